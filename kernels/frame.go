@@ -10,18 +10,13 @@ type row struct {
 	b float64
 }
 
-// suspect is an agent whose worst row is in doubt. The addresses that assembly
-// sets, here and in a candidate, point into slices that the run keeps alive.
+// suspect is an agent whose worst row is in doubt. The address that assembly
+// sets points into a slice that the run keeps alive.
 type suspect struct {
 	agent int64
 	point *float64
 	value float64 // the worst residual so far
 	slope uintptr
-}
-
-// candidate is a row that a suspect may break.
-type candidate struct {
-	row, suspect uintptr
 }
 
 // The ways to mix.
@@ -39,6 +34,7 @@ type frame struct {
 	polynomial        [degree + 1][4]float64
 	mixing            int32
 	polyak, prefetch  bool
+	stepWhileMixing   bool // which screened must, unless its agents are a multiple of eight
 
 	lo, hi   int // the agents, or for residuals the rows
 	count    int // the iterations of direct, or the columns of mixDense
@@ -57,9 +53,10 @@ type frame struct {
 	centre, slopes                 *float64
 	settled                        *int32
 	agentRadius, rowRadius         *float32
-	distances                      *float64
+	distances                      *float32 // of a block's points from the centre, squared
+	strays                         *int32   // the agents of a block that are beyond their radii
 	suspects                       *suspect
-	candidates                     *candidate
+	candidates, owners             *int32 // the rows that suspects may break, and the suspect of each
 	suspectsCount, candidatesCount int
 }
 

@@ -15,28 +15,6 @@ const (
 // ln2High is ln 2 cut so short that its whole multiples are exact.
 const ln2High = 0x1.62e42fep-1
 
-// constants are the numbers that assembly needs.
-var constants = constantTable{
-	one: 1, steep: steep, shortest: shortest, minusInf: math.Inf(-1), signBit: 1 << 63,
-	lanes: [quad]uint64{0, 1, 2, 3}, quad: quad,
-	lowest: -700, log2E: math.Log2E, rounder: 0x1.8p52,
-	ln2High: ln2High, ln2Low: math.Ln2 - ln2High,
-	exp: expSeries(), atanh: atanhSeries(),
-}
-
-type constantTable struct {
-	one, steep, shortest, minusInf float64
-	signBit, quad                  uint64
-	lanes                          [quad]uint64
-
-	lowest          float64 // of the exponents, which keeps exp a normal number
-	rounder         float64 // adding it rounds to a whole number, which is then in the low bits
-	log2E           float64
-	ln2High, ln2Low float64
-	exp             [expDegree + 1]float64
-	atanh           [atanhDegree + 1]float64 // 2·atanh(s)/s
-}
-
 func expSeries() (series [expDegree + 1]float64) {
 	factorial := 1.0
 	for d := range series {

@@ -26,6 +26,18 @@ func aligned(length int) []float64 {
 	return whole[:length:length]
 }
 
+// onHugePages is make for the arrays that a step reads beside the state: what it can of a large one lies on huge pages.
+func onHugePages[T any](length int) []T {
+	s := make([]T, length)
+	first := unsafe.Pointer(unsafe.SliceData(s))
+	bytes := unsafe.Slice((*byte)(first), length*int(unsafe.Sizeof(s[0])))
+	bytes = bytes[min(len(bytes), int(-uintptr(first)%hugePage)):]
+	if len(bytes) >= hugePage {
+		useHugePages(bytes[:len(bytes)/hugePage*hugePage])
+	}
+	return s
+}
+
 // arena hands out padded rows from large blocks.
 type arena struct {
 	free      []float64

@@ -19,8 +19,9 @@ type Mixer struct {
 	frame, denseFrame frame
 }
 
-// prefetchDistance is how many entries of W ahead a neighbour's row is asked for.
-const prefetchDistance = 64
+// prefetchDistance is how many entries of W ahead a neighbour's row is asked for. For
+// rows of several parts it is half as many.
+const prefetchDistance = 128
 
 // cachedState is the most numbers in a state that is read faster without prefetching.
 const cachedState = 1 << 15
@@ -45,7 +46,7 @@ func NewMixer(w Matrix, columns, width int) (*Mixer, error) {
 	if columns > math.MaxInt32/m.stride {
 		return nil, errTooLarge(columns, m.stride)
 	}
-	m.places = make([]int32, len(w.Column)+prefetchDistance)
+	m.places = onHugePages[int32](len(w.Column) + prefetchDistance)
 	for k, j := range w.Column {
 		m.places[k] = j * int32(m.stride)
 	}
@@ -75,7 +76,7 @@ func errTooLarge(rows, stride int) error {
 
 // uniformWeights returns each row's one weight, or nil if some row has two that differ.
 func (w Matrix) uniformWeights() []float64 {
-	shared := make([]float64, w.agents())
+	shared := onHugePages[float64](w.agents())
 	for i := range shared {
 		for k := w.Start[i]; k < w.Start[i+1]; k++ {
 			shared[i] = w.Weight[k]

@@ -39,6 +39,9 @@ type packer struct {
 	load                       int // the rows so far, as rowStart counts them
 }
 
+// rowsAhead is how far ahead the routine residuals asks for rows, and so how many spare ones follow the last.
+const rowsAhead = 32
+
 // pack lays a model out as terms if it must, or if general is set.
 func pack(m Model, general bool) (*packed, error) {
 	if errLevel != nil {
@@ -69,13 +72,12 @@ func pack(m Model, general bool) (*packed, error) {
 	if rows+terms >= math.MaxInt32 {
 		return nil, errors.New("a model holds fewer than 2^31 rows")
 	}
-	p.general, p.cost, p.rowStart = general, aligned(m.Agents*p.stride), make([]int32, m.Agents+1)
+	p.general, p.cost, p.rowStart = general, aligned(m.Agents*p.stride), onHugePages[int32](m.Agents+1)
 	if general {
 		p.packTerms(m)
 		return p.packed, nil
 	}
-	// The spare row gives a model without rows an address for them.
-	p.rows = make([]row, 0, rows+1)
+	p.rows = onHugePages[row](rows + rowsAhead)[:0]
 	for i := range m.Agents {
 		a := m.Agent(i)
 		p.rows = p.appendLinearParts(p.rows, i, a.Objective)

@@ -270,756 +270,724 @@ l2:
 
 // func mixAVX2x1(f *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·mixAVX2x1(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l9
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l11
-	XORL CX, CX
-
-l12:
+TEXT ·mixAVX2x1(SB), NOSPLIT, $64-8
+	MOVQ    f+0(FP), AX
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l9
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l11
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
-l13:
+l12:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD (R9)(DX*8), Y2
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	MOVQ         R10, R11
-	SUBQ         DI, R11
-	JZ           l15
+	VBROADCASTSD (R10)(DX*8), Y2
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l14
+
+l13:
+	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x01
+	JE          l14
+	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x02
+	JE          l14
+	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x03
+	JE          l14
+	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x04
+	JE          l14
+	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x05
+	JE          l14
+	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x06
+	JE          l14
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l13
 
 l14:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     (R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x01
-	JE          l15
-	MOVLQSX     4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     4(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x02
-	JE          l15
-	MOVLQSX     4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     8(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x03
-	JE          l15
-	MOVLQSX     4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     12(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x04
-	JE          l15
-	MOVLQSX     4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     16(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x05
-	JE          l15
-	MOVLQSX     4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     20(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x06
-	JE          l15
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R11
-	JMP         l14
-
-l15:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l13
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l12
+	MOVQ    (SP), CX
 	JMP     l10
 
 l11:
-	XORL CX, CX
-
-l16:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
-l17:
+l15:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD (R9)(DX*8), Y2
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	MOVQ         R10, R11
-	SUBQ         DI, R11
-	JZ           l19
+	VBROADCASTSD (R10)(DX*8), Y2
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l17
 
-l18:
-	MOVLQSX     (R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x01
-	JE          l19
-	MOVLQSX     4(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x02
-	JE          l19
-	MOVLQSX     8(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x03
-	JE          l19
-	MOVLQSX     12(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x04
-	JE          l19
-	MOVLQSX     16(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x05
-	JE          l19
-	MOVLQSX     20(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Y2, Y0
-	VFMADD231PD 32(BX)(R12*8), Y2, Y1
-	CMPQ        R11, $0x06
-	JE          l19
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R11
-	JMP         l18
+l16:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x01
+	JE          l17
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x02
+	JE          l17
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x03
+	JE          l17
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x04
+	JE          l17
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x05
+	JE          l17
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x06
+	JE          l17
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l16
 
-l19:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+l17:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l17
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l16
+	JB      l15
+	MOVQ    8(SP), CX
 
 l10:
 	JMP l8
 
 l9:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l20
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l22
-	XORL CX, CX
-
-l23:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l18
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l20
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
+
+l21:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l23
+
+l22:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
+	JE           l23
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
+	JE           l23
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
+	JE           l23
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
+	JE           l23
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
+	JE           l23
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
+	JE           l23
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l22
+
+l23:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l21
+	MOVQ    16(SP), CX
+	JMP     l19
+
+l20:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
 
 l24:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
 	JZ      l26
 
 l25:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x01
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
 	JE           l26
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x02
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
 	JE           l26
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x03
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
 	JE           l26
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x04
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
 	JE           l26
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x05
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
 	JE           l26
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x06
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
 	JE           l26
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
 	JMP          l25
 
 l26:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l24
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l23
-	JMP     l21
+	MOVQ    24(SP), CX
 
-l22:
-	XORL CX, CX
-
-l27:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l28:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l30
-
-l29:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x01
-	JE           l30
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x02
-	JE           l30
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x03
-	JE           l30
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x04
-	JE           l30
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x05
-	JE           l30
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x06
-	JE           l30
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l29
-
-l30:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l28
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l27
-
-l21:
+l19:
 	JMP l8
 
-l20:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l31
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l33
-	XORL CX, CX
-
-l34:
+l18:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l27
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l29
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l35:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD (BX)(R10*1), Y2
-	VMOVUPD 32(BX)(R10*1), Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l37
+l30:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l32
 
-l36:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+l31:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x01
-	JE           l37
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+	CMPQ         CX, $0x01
+	JE           l32
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x02
-	JE           l37
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+	CMPQ         CX, $0x02
+	JE           l32
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x03
-	JE           l37
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+	CMPQ         CX, $0x03
+	JE           l32
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x04
-	JE           l37
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+	CMPQ         CX, $0x04
+	JE           l32
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x05
-	JE           l37
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
+	CMPQ         CX, $0x05
+	JE           l32
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
 	VSUBPD       Y2, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y5
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x06
-	JE           l37
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l36
+	CMPQ         CX, $0x06
+	JE           l32
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l31
 
-l37:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+l32:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l35
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l34
-	JMP     l32
+	JB      l30
+	MOVQ    32(SP), CX
+	JMP     l28
 
-l33:
-	XORL CX, CX
-
-l38:
+l29:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l33:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l35
+
+l34:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x01
+	JE           l35
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x02
+	JE           l35
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x03
+	JE           l35
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x04
+	JE           l35
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x05
+	JE           l35
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x06
+	JE           l35
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l34
+
+l35:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l33
+	MOVQ    40(SP), CX
+
+l28:
+	JMP l8
+
+l27:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l36
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l38
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
 l39:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD (BX)(R10*1), Y2
-	VMOVUPD 32(BX)(R10*1), Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
 	JZ      l41
 
 l40:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x01
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
 	JE           l41
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x02
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
 	JE           l41
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x03
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
 	JE           l41
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x04
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
 	JE           l41
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x05
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
 	JE           l41
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y4
-	VMOVUPD      (BX)(R12*8), Y5
-	VSUBPD       Y2, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R12*8), Y5
-	VSUBPD       Y3, Y5, Y5
-	VFMADD231PD  Y5, Y4, Y1
-	CMPQ         R11, $0x06
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
 	JE           l41
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
 	JMP          l40
 
 l41:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l39
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l38
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y2
+	VDIVPD       Y2, Y0, Y0
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l39
+	MOVQ         48(SP), CX
+	JMP          l37
 
-l32:
-	JMP l8
-
-l31:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l42
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l44
-	XORL CX, CX
-
-l45:
+l38:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
-l46:
+l42:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l48
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l44
 
-l47:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x01
-	JE           l48
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x02
-	JE           l48
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x03
-	JE           l48
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x04
-	JE           l48
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x05
-	JE           l48
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x06
-	JE           l48
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l47
-
-l48:
-	MOVQ         R10, DI
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y2
-	VDIVPD       Y2, Y0, Y0
-	VDIVPD       Y2, Y1, Y1
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l46
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l45
+l43:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
+	JE           l44
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
+	JE           l44
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
+	JE           l44
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
+	JE           l44
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
+	JE           l44
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
+	JE           l44
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
 	JMP          l43
 
 l44:
-	XORL CX, CX
-
-l49:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l50:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l52
-
-l51:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x01
-	JE           l52
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x02
-	JE           l52
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x03
-	JE           l52
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x04
-	JE           l52
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x05
-	JE           l52
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Y2
-	VFMADD231PD  (BX)(R12*8), Y2, Y0
-	VFMADD231PD  32(BX)(R12*8), Y2, Y1
-	CMPQ         R11, $0x06
-	JE           l52
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l51
-
-l52:
-	MOVQ         R10, DI
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y2
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y2
 	VDIVPD       Y2, Y0, Y0
 	VDIVPD       Y2, Y1, Y1
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l50
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l49
+	JB           l42
+	MOVQ         56(SP), CX
 
-l43:
+l37:
 	JMP l8
 
-l42:
+l36:
 l8:
 	VZEROUPPER
 	RET
 
 // func residualsAVX2x1(f *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·residualsAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -1029,33 +997,30 @@ TEXT ·residualsAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ frame_hi+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_values+0(AX), AX
 
-l53:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
-
-l54:
-	VMOVUPD      (CX)(R8*1), Y2
-	VFMADD231PD  (DI)(R8*1), Y2, Y0
-	VMOVUPD      32(CX)(R8*1), Y2
-	VFMADD231PD  32(DI)(R8*1), Y2, Y1
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l54
+l45:
+	MOVQ         row__size*const_rowsAhead+row_a+0(DX), SI
+	PREFETCHT0   (SI)
+	MOVQ         row_a+0(DX), SI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         DI, DI
+	VMOVUPD      (CX)(DI*1), Y2
+	VFMADD231PD  (SI)(DI*1), Y2, Y0
+	VMOVUPD      32(CX)(DI*1), Y2
+	VFMADD231PD  32(SI)(DI*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
 	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (SI)
-	ADDQ         $0x08, SI
+	VMOVSD       X0, (AX)
+	ADDQ         $0x08, AX
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l53
+	JB           l45
 	VZEROUPPER
 	RET
 
@@ -1065,7 +1030,7 @@ TEXT ·directAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l55:
+l46:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -1081,1292 +1046,1436 @@ l55:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l56:
-	MOVQ    frame_x+0(AX), R10
+l47:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	MOVQ    R11, R12
-	SUBQ    DI, R12
-	JZ      l58
+	MOVLQSX 4(DI)(DX*4), R12
+	SUBQ    R8, R12
+	TESTQ   R12, R12
+	JZ      l49
 
-l57:
-	MOVLQSX      (R8)(DI*4), R13
-	VBROADCASTSD (R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+l48:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x01
-	JE           l58
-	MOVLQSX      4(R8)(DI*4), R13
-	VBROADCASTSD 8(R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+	JE           l49
+	MOVLQSX      4(R9)(R8*4), R13
+	VBROADCASTSD 8(R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x02
-	JE           l58
-	MOVLQSX      8(R8)(DI*4), R13
-	VBROADCASTSD 16(R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+	JE           l49
+	MOVLQSX      8(R9)(R8*4), R13
+	VBROADCASTSD 16(R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x03
-	JE           l58
-	MOVLQSX      12(R8)(DI*4), R13
-	VBROADCASTSD 24(R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+	JE           l49
+	MOVLQSX      12(R9)(R8*4), R13
+	VBROADCASTSD 24(R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x04
-	JE           l58
-	MOVLQSX      16(R8)(DI*4), R13
-	VBROADCASTSD 32(R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+	JE           l49
+	MOVLQSX      16(R9)(R8*4), R13
+	VBROADCASTSD 32(R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x05
-	JE           l58
-	MOVLQSX      20(R8)(DI*4), R13
-	VBROADCASTSD 40(R9)(DI*8), Y3
-	VFMADD231PD  (R10)(R13*8), Y3, Y1
-	VFMADD231PD  32(R10)(R13*8), Y3, Y2
+	JE           l49
+	MOVLQSX      20(R9)(R8*4), R13
+	VBROADCASTSD 40(R10)(R8*8), Y3
+	VFMADD231PD  (R11)(R13*8), Y3, Y1
+	VFMADD231PD  32(R11)(R13*8), Y3, Y2
 	CMPQ         R12, $0x06
-	JE           l58
-	ADDQ         $0x06, DI
+	JE           l49
+	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l57
+	JMP          l48
 
-l58:
-	MOVQ    R11, DI
+l49:
+	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X3
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l59
+	CMPQ    R13, R12
+	JAE     l50
 
-l60:
-	MOVQ         row_a+0(R12), R13
+l51:
+	MOVQ         row_a+0(R13), R14
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
-	VFMADD231PD  (R13), Y1, Y4
-	VFMADD231PD  32(R13), Y2, Y5
+	VFMADD231PD  (R14), Y1, Y4
+	VFMADD231PD  32(R14), Y2, Y5
 	VADDPD       Y4, Y5, Y4
 	VEXTRACTF128 $0x01, Y4, X5
 	VADDPD       X4, X5, X5
 	VUNPCKHPD    X5, X5, X4
 	VADDSD       X5, X4, X4
-	VSUBSD       row_b+0(R12), X4, X4
+	VSUBSD       row_b+0(R13), X4, X4
 	VUCOMISD     X3, X4
-	JBE          l61
+	JBE          l52
 	VMOVAPD      X4, X3
-	MOVQ         R13, R10
+	MOVQ         R14, R11
 
-l61:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l60
+l52:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l51
 
-l59:
+l50:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
-	TESTQ        R10, R10
-	JZ           l62
+	TESTQ        R11, R11
+	JZ           l53
 	VBROADCASTSD frame_b+0(AX), Y3
-	VFNMADD231PD (R10), Y3, Y1
-	VFNMADD231PD 32(R10), Y3, Y2
+	VFNMADD231PD (R11), Y3, Y1
+	VFNMADD231PD 32(R11), Y3, Y2
 
-l62:
+l53:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l56
+	JB      l47
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l55
+	JB      l46
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x1(f *byte)
-// Requires: AVX, BMI, BMI2, FMA3, MMX+
-TEXT ·screenedAVX2x1(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l63
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l64
+// Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
+TEXT ·screenedAVX2x1(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l55
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l56
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l57
 
-l65:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l65
+l58:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l58
+
+l57:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l59
+
+l60:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l60
+
+l59:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l61
+
+l62:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l62
+
+l61:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l63
 
 l64:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l64
 
 l63:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l65
+
+l66:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l66
+
+l65:
+l56:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l68
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 	VBROADCASTSD frame_a+0(AX), Y0
 	VBROADCASTSD frame_b+0(AX), Y1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l67
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l69
-	XORL         CX, CX
-
-l70:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l71:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R9)(DX*8), Y4
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	MOVQ         R13, R14
-	SUBQ         DI, R14
-	JZ           l73
-
-l72:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     (R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x01
-	JE          l73
-	MOVLQSX     4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     4(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x02
-	JE          l73
-	MOVLQSX     4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     8(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x03
-	JE          l73
-	MOVLQSX     4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     12(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x04
-	JE          l73
-	MOVLQSX     4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     16(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x05
-	JE          l73
-	MOVLQSX     4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     20(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Y4, Y2
-	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x06
-	JE          l73
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R14
-	JMP         l72
-
-l73:
-	MOVQ         R13, DI
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l71
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l70
-	JMP          l68
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
 l69:
-	XORL CX, CX
-
-l74:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l75:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R9)(DX*8), Y4
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	MOVQ         R13, R14
-	SUBQ         DI, R14
-	JZ           l77
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l71
 
-l76:
-	MOVLQSX     (R8)(DI*4), R15
+l70:
+	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x01
-	JE          l77
-	MOVLQSX     4(R8)(DI*4), R15
+	CMPQ        CX, $0x01
+	JE          l71
+	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x02
-	JE          l77
-	MOVLQSX     8(R8)(DI*4), R15
+	CMPQ        CX, $0x02
+	JE          l71
+	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x03
-	JE          l77
-	MOVLQSX     12(R8)(DI*4), R15
+	CMPQ        CX, $0x03
+	JE          l71
+	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x04
-	JE          l77
-	MOVLQSX     16(R8)(DI*4), R15
+	CMPQ        CX, $0x04
+	JE          l71
+	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x05
-	JE          l77
-	MOVLQSX     20(R8)(DI*4), R15
+	CMPQ        CX, $0x05
+	JE          l71
+	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
-	CMPQ        R14, $0x06
-	JE          l77
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R14
-	JMP         l76
+	CMPQ        CX, $0x06
+	JE          l71
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l70
 
-l77:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+l71:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l75
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l74
+	JB           l69
+	MOVQ         (SP), CX
+	JMP          l67
 
 l68:
-	JMP l66
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l72
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
-l67:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l78
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l80
-	XORL CX, CX
-
-l81:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l82:
+l73:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l84
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l75
 
-l83:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
+l74:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y4
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x01
-	JE           l84
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
+	CMPQ         CX, $0x01
+	JE           l75
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y4
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x02
-	JE           l84
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
+	CMPQ         CX, $0x02
+	JE           l75
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y4
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x03
-	JE           l84
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
+	CMPQ         CX, $0x03
+	JE           l75
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y4
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x04
-	JE           l84
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
+	CMPQ         CX, $0x04
+	JE           l75
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y4
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x05
-	JE           l84
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
+	CMPQ         CX, $0x05
+	JE           l75
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y4
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x06
-	JE           l84
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l83
+	CMPQ         CX, $0x06
+	JE           l75
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l74
 
-l84:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+l75:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l82
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l81
-	JMP          l79
+	JB           l73
+	MOVQ         8(SP), CX
+	JMP          l67
 
-l80:
-	XORL CX, CX
-
-l85:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l86:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l88
-
-l87:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x01
-	JE           l88
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x02
-	JE           l88
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x03
-	JE           l88
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x04
-	JE           l88
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x05
-	JE           l88
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x06
-	JE           l88
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l87
-
-l88:
-	MOVQ         R13, DI
+l72:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l76
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l86
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l85
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
 
-l79:
-	JMP l66
+l77:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l79
 
 l78:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l89
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l91
-	XORL CX, CX
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x01
+	JE           l79
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x02
+	JE           l79
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x03
+	JE           l79
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x04
+	JE           l79
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x05
+	JE           l79
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x06
+	JE           l79
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l78
 
-l92:
+l79:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l77
+	MOVQ         16(SP), CX
+	JMP          l67
+
+l76:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l80
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l81:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l83
+
+l82:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x01
+	JE           l83
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x02
+	JE           l83
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x03
+	JE           l83
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x04
+	JE           l83
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x05
+	JE           l83
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x06
+	JE           l83
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l82
+
+l83:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
+	VDIVPD       Y4, Y2, Y2
+	VDIVPD       Y4, Y3, Y3
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l81
+	MOVQ         24(SP), CX
+	JMP          l67
+
+l80:
+l67:
+	JMP l54
+
+l55:
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l85
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l93:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD (BX)(R13*1), Y4
-	VMOVUPD 32(BX)(R13*1), Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l95
+l86:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD (R10)(DX*8), Y2
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l88
 
-l94:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x01
-	JE           l95
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x02
-	JE           l95
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x03
-	JE           l95
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x04
-	JE           l95
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x05
-	JE           l95
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x06
-	JE           l95
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l94
+l87:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x01
+	JE          l88
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x02
+	JE          l88
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x03
+	JE          l88
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x04
+	JE          l88
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x05
+	JE          l88
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y2, Y0
+	VFMADD231PD 32(BX)(R11*8), Y2, Y1
+	CMPQ        CX, $0x06
+	JE          l88
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l87
 
-l95:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l93
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l92
-	JMP          l90
+l88:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l86
+	MOVQ    32(SP), CX
+	JMP     l84
 
-l91:
-	XORL CX, CX
-
-l96:
+l85:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l89
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l97:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD (BX)(R13*1), Y4
-	VMOVUPD 32(BX)(R13*1), Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l99
-
-l98:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x01
-	JE           l99
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x02
-	JE           l99
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x03
-	JE           l99
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x04
-	JE           l99
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x05
-	JE           l99
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y6
-	VMOVUPD      (BX)(R15*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      32(BX)(R15*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	CMPQ         R14, $0x06
-	JE           l99
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l98
-
-l99:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l97
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l96
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
 l90:
-	JMP l66
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l92
+
+l91:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
+	JE           l92
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
+	JE           l92
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
+	JE           l92
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
+	JE           l92
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
+	JE           l92
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
+	JE           l92
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l91
+
+l92:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l90
+	MOVQ    40(SP), CX
+	JMP     l84
 
 l89:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l100
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l102
-	XORL CX, CX
-
-l103:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l93
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
-l104:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l106
+l94:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l96
 
-l105:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x01
-	JE           l106
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x02
-	JE           l106
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x03
-	JE           l106
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x04
-	JE           l106
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x05
-	JE           l106
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x06
-	JE           l106
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l105
+l95:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x01
+	JE           l96
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x02
+	JE           l96
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x03
+	JE           l96
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x04
+	JE           l96
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x05
+	JE           l96
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VSUBPD       Y2, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX)(R11*8), Y5
+	VSUBPD       Y3, Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	CMPQ         CX, $0x06
+	JE           l96
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l95
 
-l106:
-	MOVQ         R13, DI
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y4
-	VDIVPD       Y4, Y2, Y2
-	VDIVPD       Y4, Y3, Y3
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y4
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y5
-	VSUBPD       Y5, Y4, Y4
-	VFMADD231PD  (R14)(SI*1), Y4, Y2
-	VFMADD231PD  32(R14)(SI*1), Y4, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l104
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l103
-	JMP          l101
+l96:
+	ADDQ    CX, R8
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l94
+	MOVQ    48(SP), CX
+	JMP     l84
 
-l102:
-	XORL CX, CX
-
-l107:
+l93:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l97
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
-l108:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l110
+l98:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l100
 
-l109:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x01
-	JE           l110
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x02
-	JE           l110
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x03
-	JE           l110
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x04
-	JE           l110
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x05
-	JE           l110
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R15*8), Y4, Y2
-	VFMADD231PD  32(BX)(R15*8), Y4, Y3
-	CMPQ         R14, $0x06
-	JE           l110
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l109
-
-l110:
-	MOVQ         R13, DI
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y4
-	VDIVPD       Y4, Y2, Y2
-	VDIVPD       Y4, Y3, Y3
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y4
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y5
-	VSUBPD       Y5, Y4, Y4
-	VFMADD231PD  (R14)(SI*1), Y4, Y2
-	VFMADD231PD  32(R14)(SI*1), Y4, Y3
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l108
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l107
-
-l101:
-	JMP l66
+l99:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x01
+	JE           l100
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x02
+	JE           l100
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x03
+	JE           l100
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x04
+	JE           l100
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x05
+	JE           l100
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Y2
+	VFMADD231PD  (BX)(R11*8), Y2, Y0
+	VFMADD231PD  32(BX)(R11*8), Y2, Y1
+	CMPQ         CX, $0x06
+	JE           l100
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l99
 
 l100:
-l66:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y2
+	VDIVPD       Y2, Y0, Y0
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l98
+	MOVQ         56(SP), CX
+	JMP          l84
+
+l97:
+l84:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	SHLQ         $0x06, R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
+
+l101:
+	MOVLQSX      (R9)(CX*4), R11
+	VXORPD       Y2, Y2, Y2
+	VMOVUPD      (DX), Y3
+	VSUBPD       (BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD (DI)(DX*1), Y0, Y3
+	VFNMADD231PD (R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, (R8)(DX*1)
+	VMOVUPD      32(DX), Y3
+	VSUBPD       32(BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, 32(R8)(DX*1)
+	MOVLQSX      4(R9)(CX*4), R11
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      64(DX), Y4
+	VSUBPD       (BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y4
+	VFNMADD231PD (R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y4
+	VSUBPD       32(BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 96(R8)(DX*1)
+	MOVLQSX      8(R9)(CX*4), R11
+	VXORPD       Y4, Y4, Y4
+	VMOVUPD      128(DX), Y5
+	VSUBPD       (BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y5
+	VFNMADD231PD (R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y5
+	VSUBPD       32(BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 160(R8)(DX*1)
+	MOVLQSX      12(R9)(CX*4), R11
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      192(DX), Y6
+	VSUBPD       (BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y6
+	VFNMADD231PD (R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y6
+	VSUBPD       32(BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 224(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VADDPD       Y6, Y2, Y2
+	VPERM2F128   $0x20, Y5, Y3, Y4
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VSHUFPD      $0x00, Y3, Y2, Y4
+	VSHUFPD      $0xff, Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VCVTPD2PSY   Y2, X2
+	VMOVUPS      X2, (SI)
+	ADDQ         $0x10, SI
+	ADDQ         $0x04, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l101
+
+l54:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l103
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_points+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	SHLQ $0x06, BX
+	ADDQ frame_next+0(AX), BX
+	SUBQ frame_points+0(AX), BX
+
+l104:
+	XORL         SI, SI
+	VMOVUPD      (BX)(DX*1), Y0
+	VMOVUPD      32(BX)(DX*1), Y1
+	MOVQ         frame_masses+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Y2
+	MOVQ         frame_constants+0(AX), SI
+	VBROADCASTSD constantTable_one+0(SI), Y3
+	VSUBPD       Y3, Y2, Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 32(BX)(DX*1)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l104
+	JMP          l102
+
+l103:
+l102:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l111
+	JE           l105
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
+	SHLQ         $0x06, CX
 	ADDQ         frame_cost+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
-	IMULQ        frame_rowBytes+0(AX), BX
+	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l112:
+l106:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l112
+	JB           l106
 
-l111:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l105:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l107
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y0
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l113:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
-
-l114:
-	VMOVUPD     (R11)(R12*1), Y8
-	VSUBPD      (R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      (R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      (R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      (R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     32(R11)(R12*1), Y8
-	VSUBPD      32(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      32(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      32(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      32(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	ADDQ        $0x00000040, R8
-	ADDQ        $0x00000040, R12
-	CMPQ        R12, frame_rowBytes+0(AX)
-	JB          l114
-	ADDQ        R10, R8
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
+l108:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DX), Y1
+	VSUBPD      (BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DX), Y1
+	VSUBPD      32(BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     64(DX), Y2
+	VSUBPD      (BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     96(DX), Y2
+	VSUBPD      32(BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     128(DX), Y3
+	VSUBPD      (BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     160(DX), Y3
+	VSUBPD      32(BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     192(DX), Y4
+	VSUBPD      (BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     224(DX), Y4
+	VSUBPD      32(BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $0x00000100, DX
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (SI)(DX*8)
-	VCVTPS2PD   (DI)(DX*4), Y1
-	VCMPPD      $0x15, Y1, Y0, Y0
-	VMOVMSKPD   Y0, R11
-	SHLXQ       DX, R11, R11
-	ORQ         R11, CX
-	ADDQ        $0x04, DX
-	CMPQ        DX, BX
-	JB          l113
-	BZHIQ       BX, CX, CX
-	IMUL3Q      $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ        frame_suspects+0(AX), DX
-	IMUL3Q      $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ        frame_candidates+0(AX), BX
-	MOVQ        frame_rowRadius+0(AX), SI
-	TESTQ       CX, CX
-	JZ          l115
+	VCVTPD2PSY  Y0, X0
+	VMOVUPS     X0, (SI)
+	ADDQ        $0x10, SI
+	ADDQ        $0x04, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l108
 
-l116:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l107:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l109
 
-l117:
-	VMOVUPD (R8)(R10*1), Y1
-	VMOVUPD Y1, (R9)(R10*1)
-	VMOVUPD 32(R8)(R10*1), Y1
-	VMOVUPD Y1, 32(R9)(R10*1)
-	ADDQ    $0x00000040, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l117
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l118
+l110:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l110
 
-l119:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l119
+l109:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l111
 
-l118:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l116
+l112:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	SHLQ         $0x06, DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+	VMOVUPD      (DI)(R11*1), Y1
+	VMOVUPD      32(DI)(R11*1), Y2
+	VMOVUPD      Y1, (R8)(R11*1)
+	VMOVUPD      Y2, 32(R8)(R11*1)
+	CMPQ         R10, R9
+	JAE          l113
 
-l115:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l114:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l114
+
+l113:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l112
+
+l111:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX2x1(f *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·resolveAVX2x1(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l120
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l115
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l116
 
-l121:
-	MOVQ       candidate_row+0(BX), SI
+l117:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l117
+
+l116:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l118
+
+l119:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l121
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l119
 
-l120:
+l118:
+l115:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l122
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l120
 
-l123:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R10, R10
-
-l124:
-	VMOVUPD      (R9)(R10*1), Y2
-	VFMADD231PD  (R8)(R10*1), Y2, Y0
-	VMOVUPD      32(R9)(R10*1), Y2
-	VFMADD231PD  32(R8)(R10*1), Y2, Y1
-	ADDQ         $0x00000040, R10
-	CMPQ         R10, frame_rowBytes+0(AX)
-	JB           l124
+l121:
+	MOVLQSX      (BX)(DX*4), DI
+	SHLQ         $0x04, DI
+	ADDQ         frame_rows+0(AX), DI
+	MOVLQSX      (CX)(DX*4), R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         row_a+0(DI), R9
+	MOVQ         suspect_point+0(R8), R10
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         R11, R11
+	VMOVUPD      (R10)(R11*1), Y2
+	VFMADD231PD  (R9)(R11*1), Y2, Y0
+	VMOVUPD      32(R10)(R11*1), Y2
+	VFMADD231PD  32(R9)(R11*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VMOVSD       suspect_value+0(DI), X1
-	VSUBSD       row_b+0(SI), X0, X0
+	VMOVSD       suspect_value+0(R8), X1
+	VSUBSD       row_b+0(DI), X0, X0
 	VUCOMISD     X1, X0
-	CMOVQLS      suspect_slope+0(DI), R8
-	MOVQ         R8, suspect_slope+0(DI)
+	CMOVQLS      suspect_slope+0(R8), R9
+	MOVQ         R9, suspect_slope+0(R8)
 	VMAXSD       X1, X0, X0
-	VMOVSD       X0, suspect_value+0(DI)
-	ADDQ         $0x10, BX
-	CMPQ         BX, DX
-	JB           l123
+	VMOVSD       X0, suspect_value+0(R8)
+	ADDQ         $0x01, DX
+	CMPQ         DX, SI
+	JB           l121
 
-l122:
-	MOVQ         frame_suspects+0(AX), DX
+l120:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l125
+	JE           l122
 	VXORPD       Y0, Y0, Y0
 
-l125:
-	CMPQ DX, CX
-	JAE  l126
+l122:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l123
 
-l127:
-	MOVQ   suspect_slope+0(DX), BX
-	VMOVSD frame_b+0(AX), X1
-	CMPB   frame_polyak+0(AX), $0x00
-	JE     l128
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	XORL   SI, SI
-
-l129:
+l124:
+	MOVQ         suspect_slope+0(CX), BX
+	VMOVSD       frame_b+0(AX), X1
+	CMPB         frame_polyak+0(AX), $0x00
+	JE           l125
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	XORL         SI, SI
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
 	VFMADD231PD  32(BX)(SI*1), Y4, Y3
-	ADDQ         $0x00000040, SI
-	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l129
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -2374,21 +2483,19 @@ l129:
 	VADDSD       X3, X2, X2
 	MOVQ         frame_constants+0(AX), SI
 	VMAXSD       constantTable_shortest+0(SI), X2, X2
-	VMULSD       suspect_value+0(DX), X1, X1
+	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l128:
+l125:
 	VBROADCASTSD X1, Y1
-	MOVQ         suspect_agent+0(DX), SI
-	IMULQ        frame_rowBytes+0(AX), SI
+	MOVQ         suspect_agent+0(CX), SI
+	SHLQ         $0x06, SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
-	IMULQ        frame_rowBytes+0(AX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
+	SHLQ         $0x06, R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
-
-l130:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VFNMADD231PD (R8)(R9*1), Y0, Y2
@@ -2396,29 +2503,26 @@ l130:
 	VFNMADD231PD 32(R8)(R9*1), Y0, Y3
 	VFNMADD231PD 32(BX)(R9*1), Y1, Y3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l132
-	MOVQ         suspect_agent+0(DX), R10
-	MOVQ         frame_masses+0(AX), R11
-	VBROADCASTSD (R11)(R10*8), Y4
-	MOVQ         frame_constants+0(AX), R10
-	VBROADCASTSD constantTable_one+0(R10), Y5
-	VSUBPD       Y5, Y4, Y4
-	VFMADD231PD  (DI)(R9*1), Y4, Y2
-	VFMADD231PD  32(DI)(R9*1), Y4, Y3
-	JMP          l131
+	JNE          l127
+	MOVQ         suspect_agent+0(CX), BX
+	MOVQ         frame_masses+0(AX), R8
+	VBROADCASTSD (R8)(BX*8), Y1
+	MOVQ         frame_constants+0(AX), BX
+	VBROADCASTSD constantTable_one+0(BX), Y4
+	VSUBPD       Y4, Y1, Y1
+	VFMADD231PD  (DI)(R9*1), Y1, Y2
+	VFMADD231PD  32(DI)(R9*1), Y1, Y3
+	JMP          l126
 
-l132:
-l131:
+l127:
+l126:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
-	ADDQ    $0x00000040, R9
-	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l130
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l127
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l124
 
-l126:
+l123:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -2445,11 +2549,11 @@ TEXT ·evaluateAVX2x1(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l133:
+l128:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l135
+	JNE          l130
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -2458,23 +2562,21 @@ l133:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l136:
-	MOVQ   term_a+0(CX), R9
-	MOVQ   (R9)(DI*8), R10
-	MOVQ   8(R9)(DI*8), R11
-	MOVQ   16(R9)(DI*8), R12
-	MOVQ   24(R9)(DI*8), R9
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
-	VXORPD Y10, Y10, Y10
-	XORL   R13, R13
-
-l137:
+l131:
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(DI*8), R10
+	MOVQ         8(R9)(DI*8), R11
+	MOVQ         16(R9)(DI*8), R12
+	MOVQ         24(R9)(DI*8), R9
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	XORL         R13, R13
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -2485,19 +2587,16 @@ l137:
 	VFMADD231PD  32(R11)(R13*1), Y11, Y6
 	VFMADD231PD  32(R12)(R13*1), Y11, Y8
 	VFMADD231PD  32(R9)(R13*1), Y11, Y10
-	ADDQ         $0x00000040, R13
-	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l137
 	VADDPD       Y3, Y4, Y3
-	VADDPD       Y7, Y8, Y4
-	VPERM2F128   $0x20, Y4, Y3, Y7
-	VPERM2F128   $0x31, Y4, Y3, Y3
-	VADDPD       Y7, Y3, Y3
 	VADDPD       Y5, Y6, Y4
-	VADDPD       Y9, Y10, Y5
-	VPERM2F128   $0x20, Y5, Y4, Y6
-	VPERM2F128   $0x31, Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y7, Y8, Y5
+	VADDPD       Y9, Y10, Y6
+	VPERM2F128   $0x20, Y5, Y3, Y7
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y4, Y5
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VSHUFPD      $0x00, Y4, Y3, Y5
 	VSHUFPD      $0xff, Y4, Y3, Y3
 	VADDPD       Y5, Y3, Y3
@@ -2515,7 +2614,7 @@ l137:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l136
+	JB           l131
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -2531,37 +2630,35 @@ l137:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l134
+	JMP          l129
 
-l135:
+l130:
 	CMPL term_form+0(CX), $const_formSumAtOnce
-	JNE  l138
-	JMP  l134
+	JNE  l132
+	JMP  l129
 
-l138:
+l132:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l139
+	JNE     l133
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l140:
-	MOVQ   term_a+0(CX), R10
-	MOVQ   (R10)(R8*8), R11
-	MOVQ   8(R10)(R8*8), R12
-	MOVQ   16(R10)(R8*8), R13
-	MOVQ   24(R10)(R8*8), R10
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	XORL   R14, R14
-
-l141:
+l134:
+	MOVQ        term_a+0(CX), R10
+	MOVQ        (R10)(R8*8), R11
+	MOVQ        8(R10)(R8*8), R12
+	MOVQ        16(R10)(R8*8), R13
+	MOVQ        24(R10)(R8*8), R10
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	XORL        R14, R14
 	VMOVUPD     (SI)(R14*1), Y8
 	VFMADD231PD (R11)(R14*1), Y8, Y0
 	VFMADD231PD (R12)(R14*1), Y8, Y2
@@ -2572,37 +2669,34 @@ l141:
 	VFMADD231PD 32(R12)(R14*1), Y8, Y3
 	VFMADD231PD 32(R13)(R14*1), Y8, Y5
 	VFMADD231PD 32(R10)(R14*1), Y8, Y7
-	ADDQ        $0x00000040, R14
-	CMPQ        R14, termFrame_rowBytes+0(AX)
-	JB          l141
 	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
 	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 	VMOVUPD     Y0, (DI)(R8*8)
 	ADDQ        $0x04, R8
 	CMPQ        R8, R9
-	JB          l140
+	JB          l134
 	CMPB        term_logistic+0(CX), $0x00
-	JNE         l142
+	JNE         l135
 	MOVQ        term_factors+0(CX), SI
 	CMPB        termFrame_valued+0(AX), $0x00
-	JE          l144
+	JE          l137
 	MOVQ        term_b+0(CX), DI
 	VXORPD      Y0, Y0, Y0
 	XORL        R8, R8
 	MOVLQSX     term_count+0(CX), R9
 
-l145:
+l138:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -2619,7 +2713,7 @@ l145:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l145
+	JB           l138
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -2627,15 +2721,15 @@ l145:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l143
+	JMP          l136
 
-l144:
+l137:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l146:
+l139:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -2649,29 +2743,24 @@ l146:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l146
+	JB           l139
 
-l143:
-l142:
-	JMP l134
+l136:
+l135:
+	JMP l129
 
-l139:
-	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l147
-	MOVQ   term_a+0(CX), DI
-	MOVQ   (DI), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
-
-l148:
+l133:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l140
+	MOVQ         term_a+0(CX), DI
+	MOVQ         (DI), DI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         R8, R8
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
 	VFMADD231PD  32(DI)(R8*1), Y2, Y1
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l148
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -2682,11 +2771,11 @@ l148:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l134
+	JMP          l129
 
-l147:
+l140:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l149
+	JNE          l141
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -2699,11 +2788,11 @@ l147:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l150:
+l142:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l151:
+l143:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X12
@@ -2717,16 +2806,16 @@ l151:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l151
+	JB          l143
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l152
+	JE          l144
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l152:
+l144:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -2741,7 +2830,7 @@ l152:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l150
+	JB          l142
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -2757,34 +2846,34 @@ l152:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l134
+	JMP         l129
 
-l149:
+l141:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l153
+	JNE     l145
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l154:
+l146:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l154
+	JB      l146
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l155
+	JNE     l147
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l157
+	JE      l149
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l158:
+l150:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -2801,7 +2890,7 @@ l158:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l158
+	JB           l150
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -2809,15 +2898,15 @@ l158:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l156
+	JMP          l148
 
-l157:
+l149:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l159:
+l151:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -2831,17 +2920,17 @@ l159:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l159
+	JB           l151
 
-l156:
-l155:
-	JMP l134
+l148:
+l147:
+	JMP l129
 
-l153:
-l134:
+l145:
+l129:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l133
+	JB   l128
 	VZEROUPPER
 	RET
 
@@ -2860,135 +2949,129 @@ TEXT ·descendAVX2x1(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l160:
+l152:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
-
-l161:
 	VMOVUPD (CX)(R8*1), Y1
 	VMOVUPD 32(CX)(R8*1), Y2
-	MOVQ    SI, R9
-	CMPQ    R9, DI
-	JAE     l162
+	CMPQ    SI, DI
+	JAE     l153
 
-l163:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l165
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y1
-	VMOVUPD 32(R10), Y2
-	JMP     l164
+l154:
+	CMPL    term_form+0(SI), $const_formSumAtOnce
+	JNE     l156
+	MOVQ    term_factors+0(SI), R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	JMP     l155
 
-l165:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l166
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
+l156:
+	CMPL    term_form+0(SI), $const_formSum
+	JNE     l157
+	MOVQ    term_a+0(SI), R9
+	MOVQ    term_factors+0(SI), R10
+	MOVLQSX term_count+0(SI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l167:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
+l158:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l167
-	JMP          l164
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l158
+	JMP          l155
 
-l166:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l168
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y3
-	VFMADD231PD  (R10)(R8*1), Y3, Y1
-	VFMADD231PD  32(R10)(R8*1), Y3, Y2
-	JMP          l164
+l157:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l159
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Y3
+	VFMADD231PD  (R9)(R8*1), Y3, Y1
+	VFMADD231PD  32(R9)(R8*1), Y3, Y2
+	JMP          l155
 
-l168:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l169
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y3
-	VFMADD231PD  (R10)(R8*1), Y3, Y1
-	VFMADD231PD  32(R10)(R8*1), Y3, Y2
-	JMP          l164
+l159:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l160
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Y3
+	VFMADD231PD  (R9)(R8*1), Y3, Y1
+	VFMADD231PD  32(R9)(R8*1), Y3, Y2
+	JMP          l155
 
-l169:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l170
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y3
-	VFMADD231PD (R10)(R8*1), Y3, Y1
-	VMOVUPD     32(R11)(R8*1), Y3
-	VFMADD231PD 32(R10)(R8*1), Y3, Y2
-	JMP         l164
+l160:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l161
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y3
+	VFMADD231PD (R9)(R8*1), Y3, Y1
+	VMOVUPD     32(R10)(R8*1), Y3
+	VFMADD231PD 32(R9)(R8*1), Y3, Y2
+	JMP         l155
 
-l170:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l171
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y3
-	VFMADD231PD (R10)(R8*1), Y3, Y1
-	VMOVUPD     32(R11)(R8*1), Y3
-	VFMADD231PD 32(R10)(R8*1), Y3, Y2
-	JMP         l164
-
-l171:
-l164:
-	ADDQ $term__size, R9
-	CMPQ R9, DI
-	JB   l163
+l161:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l162
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y3
+	VFMADD231PD (R9)(R8*1), Y3, Y1
+	VMOVUPD     32(R10)(R8*1), Y3
+	VFMADD231PD 32(R9)(R8*1), Y3, Y2
+	JMP         l155
 
 l162:
-	MOVQ         termFrame_points+0(AX), R9
+l155:
+	ADDQ $term__size, SI
+	CMPQ SI, DI
+	JB   l154
+
+l153:
+	MOVQ         termFrame_points+0(AX), SI
+	ADDQ         BX, SI
+	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         BX, R9
-	MOVQ         termFrame_next+0(AX), R10
-	ADDQ         BX, R10
-	VFNMADD213PD (R9)(R8*1), Y0, Y1
-	VFNMADD213PD 32(R9)(R8*1), Y0, Y2
-	VMOVUPD      Y1, (R10)(R8*1)
-	VMOVUPD      Y2, 32(R10)(R8*1)
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l161
+	VFNMADD213PD (SI)(R8*1), Y0, Y1
+	VFNMADD213PD 32(SI)(R8*1), Y0, Y2
+	VMOVUPD      Y1, (R9)(R8*1)
+	VMOVUPD      Y2, 32(R9)(R8*1)
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
-	ADDQ         termFrame_rowBytes+0(AX), BX
+	ADDQ         $0x00000040, BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l160
+	JB           l152
 	VZEROUPPER
 	RET
 
@@ -3003,7 +3086,7 @@ TEXT ·penaliseAVX2x1(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l172:
+l163:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -3012,174 +3095,163 @@ l172:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l173
+	JAE     l164
 
-l174:
+l165:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l175
+	JAE     l166
 
-l176:
+l167:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l176
+	JB     l167
 
-l175:
+l166:
 	VUCOMISD X2, X1
-	JCC      l177
+	JCC      l168
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l178
+	JPC      l169
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l178:
-l177:
+l169:
+l168:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l174
+	JB   l165
 
-l173:
+l164:
 	TESTQ   DI, DI
-	JZ      l179
+	JZ      l170
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l181
+	JE      l172
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l183
+	JE      l174
 	XORL    R8, R8
-
-l184:
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l185
-
-l186:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l188
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y2
-	VMOVUPD 32(R10), Y3
-	JMP     l187
-
-l188:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l189
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l190:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y2
-	VFMADD231PD  32(R13)(R8*1), Y4, Y3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y2
-	VFMADD231PD  32(R13)(R8*1), Y4, Y3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y2
-	VFMADD231PD  32(R13)(R8*1), Y4, Y3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  (R13)(R8*1), Y4, Y2
-	VFMADD231PD  32(R13)(R8*1), Y4, Y3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
-	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l190
-	JMP          l187
-
-l189:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l191
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y4
-	VFMADD231PD  (R10)(R8*1), Y4, Y2
-	VFMADD231PD  32(R10)(R8*1), Y4, Y3
-	JMP          l187
-
-l191:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l192
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y4
-	VFMADD231PD  (R10)(R8*1), Y4, Y2
-	VFMADD231PD  32(R10)(R8*1), Y4, Y3
-	JMP          l187
-
-l192:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l193
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y4
-	VFMADD231PD (R10)(R8*1), Y4, Y2
-	VMOVUPD     32(R11)(R8*1), Y4
-	VFMADD231PD 32(R10)(R8*1), Y4, Y3
-	JMP         l187
-
-l193:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l194
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y4
-	VFMADD231PD (R10)(R8*1), Y4, Y2
-	VMOVUPD     32(R11)(R8*1), Y4
-	VFMADD231PD 32(R10)(R8*1), Y4, Y3
-	JMP         l187
-
-l194:
-l187:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l186
-
-l185:
-	MOVQ    termFrame_spare+0(AX), R9
-	VMOVUPD Y2, (R9)(R8*1)
-	VMOVUPD Y3, 32(R9)(R8*1)
-	ADDQ    $0x00000040, R8
-	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l184
-	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	XORL    DI, DI
+	CMPQ    DI, BX
+	JAE     l175
 
-l195:
+l176:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l178
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	JMP     l177
+
+l178:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l179
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
+
+l180:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y2
+	VFMADD231PD  32(R12)(R8*1), Y4, Y3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y2
+	VFMADD231PD  32(R12)(R8*1), Y4, Y3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y2
+	VFMADD231PD  32(R12)(R8*1), Y4, Y3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y4
+	VFMADD231PD  (R12)(R8*1), Y4, Y2
+	VFMADD231PD  32(R12)(R8*1), Y4, Y3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	ADDQ         $0x20, R10
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l180
+	JMP          l177
+
+l179:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l181
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y4
+	VFMADD231PD  (R9)(R8*1), Y4, Y2
+	VFMADD231PD  32(R9)(R8*1), Y4, Y3
+	JMP          l177
+
+l181:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l182
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y4
+	VFMADD231PD  (R9)(R8*1), Y4, Y2
+	VFMADD231PD  32(R9)(R8*1), Y4, Y3
+	JMP          l177
+
+l182:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l183
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y4
+	VFMADD231PD (R9)(R8*1), Y4, Y2
+	VMOVUPD     32(R10)(R8*1), Y4
+	VFMADD231PD 32(R9)(R8*1), Y4, Y3
+	JMP         l177
+
+l183:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l184
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y4
+	VFMADD231PD (R9)(R8*1), Y4, Y2
+	VMOVUPD     32(R10)(R8*1), Y4
+	VFMADD231PD 32(R9)(R8*1), Y4, Y3
+	JMP         l177
+
+l184:
+l177:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l176
+
+l175:
+	MOVQ         termFrame_spare+0(AX), BX
+	VMOVUPD      Y2, (BX)(R8*1)
+	VMOVUPD      Y3, 32(BX)(R8*1)
+	MOVQ         termFrame_spare+0(AX), BX
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	XORL         DI, DI
 	VMOVUPD      (BX)(DI*1), Y4
 	VFMADD231PD  (BX)(DI*1), Y4, Y2
 	VMOVUPD      32(BX)(DI*1), Y4
 	VFMADD231PD  32(BX)(DI*1), Y4, Y3
-	ADDQ         $0x00000040, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l195
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -3191,144 +3263,133 @@ l195:
 	VDIVSD       X2, X0, X0
 	VBROADCASTSD X0, Y0
 	XORL         DI, DI
-
-l196:
 	VMOVUPD      (BX)(DI*1), Y1
 	VMOVUPD      32(BX)(DI*1), Y2
-	MOVQ         termFrame_next+0(AX), R8
-	ADDQ         DX, R8
-	VFNMADD213PD (R8)(DI*1), Y0, Y1
-	VFNMADD213PD 32(R8)(DI*1), Y0, Y2
-	VMOVUPD      Y1, (R8)(DI*1)
-	VMOVUPD      Y2, 32(R8)(DI*1)
-	ADDQ         $0x00000040, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l196
-	JMP          l182
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(DI*1), Y0, Y1
+	VFNMADD213PD 32(BX)(DI*1), Y0, Y2
+	VMOVUPD      Y1, (BX)(DI*1)
+	VMOVUPD      Y2, 32(BX)(DI*1)
+	JMP          l173
 
-l183:
+l174:
 	VBROADCASTSD X0, Y0
 	XORL         R8, R8
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	CMPQ         DI, BX
+	JAE          l185
 
-l197:
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l198
+l186:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l188
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	JMP     l187
 
-l199:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l201
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y1
-	VMOVUPD 32(R10), Y2
-	JMP     l200
+l188:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l189
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l201:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l202
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l203:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  (R13)(R8*1), Y3, Y1
-	VFMADD231PD  32(R13)(R8*1), Y3, Y2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
+l190:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y3
+	VFMADD231PD  (R12)(R8*1), Y3, Y1
+	VFMADD231PD  32(R12)(R8*1), Y3, Y2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l203
-	JMP          l200
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l190
+	JMP          l187
 
-l202:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l204
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y3
-	VFMADD231PD  (R10)(R8*1), Y3, Y1
-	VFMADD231PD  32(R10)(R8*1), Y3, Y2
-	JMP          l200
+l189:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l191
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y3
+	VFMADD231PD  (R9)(R8*1), Y3, Y1
+	VFMADD231PD  32(R9)(R8*1), Y3, Y2
+	JMP          l187
 
-l204:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l205
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y3
-	VFMADD231PD  (R10)(R8*1), Y3, Y1
-	VFMADD231PD  32(R10)(R8*1), Y3, Y2
-	JMP          l200
+l191:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l192
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y3
+	VFMADD231PD  (R9)(R8*1), Y3, Y1
+	VFMADD231PD  32(R9)(R8*1), Y3, Y2
+	JMP          l187
 
-l205:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l206
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y3
-	VFMADD231PD (R10)(R8*1), Y3, Y1
-	VMOVUPD     32(R11)(R8*1), Y3
-	VFMADD231PD 32(R10)(R8*1), Y3, Y2
-	JMP         l200
+l192:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l193
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y3
+	VFMADD231PD (R9)(R8*1), Y3, Y1
+	VMOVUPD     32(R10)(R8*1), Y3
+	VFMADD231PD 32(R9)(R8*1), Y3, Y2
+	JMP         l187
 
-l206:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l207
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y3
-	VFMADD231PD (R10)(R8*1), Y3, Y1
-	VMOVUPD     32(R11)(R8*1), Y3
-	VFMADD231PD 32(R10)(R8*1), Y3, Y2
-	JMP         l200
+l193:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l194
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y3
+	VFMADD231PD (R9)(R8*1), Y3, Y1
+	VMOVUPD     32(R10)(R8*1), Y3
+	VFMADD231PD 32(R9)(R8*1), Y3, Y2
+	JMP         l187
 
-l207:
-l200:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l199
+l194:
+l187:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l186
 
-l198:
-	MOVQ         termFrame_next+0(AX), R9
-	ADDQ         DX, R9
-	VFNMADD213PD (R9)(R8*1), Y0, Y1
-	VFNMADD213PD 32(R9)(R8*1), Y0, Y2
-	VMOVUPD      Y1, (R9)(R8*1)
-	VMOVUPD      Y2, 32(R9)(R8*1)
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l197
+l185:
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(R8*1), Y0, Y1
+	VFNMADD213PD 32(BX)(R8*1), Y0, Y2
+	VMOVUPD      Y1, (BX)(R8*1)
+	VMOVUPD      Y2, 32(BX)(R8*1)
 
-l182:
-	JMP l180
+l173:
+	JMP l171
 
-l181:
+l172:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -3338,11 +3399,11 @@ l181:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l208
+	JE     l195
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l208:
+l195:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -3351,282 +3412,322 @@ l208:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l209
+	JAE    l196
 
-l210:
+l197:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l210
+	JB           l197
 
-l209:
-l180:
-l179:
+l196:
+l171:
+l170:
 	MOVQ SI, BX
-	ADDQ termFrame_rowBytes+0(AX), DX
+	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l172
+	JB   l163
 	VZEROUPPER
 	RET
 
 // func mixAVX2x2(f *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·mixAVX2x2(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l212
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l214
-	XORL CX, CX
-
-l215:
+TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
+	MOVQ    f+0(FP), AX
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l199
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l201
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
-l216:
+l202:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R9)(DX*8), Y4
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l217
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l203
 
-l218:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
+l204:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
 	VFMADD231PD 64(BX)(R11*8), Y4, Y2
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l218
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l204
 
-l217:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+l203:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l216
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l215
-	JMP     l213
+	JB      l202
+	MOVQ    (SP), CX
+	JMP     l200
 
-l214:
-	XORL CX, CX
-
-l219:
+l201:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
-l220:
+l205:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R9)(DX*8), Y4
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l221
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l206
 
-l222:
-	MOVLQSX     (R8)(DI*4), R11
+l207:
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
 	VFMADD231PD 64(BX)(R11*8), Y4, Y2
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l222
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l207
+
+l206:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l205
+	MOVQ    8(SP), CX
+
+l200:
+	JMP l198
+
+l199:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l208
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l210
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
+
+l211:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l212
+
+l213:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l213
+
+l212:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l211
+	MOVQ    16(SP), CX
+	JMP     l209
+
+l210:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
+
+l214:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l215
+
+l216:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l216
+
+l215:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l214
+	MOVQ    24(SP), CX
+
+l209:
+	JMP l198
+
+l208:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l217
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l219
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l220:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l221
+
+l222:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R12*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX)(R12*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VMOVUPD      64(BX)(R12*8), Y7
+	VSUBPD       64(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      96(BX)(R12*8), Y7
+	VSUBPD       96(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l222
 
 l221:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l220
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l219
+	MOVQ    32(SP), CX
+	JMP     l218
 
-l213:
-	JMP l211
-
-l212:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l223
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l225
-	XORL CX, CX
-
-l226:
+l219:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l227:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l228
-
-l229:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R11*8), Y4, Y0
-	VFMADD231PD  32(BX)(R11*8), Y4, Y1
-	VFMADD231PD  64(BX)(R11*8), Y4, Y2
-	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l229
-
-l228:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l227
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l226
-	JMP     l224
-
-l225:
-	XORL CX, CX
-
-l230:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l231:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l232
-
-l233:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y4
-	VFMADD231PD  (BX)(R11*8), Y4, Y0
-	VFMADD231PD  32(BX)(R11*8), Y4, Y1
-	VFMADD231PD  64(BX)(R11*8), Y4, Y2
-	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l233
-
-l232:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l231
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l230
-
-l224:
-	JMP l211
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
 l223:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l234
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l236
-	XORL CX, CX
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l224
 
-l237:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l238:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD (BX)(R10*1), Y4
-	VMOVUPD 32(BX)(R10*1), Y5
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l239
-
-l240:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y6
+l225:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
 	VSUBPD       Y4, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y0
@@ -3634,219 +3735,147 @@ l240:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y1
 	VMOVUPD      64(BX)(R12*8), Y7
-	VSUBPD       64(BX)(R10*1), Y7, Y7
+	VSUBPD       64(BX)(CX*1), Y7, Y7
 	VFMADD231PD  Y7, Y6, Y2
 	VMOVUPD      96(BX)(R12*8), Y7
-	VSUBPD       96(BX)(R10*1), Y7, Y7
+	VSUBPD       96(BX)(CX*1), Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l240
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l225
 
-l239:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+l224:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l238
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l237
-	JMP     l235
+	JB      l223
+	MOVQ    40(SP), CX
 
-l236:
-	XORL CX, CX
+l218:
+	JMP l198
 
-l241:
+l217:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l226
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l228
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
-l242:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD (BX)(R10*1), Y4
-	VMOVUPD 32(BX)(R10*1), Y5
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l243
-
-l244:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y6
-	VMOVUPD      (BX)(R12*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y0
-	VMOVUPD      32(BX)(R12*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y1
-	VMOVUPD      64(BX)(R12*8), Y7
-	VSUBPD       64(BX)(R10*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      96(BX)(R12*8), Y7
-	VSUBPD       96(BX)(R10*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l244
-
-l243:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l242
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l241
-
-l235:
-	JMP l211
-
-l234:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l245
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l247
-	XORL CX, CX
-
-l248:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l249:
+l229:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l250
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l230
 
-l251:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
+l231:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y4
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
 	VFMADD231PD  32(BX)(R11*8), Y4, Y1
 	VFMADD231PD  64(BX)(R11*8), Y4, Y2
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l251
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l231
 
-l250:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y4
+l230:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
 	VDIVPD       Y4, Y1, Y1
 	VDIVPD       Y4, Y2, Y2
 	VDIVPD       Y4, Y3, Y3
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l249
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l248
-	JMP          l246
+	JB           l229
+	MOVQ         48(SP), CX
+	JMP          l227
 
-l247:
-	XORL CX, CX
-
-l252:
+l228:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
-l253:
+l232:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l254
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l233
 
-l255:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y4
+l234:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
 	VFMADD231PD  32(BX)(R11*8), Y4, Y1
 	VFMADD231PD  64(BX)(R11*8), Y4, Y2
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l255
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l234
 
-l254:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y4
+l233:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
 	VDIVPD       Y4, Y1, Y1
 	VDIVPD       Y4, Y2, Y2
 	VDIVPD       Y4, Y3, Y3
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l253
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l252
+	JB           l232
+	MOVQ         56(SP), CX
 
-l246:
-	JMP l211
+l227:
+	JMP l198
 
-l245:
-l211:
+l226:
+l198:
 	VZEROUPPER
 	RET
 
 // func residualsAVX2x2(f *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -3856,37 +3885,35 @@ TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ frame_hi+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_values+0(AX), AX
 
-l256:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
-
-l257:
-	VMOVUPD      (CX)(R8*1), Y2
-	VFMADD231PD  (DI)(R8*1), Y2, Y0
-	VMOVUPD      32(CX)(R8*1), Y2
-	VFMADD231PD  32(DI)(R8*1), Y2, Y1
-	VMOVUPD      64(CX)(R8*1), Y2
-	VFMADD231PD  64(DI)(R8*1), Y2, Y0
-	VMOVUPD      96(CX)(R8*1), Y2
-	VFMADD231PD  96(DI)(R8*1), Y2, Y1
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l257
+l235:
+	MOVQ         row__size*const_rowsAhead+row_a+0(DX), SI
+	PREFETCHT0   (SI)
+	PREFETCHT0   64(SI)
+	MOVQ         row_a+0(DX), SI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         DI, DI
+	VMOVUPD      (CX)(DI*1), Y2
+	VFMADD231PD  (SI)(DI*1), Y2, Y0
+	VMOVUPD      32(CX)(DI*1), Y2
+	VFMADD231PD  32(SI)(DI*1), Y2, Y1
+	VMOVUPD      64(CX)(DI*1), Y2
+	VFMADD231PD  64(SI)(DI*1), Y2, Y0
+	VMOVUPD      96(CX)(DI*1), Y2
+	VFMADD231PD  96(SI)(DI*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
 	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (SI)
-	ADDQ         $0x08, SI
+	VMOVSD       X0, (AX)
+	ADDQ         $0x08, AX
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l256
+	JB           l235
 	VZEROUPPER
 	RET
 
@@ -3896,7 +3923,7 @@ TEXT ·directAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l258:
+l236:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -3912,83 +3939,82 @@ l258:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l259:
-	MOVQ    frame_x+0(AX), R10
+l237:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l260
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
+	JAE     l238
 
-l261:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y5
-	VFMADD231PD  (R10)(R12*8), Y5, Y1
-	VFMADD231PD  32(R10)(R12*8), Y5, Y2
-	VFMADD231PD  64(R10)(R12*8), Y5, Y3
-	VFMADD231PD  96(R10)(R12*8), Y5, Y4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l261
+l239:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Y5
+	VFMADD231PD  (R11)(R13*8), Y5, Y1
+	VFMADD231PD  32(R11)(R13*8), Y5, Y2
+	VFMADD231PD  64(R11)(R13*8), Y5, Y3
+	VFMADD231PD  96(R11)(R13*8), Y5, Y4
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
+	JB           l239
 
-l260:
+l238:
 	VMOVSD  frame_c+0(AX), X5
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l262
+	CMPQ    R13, R12
+	JAE     l240
 
-l263:
-	MOVQ         row_a+0(R12), R13
+l241:
+	MOVQ         row_a+0(R13), R14
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	VFMADD231PD  (R13), Y1, Y6
-	VFMADD231PD  32(R13), Y2, Y7
-	VFMADD231PD  64(R13), Y3, Y6
-	VFMADD231PD  96(R13), Y4, Y7
+	VFMADD231PD  (R14), Y1, Y6
+	VFMADD231PD  32(R14), Y2, Y7
+	VFMADD231PD  64(R14), Y3, Y6
+	VFMADD231PD  96(R14), Y4, Y7
 	VADDPD       Y6, Y7, Y6
 	VEXTRACTF128 $0x01, Y6, X7
 	VADDPD       X6, X7, X7
 	VUNPCKHPD    X7, X7, X6
 	VADDSD       X7, X6, X6
-	VSUBSD       row_b+0(R12), X6, X6
+	VSUBSD       row_b+0(R13), X6, X6
 	VUCOMISD     X5, X6
-	JBE          l264
+	JBE          l242
 	VMOVAPD      X6, X5
-	MOVQ         R13, R10
+	MOVQ         R14, R11
 
-l264:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l263
+l242:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l241
 
-l262:
+l240:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
-	TESTQ        R10, R10
-	JZ           l265
+	TESTQ        R11, R11
+	JZ           l243
 	VBROADCASTSD frame_b+0(AX), Y5
-	VFNMADD231PD (R10), Y5, Y1
-	VFNMADD231PD 32(R10), Y5, Y2
-	VFNMADD231PD 64(R10), Y5, Y3
-	VFNMADD231PD 96(R10), Y5, Y4
+	VFNMADD231PD (R11), Y5, Y1
+	VFNMADD231PD 32(R11), Y5, Y2
+	VFNMADD231PD 64(R11), Y5, Y3
+	VFNMADD231PD 96(R11), Y5, Y4
 
-l265:
+l243:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -3997,983 +4023,1171 @@ l265:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l259
+	JB      l237
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l258
+	JB      l236
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x2(f *byte)
-// Requires: AVX, BMI, BMI2, FMA3, MMX+
-TEXT ·screenedAVX2x2(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l266
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l267
+// Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
+TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l245
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l246
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l247
 
-l268:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l268
+l248:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l248
 
-l267:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
+l247:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l249
 
-l266:
+l250:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l250
+
+l249:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l251
+
+l252:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l252
+
+l251:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l253
+
+l254:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l254
+
+l253:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l255
+
+l256:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l256
+
+l255:
+l246:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l258
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 	VBROADCASTSD frame_a+0(AX), Y0
 	VBROADCASTSD frame_b+0(AX), Y1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l270
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l272
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
+
+l259:
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l260
+
+l261:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y6, Y2
+	VFMADD231PD 32(BX)(R15*8), Y6, Y3
+	VFMADD231PD 64(BX)(R15*8), Y6, Y4
+	VFMADD231PD 96(BX)(R15*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l261
+
+l260:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l259
+	MOVQ         (SP), CX
+	JMP          l257
+
+l258:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l262
 	XORL         CX, CX
-
-l273:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l274:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VBROADCASTSD (R9)(DX*8), Y6
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l275
-
-l276:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y6, Y2
-	VFMADD231PD 32(BX)(R14*8), Y6, Y3
-	VFMADD231PD 64(BX)(R14*8), Y6, Y4
-	VFMADD231PD 96(BX)(R14*8), Y6, Y5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l276
-
-l275:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l274
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l273
-	JMP          l271
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
-l272:
-	XORL CX, CX
-
-l277:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l278:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VBROADCASTSD (R9)(DX*8), Y6
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l279
-
-l280:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y6, Y2
-	VFMADD231PD 32(BX)(R14*8), Y6, Y3
-	VFMADD231PD 64(BX)(R14*8), Y6, Y4
-	VFMADD231PD 96(BX)(R14*8), Y6, Y5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l280
-
-l279:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l278
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l277
-
-l271:
-	JMP l269
-
-l270:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l281
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l283
-	XORL CX, CX
-
-l284:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l285:
+l263:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l286
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l264
 
-l287:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R14*8), Y6, Y2
-	VFMADD231PD  32(BX)(R14*8), Y6, Y3
-	VFMADD231PD  64(BX)(R14*8), Y6, Y4
-	VFMADD231PD  96(BX)(R14*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l287
-
-l286:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l285
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l284
-	JMP          l282
-
-l283:
-	XORL CX, CX
-
-l288:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l289:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l290
-
-l291:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R14*8), Y6, Y2
-	VFMADD231PD  32(BX)(R14*8), Y6, Y3
-	VFMADD231PD  64(BX)(R14*8), Y6, Y4
-	VFMADD231PD  96(BX)(R14*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l291
-
-l290:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l289
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l288
-
-l282:
-	JMP l269
-
-l281:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l292
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l294
-	XORL CX, CX
-
-l295:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l296:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD (BX)(R13*1), Y6
-	VMOVUPD 32(BX)(R13*1), Y7
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l297
-
-l298:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
+l265:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y8
-	VMOVUPD      (BX)(R15*8), Y9
-	VSUBPD       Y6, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      32(BX)(R15*8), Y9
-	VSUBPD       Y7, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      64(BX)(R15*8), Y9
-	VSUBPD       64(BX)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      96(BX)(R15*8), Y9
-	VSUBPD       96(BX)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l298
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R15*8), Y6, Y2
+	VFMADD231PD  32(BX)(R15*8), Y6, Y3
+	VFMADD231PD  64(BX)(R15*8), Y6, Y4
+	VFMADD231PD  96(BX)(R15*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l265
 
-l297:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+l264:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l296
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l295
-	JMP          l293
+	JB           l263
+	MOVQ         8(SP), CX
+	JMP          l257
+
+l262:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l266
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l267:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l268
+
+l269:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
+	PREFETCHT0   (BX)(BP*8)
+	PREFETCHT0   64(BX)(BP*8)
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(BP*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      32(BX)(BP*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      64(BX)(BP*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      96(BX)(BP*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l269
+
+l268:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l267
+	MOVQ         16(SP), CX
+	JMP          l257
+
+l266:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l270
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l271:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l272
+
+l273:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R15*8), Y6, Y2
+	VFMADD231PD  32(BX)(R15*8), Y6, Y3
+	VFMADD231PD  64(BX)(R15*8), Y6, Y4
+	VFMADD231PD  96(BX)(R15*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l273
+
+l272:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y6, Y3, Y3
+	VDIVPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l271
+	MOVQ         24(SP), CX
+	JMP          l257
+
+l270:
+l257:
+	JMP l244
+
+l245:
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l275
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l276:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l277
+
+l278:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y4, Y0
+	VFMADD231PD 32(BX)(R11*8), Y4, Y1
+	VFMADD231PD 64(BX)(R11*8), Y4, Y2
+	VFMADD231PD 96(BX)(R11*8), Y4, Y3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l278
+
+l277:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l276
+	MOVQ    32(SP), CX
+	JMP     l274
+
+l275:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l279
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l280:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l281
+
+l282:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l282
+
+l281:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l280
+	MOVQ    40(SP), CX
+	JMP     l274
+
+l279:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l283
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l284:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l285
+
+l286:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R12*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX)(R12*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VMOVUPD      64(BX)(R12*8), Y7
+	VSUBPD       64(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      96(BX)(R12*8), Y7
+	VSUBPD       96(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l286
+
+l285:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l284
+	MOVQ    48(SP), CX
+	JMP     l274
+
+l283:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l287
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l288:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l289
+
+l290:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l290
+
+l289:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y4, Y1, Y1
+	VDIVPD       Y4, Y2, Y2
+	VDIVPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l288
+	MOVQ         56(SP), CX
+	JMP          l274
+
+l287:
+l274:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	SHLQ         $0x07, R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
+
+l291:
+	MOVLQSX      (R9)(CX*4), R11
+	VXORPD       Y2, Y2, Y2
+	VMOVUPD      (DX), Y3
+	VSUBPD       (BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD (DI)(DX*1), Y0, Y3
+	VFNMADD231PD (R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, (R8)(DX*1)
+	VMOVUPD      32(DX), Y3
+	VSUBPD       32(BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y3
+	VSUBPD       64(BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 64(R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y3
+	VSUBPD       96(BX), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 96(R10)(R11*8), Y1, Y3
+	VMOVUPD      Y3, 96(R8)(DX*1)
+	MOVLQSX      4(R9)(CX*4), R11
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      128(DX), Y4
+	VSUBPD       (BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y4
+	VFNMADD231PD (R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y4
+	VSUBPD       32(BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 160(R8)(DX*1)
+	VMOVUPD      192(DX), Y4
+	VSUBPD       64(BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 64(R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y4
+	VSUBPD       96(BX), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 96(R10)(R11*8), Y1, Y4
+	VMOVUPD      Y4, 224(R8)(DX*1)
+	MOVLQSX      8(R9)(CX*4), R11
+	VXORPD       Y4, Y4, Y4
+	VMOVUPD      256(DX), Y5
+	VSUBPD       (BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 256(DI)(DX*1), Y0, Y5
+	VFNMADD231PD (R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 256(R8)(DX*1)
+	VMOVUPD      288(DX), Y5
+	VSUBPD       32(BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 288(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 288(R8)(DX*1)
+	VMOVUPD      320(DX), Y5
+	VSUBPD       64(BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 320(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 64(R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 320(R8)(DX*1)
+	VMOVUPD      352(DX), Y5
+	VSUBPD       96(BX), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 352(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 96(R10)(R11*8), Y1, Y5
+	VMOVUPD      Y5, 352(R8)(DX*1)
+	MOVLQSX      12(R9)(CX*4), R11
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      384(DX), Y6
+	VSUBPD       (BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 384(DI)(DX*1), Y0, Y6
+	VFNMADD231PD (R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 384(R8)(DX*1)
+	VMOVUPD      416(DX), Y6
+	VSUBPD       32(BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 416(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 32(R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 416(R8)(DX*1)
+	VMOVUPD      448(DX), Y6
+	VSUBPD       64(BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 448(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 64(R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 448(R8)(DX*1)
+	VMOVUPD      480(DX), Y6
+	VSUBPD       96(BX), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 480(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 96(R10)(R11*8), Y1, Y6
+	VMOVUPD      Y6, 480(R8)(DX*1)
+	ADDQ         $0x00000200, DX
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VADDPD       Y6, Y2, Y2
+	VPERM2F128   $0x20, Y5, Y3, Y4
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VSHUFPD      $0x00, Y3, Y2, Y4
+	VSHUFPD      $0xff, Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VCVTPD2PSY   Y2, X2
+	VMOVUPS      X2, (SI)
+	ADDQ         $0x10, SI
+	ADDQ         $0x04, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l291
+
+l244:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l293
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_points+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	SHLQ $0x07, BX
+	ADDQ frame_next+0(AX), BX
+	SUBQ frame_points+0(AX), BX
 
 l294:
-	XORL CX, CX
-
-l299:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l300:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD (BX)(R13*1), Y6
-	VMOVUPD 32(BX)(R13*1), Y7
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l301
-
-l302:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y8
-	VMOVUPD      (BX)(R15*8), Y9
-	VSUBPD       Y6, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      32(BX)(R15*8), Y9
-	VSUBPD       Y7, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      64(BX)(R15*8), Y9
-	VSUBPD       64(BX)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      96(BX)(R15*8), Y9
-	VSUBPD       96(BX)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l302
-
-l301:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l300
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l299
+	XORL         SI, SI
+	VMOVUPD      (BX)(DX*1), Y0
+	VMOVUPD      32(BX)(DX*1), Y1
+	VMOVUPD      64(BX)(DX*1), Y2
+	VMOVUPD      96(BX)(DX*1), Y3
+	MOVQ         frame_masses+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Y4
+	MOVQ         frame_constants+0(AX), SI
+	VBROADCASTSD constantTable_one+0(SI), Y5
+	VSUBPD       Y5, Y4, Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 32(BX)(DX*1)
+	VMOVUPD      Y2, 64(BX)(DX*1)
+	VMOVUPD      Y3, 96(BX)(DX*1)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l294
+	JMP          l292
 
 l293:
-	JMP l269
-
 l292:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l303
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l305
-	XORL CX, CX
-
-l306:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l307:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l308
-
-l309:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R14*8), Y6, Y2
-	VFMADD231PD  32(BX)(R14*8), Y6, Y3
-	VFMADD231PD  64(BX)(R14*8), Y6, Y4
-	VFMADD231PD  96(BX)(R14*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l309
-
-l308:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y6
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y6, Y3, Y3
-	VDIVPD       Y6, Y4, Y4
-	VDIVPD       Y6, Y5, Y5
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y6
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y7
-	VSUBPD       Y7, Y6, Y6
-	VFMADD231PD  (R14)(SI*1), Y6, Y2
-	VFMADD231PD  32(R14)(SI*1), Y6, Y3
-	VFMADD231PD  64(R14)(SI*1), Y6, Y4
-	VFMADD231PD  96(R14)(SI*1), Y6, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l307
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l306
-	JMP          l304
-
-l305:
-	XORL CX, CX
-
-l310:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l311:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l312
-
-l313:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R14*8), Y6, Y2
-	VFMADD231PD  32(BX)(R14*8), Y6, Y3
-	VFMADD231PD  64(BX)(R14*8), Y6, Y4
-	VFMADD231PD  96(BX)(R14*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l313
-
-l312:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y6
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y6, Y3, Y3
-	VDIVPD       Y6, Y4, Y4
-	VDIVPD       Y6, Y5, Y5
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y6
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y7
-	VSUBPD       Y7, Y6, Y6
-	VFMADD231PD  (R14)(SI*1), Y6, Y2
-	VFMADD231PD  32(R14)(SI*1), Y6, Y3
-	VFMADD231PD  64(R14)(SI*1), Y6, Y4
-	VFMADD231PD  96(R14)(SI*1), Y6, Y5
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l311
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l310
-
-l304:
-	JMP l269
-
-l303:
-l269:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l314
+	JE           l295
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
+	SHLQ         $0x07, CX
 	ADDQ         frame_cost+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
-	IMULQ        frame_rowBytes+0(AX), BX
+	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l315:
+l296:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l315
+	JB           l296
 
-l314:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l295:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l297
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y0
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l316:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
-
-l317:
-	VMOVUPD     (R11)(R12*1), Y8
-	VSUBPD      (R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      (R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      (R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      (R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     32(R11)(R12*1), Y8
-	VSUBPD      32(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      32(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      32(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      32(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     64(R11)(R12*1), Y8
-	VSUBPD      64(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      64(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      64(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      64(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     96(R11)(R12*1), Y8
-	VSUBPD      96(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      96(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      96(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      96(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	ADDQ        $0x00000080, R8
-	ADDQ        $0x00000080, R12
-	CMPQ        R12, frame_rowBytes+0(AX)
-	JB          l317
-	ADDQ        R10, R8
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
+l298:
+	VXORPD      Y0, Y0, Y0
+	VMOVUPD     (DX), Y1
+	VSUBPD      (BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DX), Y1
+	VSUBPD      32(BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DX), Y1
+	VSUBPD      64(BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     96(DX), Y1
+	VSUBPD      96(BX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VXORPD      Y1, Y1, Y1
+	VMOVUPD     128(DX), Y2
+	VSUBPD      (BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     160(DX), Y2
+	VSUBPD      32(BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     192(DX), Y2
+	VSUBPD      64(BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     224(DX), Y2
+	VSUBPD      96(BX), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VXORPD      Y2, Y2, Y2
+	VMOVUPD     256(DX), Y3
+	VSUBPD      (BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     288(DX), Y3
+	VSUBPD      32(BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     320(DX), Y3
+	VSUBPD      64(BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     352(DX), Y3
+	VSUBPD      96(BX), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VXORPD      Y3, Y3, Y3
+	VMOVUPD     384(DX), Y4
+	VSUBPD      (BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     416(DX), Y4
+	VSUBPD      32(BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     448(DX), Y4
+	VSUBPD      64(BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     480(DX), Y4
+	VSUBPD      96(BX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $0x00000200, DX
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (SI)(DX*8)
-	VCVTPS2PD   (DI)(DX*4), Y1
-	VCMPPD      $0x15, Y1, Y0, Y0
-	VMOVMSKPD   Y0, R11
-	SHLXQ       DX, R11, R11
-	ORQ         R11, CX
-	ADDQ        $0x04, DX
-	CMPQ        DX, BX
-	JB          l316
-	BZHIQ       BX, CX, CX
-	IMUL3Q      $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ        frame_suspects+0(AX), DX
-	IMUL3Q      $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ        frame_candidates+0(AX), BX
-	MOVQ        frame_rowRadius+0(AX), SI
-	TESTQ       CX, CX
-	JZ          l318
+	VCVTPD2PSY  Y0, X0
+	VMOVUPS     X0, (SI)
+	ADDQ        $0x10, SI
+	ADDQ        $0x04, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l298
 
-l319:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l297:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l299
 
-l320:
-	VMOVUPD (R8)(R10*1), Y1
-	VMOVUPD Y1, (R9)(R10*1)
-	VMOVUPD 32(R8)(R10*1), Y1
-	VMOVUPD Y1, 32(R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Y1
-	VMOVUPD Y1, 64(R9)(R10*1)
-	VMOVUPD 96(R8)(R10*1), Y1
-	VMOVUPD Y1, 96(R9)(R10*1)
-	ADDQ    $0x00000080, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l320
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l321
+l300:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l300
 
-l322:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l322
+l299:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l301
 
-l321:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l319
+l302:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	SHLQ         $0x07, DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+	VMOVUPD      (DI)(R11*1), Y1
+	VMOVUPD      32(DI)(R11*1), Y2
+	VMOVUPD      64(DI)(R11*1), Y3
+	VMOVUPD      96(DI)(R11*1), Y4
+	VMOVUPD      Y1, (R8)(R11*1)
+	VMOVUPD      Y2, 32(R8)(R11*1)
+	VMOVUPD      Y3, 64(R8)(R11*1)
+	VMOVUPD      Y4, 96(R8)(R11*1)
+	CMPQ         R10, R9
+	JAE          l303
 
-l318:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l304:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l304
+
+l303:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l302
+
+l301:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX2x2(f *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·resolveAVX2x2(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l323
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l305
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l306
 
-l324:
-	MOVQ       candidate_row+0(BX), SI
+l307:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l307
+
+l306:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l308
+
+l309:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l324
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l309
 
-l323:
+l308:
+l305:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l325
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l310
 
-l326:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R10, R10
-
-l327:
-	VMOVUPD      (R9)(R10*1), Y2
-	VFMADD231PD  (R8)(R10*1), Y2, Y0
-	VMOVUPD      32(R9)(R10*1), Y2
-	VFMADD231PD  32(R8)(R10*1), Y2, Y1
-	VMOVUPD      64(R9)(R10*1), Y2
-	VFMADD231PD  64(R8)(R10*1), Y2, Y0
-	VMOVUPD      96(R9)(R10*1), Y2
-	VFMADD231PD  96(R8)(R10*1), Y2, Y1
-	ADDQ         $0x00000080, R10
-	CMPQ         R10, frame_rowBytes+0(AX)
-	JB           l327
+l311:
+	MOVLQSX      (BX)(DX*4), DI
+	SHLQ         $0x04, DI
+	ADDQ         frame_rows+0(AX), DI
+	MOVLQSX      (CX)(DX*4), R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         row_a+0(DI), R9
+	MOVQ         suspect_point+0(R8), R10
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         R11, R11
+	VMOVUPD      (R10)(R11*1), Y2
+	VFMADD231PD  (R9)(R11*1), Y2, Y0
+	VMOVUPD      32(R10)(R11*1), Y2
+	VFMADD231PD  32(R9)(R11*1), Y2, Y1
+	VMOVUPD      64(R10)(R11*1), Y2
+	VFMADD231PD  64(R9)(R11*1), Y2, Y0
+	VMOVUPD      96(R10)(R11*1), Y2
+	VFMADD231PD  96(R9)(R11*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VMOVSD       suspect_value+0(DI), X1
-	VSUBSD       row_b+0(SI), X0, X0
+	VMOVSD       suspect_value+0(R8), X1
+	VSUBSD       row_b+0(DI), X0, X0
 	VUCOMISD     X1, X0
-	CMOVQLS      suspect_slope+0(DI), R8
-	MOVQ         R8, suspect_slope+0(DI)
+	CMOVQLS      suspect_slope+0(R8), R9
+	MOVQ         R9, suspect_slope+0(R8)
 	VMAXSD       X1, X0, X0
-	VMOVSD       X0, suspect_value+0(DI)
-	ADDQ         $0x10, BX
-	CMPQ         BX, DX
-	JB           l326
+	VMOVSD       X0, suspect_value+0(R8)
+	ADDQ         $0x01, DX
+	CMPQ         DX, SI
+	JB           l311
 
-l325:
-	MOVQ         frame_suspects+0(AX), DX
+l310:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l328
+	JE           l312
 	VXORPD       Y0, Y0, Y0
 
-l328:
-	CMPQ DX, CX
-	JAE  l329
+l312:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l313
 
-l330:
-	MOVQ   suspect_slope+0(DX), BX
-	VMOVSD frame_b+0(AX), X1
-	CMPB   frame_polyak+0(AX), $0x00
-	JE     l331
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	XORL   SI, SI
-
-l332:
+l314:
+	MOVQ         suspect_slope+0(CX), BX
+	VMOVSD       frame_b+0(AX), X1
+	CMPB         frame_polyak+0(AX), $0x00
+	JE           l315
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	XORL         SI, SI
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -4982,9 +5196,6 @@ l332:
 	VFMADD231PD  64(BX)(SI*1), Y4, Y2
 	VMOVUPD      96(BX)(SI*1), Y4
 	VFMADD231PD  96(BX)(SI*1), Y4, Y3
-	ADDQ         $0x00000080, SI
-	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l332
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -4992,21 +5203,19 @@ l332:
 	VADDSD       X3, X2, X2
 	MOVQ         frame_constants+0(AX), SI
 	VMAXSD       constantTable_shortest+0(SI), X2, X2
-	VMULSD       suspect_value+0(DX), X1, X1
+	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l331:
+l315:
 	VBROADCASTSD X1, Y1
-	MOVQ         suspect_agent+0(DX), SI
-	IMULQ        frame_rowBytes+0(AX), SI
+	MOVQ         suspect_agent+0(CX), SI
+	SHLQ         $0x07, SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
-	IMULQ        frame_rowBytes+0(AX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
+	SHLQ         $0x07, R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
-
-l333:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -5020,33 +5229,30 @@ l333:
 	VFNMADD231PD 96(R8)(R9*1), Y0, Y5
 	VFNMADD231PD 96(BX)(R9*1), Y1, Y5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l335
-	MOVQ         suspect_agent+0(DX), R10
-	MOVQ         frame_masses+0(AX), R11
-	VBROADCASTSD (R11)(R10*8), Y6
-	MOVQ         frame_constants+0(AX), R10
-	VBROADCASTSD constantTable_one+0(R10), Y7
-	VSUBPD       Y7, Y6, Y6
-	VFMADD231PD  (DI)(R9*1), Y6, Y2
-	VFMADD231PD  32(DI)(R9*1), Y6, Y3
-	VFMADD231PD  64(DI)(R9*1), Y6, Y4
-	VFMADD231PD  96(DI)(R9*1), Y6, Y5
-	JMP          l334
+	JNE          l317
+	MOVQ         suspect_agent+0(CX), BX
+	MOVQ         frame_masses+0(AX), R8
+	VBROADCASTSD (R8)(BX*8), Y1
+	MOVQ         frame_constants+0(AX), BX
+	VBROADCASTSD constantTable_one+0(BX), Y6
+	VSUBPD       Y6, Y1, Y1
+	VFMADD231PD  (DI)(R9*1), Y1, Y2
+	VFMADD231PD  32(DI)(R9*1), Y1, Y3
+	VFMADD231PD  64(DI)(R9*1), Y1, Y4
+	VFMADD231PD  96(DI)(R9*1), Y1, Y5
+	JMP          l316
 
-l335:
-l334:
+l317:
+l316:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
 	VMOVUPD Y5, 96(SI)(R9*1)
-	ADDQ    $0x00000080, R9
-	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l333
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l330
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l314
 
-l329:
+l313:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -5073,11 +5279,11 @@ TEXT ·evaluateAVX2x2(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l336:
+l318:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l338
+	JNE          l320
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -5086,23 +5292,21 @@ l336:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l339:
-	MOVQ   term_a+0(CX), R9
-	MOVQ   (R9)(DI*8), R10
-	MOVQ   8(R9)(DI*8), R11
-	MOVQ   16(R9)(DI*8), R12
-	MOVQ   24(R9)(DI*8), R9
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
-	VXORPD Y10, Y10, Y10
-	XORL   R13, R13
-
-l340:
+l321:
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(DI*8), R10
+	MOVQ         8(R9)(DI*8), R11
+	MOVQ         16(R9)(DI*8), R12
+	MOVQ         24(R9)(DI*8), R9
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	XORL         R13, R13
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -5123,19 +5327,16 @@ l340:
 	VFMADD231PD  96(R11)(R13*1), Y11, Y6
 	VFMADD231PD  96(R12)(R13*1), Y11, Y8
 	VFMADD231PD  96(R9)(R13*1), Y11, Y10
-	ADDQ         $0x00000080, R13
-	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l340
 	VADDPD       Y3, Y4, Y3
-	VADDPD       Y7, Y8, Y4
-	VPERM2F128   $0x20, Y4, Y3, Y7
-	VPERM2F128   $0x31, Y4, Y3, Y3
-	VADDPD       Y7, Y3, Y3
 	VADDPD       Y5, Y6, Y4
-	VADDPD       Y9, Y10, Y5
-	VPERM2F128   $0x20, Y5, Y4, Y6
-	VPERM2F128   $0x31, Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y7, Y8, Y5
+	VADDPD       Y9, Y10, Y6
+	VPERM2F128   $0x20, Y5, Y3, Y7
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y4, Y5
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VSHUFPD      $0x00, Y4, Y3, Y5
 	VSHUFPD      $0xff, Y4, Y3, Y3
 	VADDPD       Y5, Y3, Y3
@@ -5153,7 +5354,7 @@ l340:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l339
+	JB           l321
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -5169,37 +5370,35 @@ l340:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l337
+	JMP          l319
 
-l338:
+l320:
 	CMPL term_form+0(CX), $const_formSumAtOnce
-	JNE  l341
-	JMP  l337
+	JNE  l322
+	JMP  l319
 
-l341:
+l322:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l342
+	JNE     l323
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l343:
-	MOVQ   term_a+0(CX), R10
-	MOVQ   (R10)(R8*8), R11
-	MOVQ   8(R10)(R8*8), R12
-	MOVQ   16(R10)(R8*8), R13
-	MOVQ   24(R10)(R8*8), R10
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	XORL   R14, R14
-
-l344:
+l324:
+	MOVQ        term_a+0(CX), R10
+	MOVQ        (R10)(R8*8), R11
+	MOVQ        8(R10)(R8*8), R12
+	MOVQ        16(R10)(R8*8), R13
+	MOVQ        24(R10)(R8*8), R10
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	XORL        R14, R14
 	VMOVUPD     (SI)(R14*1), Y8
 	VFMADD231PD (R11)(R14*1), Y8, Y0
 	VFMADD231PD (R12)(R14*1), Y8, Y2
@@ -5220,37 +5419,34 @@ l344:
 	VFMADD231PD 96(R12)(R14*1), Y8, Y3
 	VFMADD231PD 96(R13)(R14*1), Y8, Y5
 	VFMADD231PD 96(R10)(R14*1), Y8, Y7
-	ADDQ        $0x00000080, R14
-	CMPQ        R14, termFrame_rowBytes+0(AX)
-	JB          l344
 	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
 	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 	VMOVUPD     Y0, (DI)(R8*8)
 	ADDQ        $0x04, R8
 	CMPQ        R8, R9
-	JB          l343
+	JB          l324
 	CMPB        term_logistic+0(CX), $0x00
-	JNE         l345
+	JNE         l325
 	MOVQ        term_factors+0(CX), SI
 	CMPB        termFrame_valued+0(AX), $0x00
-	JE          l347
+	JE          l327
 	MOVQ        term_b+0(CX), DI
 	VXORPD      Y0, Y0, Y0
 	XORL        R8, R8
 	MOVLQSX     term_count+0(CX), R9
 
-l348:
+l328:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -5267,7 +5463,7 @@ l348:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l348
+	JB           l328
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -5275,15 +5471,15 @@ l348:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l346
+	JMP          l326
 
-l347:
+l327:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l349:
+l329:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -5297,22 +5493,20 @@ l349:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l349
+	JB           l329
 
-l346:
-l345:
-	JMP l337
+l326:
+l325:
+	JMP l319
 
-l342:
-	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l350
-	MOVQ   term_a+0(CX), DI
-	MOVQ   (DI), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
-
-l351:
+l323:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l330
+	MOVQ         term_a+0(CX), DI
+	MOVQ         (DI), DI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	XORL         R8, R8
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -5321,9 +5515,6 @@ l351:
 	VFMADD231PD  64(DI)(R8*1), Y2, Y0
 	VMOVUPD      96(SI)(R8*1), Y2
 	VFMADD231PD  96(DI)(R8*1), Y2, Y1
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l351
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5334,11 +5525,11 @@ l351:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l337
+	JMP          l319
 
-l350:
+l330:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l352
+	JNE          l331
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -5351,11 +5542,11 @@ l350:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l353:
+l332:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l354:
+l333:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X12
@@ -5369,16 +5560,16 @@ l354:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l354
+	JB          l333
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l355
+	JE          l334
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l355:
+l334:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -5393,7 +5584,7 @@ l355:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l353
+	JB          l332
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -5409,34 +5600,34 @@ l355:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l337
+	JMP         l319
 
-l352:
+l331:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l356
+	JNE     l335
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l357:
+l336:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l357
+	JB      l336
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l358
+	JNE     l337
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l360
+	JE      l339
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l361:
+l340:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -5453,7 +5644,7 @@ l361:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l361
+	JB           l340
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -5461,15 +5652,15 @@ l361:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l359
+	JMP          l338
 
-l360:
+l339:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l362:
+l341:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -5483,17 +5674,17 @@ l362:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l362
+	JB           l341
 
-l359:
-l358:
-	JMP l337
-
-l356:
+l338:
 l337:
+	JMP l319
+
+l335:
+l319:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l336
+	JB   l318
 	VZEROUPPER
 	RET
 
@@ -5512,167 +5703,161 @@ TEXT ·descendAVX2x2(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l363:
+l342:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
-
-l364:
 	VMOVUPD (CX)(R8*1), Y1
 	VMOVUPD 32(CX)(R8*1), Y2
 	VMOVUPD 64(CX)(R8*1), Y3
 	VMOVUPD 96(CX)(R8*1), Y4
-	MOVQ    SI, R9
-	CMPQ    R9, DI
-	JAE     l365
+	CMPQ    SI, DI
+	JAE     l343
 
-l366:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l368
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y1
-	VMOVUPD 32(R10), Y2
-	VMOVUPD 64(R10), Y3
-	VMOVUPD 96(R10), Y4
-	JMP     l367
+l344:
+	CMPL    term_form+0(SI), $const_formSumAtOnce
+	JNE     l346
+	MOVQ    term_factors+0(SI), R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	VMOVUPD 64(R9), Y3
+	VMOVUPD 96(R9), Y4
+	JMP     l345
 
-l368:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l369
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
+l346:
+	CMPL    term_form+0(SI), $const_formSum
+	JNE     l347
+	MOVQ    term_a+0(SI), R9
+	MOVQ    term_factors+0(SI), R10
+	MOVLQSX term_count+0(SI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l370:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
+l348:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l370
-	JMP          l367
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l348
+	JMP          l345
 
-l369:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l371
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y5
-	VFMADD231PD  (R10)(R8*1), Y5, Y1
-	VFMADD231PD  32(R10)(R8*1), Y5, Y2
-	VFMADD231PD  64(R10)(R8*1), Y5, Y3
-	VFMADD231PD  96(R10)(R8*1), Y5, Y4
-	JMP          l367
+l347:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l349
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Y5
+	VFMADD231PD  (R9)(R8*1), Y5, Y1
+	VFMADD231PD  32(R9)(R8*1), Y5, Y2
+	VFMADD231PD  64(R9)(R8*1), Y5, Y3
+	VFMADD231PD  96(R9)(R8*1), Y5, Y4
+	JMP          l345
 
-l371:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l372
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y5
-	VFMADD231PD  (R10)(R8*1), Y5, Y1
-	VFMADD231PD  32(R10)(R8*1), Y5, Y2
-	VFMADD231PD  64(R10)(R8*1), Y5, Y3
-	VFMADD231PD  96(R10)(R8*1), Y5, Y4
-	JMP          l367
+l349:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l350
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Y5
+	VFMADD231PD  (R9)(R8*1), Y5, Y1
+	VFMADD231PD  32(R9)(R8*1), Y5, Y2
+	VFMADD231PD  64(R9)(R8*1), Y5, Y3
+	VFMADD231PD  96(R9)(R8*1), Y5, Y4
+	JMP          l345
 
-l372:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l373
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y5
-	VFMADD231PD (R10)(R8*1), Y5, Y1
-	VMOVUPD     32(R11)(R8*1), Y5
-	VFMADD231PD 32(R10)(R8*1), Y5, Y2
-	VMOVUPD     64(R11)(R8*1), Y5
-	VFMADD231PD 64(R10)(R8*1), Y5, Y3
-	VMOVUPD     96(R11)(R8*1), Y5
-	VFMADD231PD 96(R10)(R8*1), Y5, Y4
-	JMP         l367
+l350:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l351
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y5
+	VFMADD231PD (R9)(R8*1), Y5, Y1
+	VMOVUPD     32(R10)(R8*1), Y5
+	VFMADD231PD 32(R9)(R8*1), Y5, Y2
+	VMOVUPD     64(R10)(R8*1), Y5
+	VFMADD231PD 64(R9)(R8*1), Y5, Y3
+	VMOVUPD     96(R10)(R8*1), Y5
+	VFMADD231PD 96(R9)(R8*1), Y5, Y4
+	JMP         l345
 
-l373:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l374
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y5
-	VFMADD231PD (R10)(R8*1), Y5, Y1
-	VMOVUPD     32(R11)(R8*1), Y5
-	VFMADD231PD 32(R10)(R8*1), Y5, Y2
-	VMOVUPD     64(R11)(R8*1), Y5
-	VFMADD231PD 64(R10)(R8*1), Y5, Y3
-	VMOVUPD     96(R11)(R8*1), Y5
-	VFMADD231PD 96(R10)(R8*1), Y5, Y4
-	JMP         l367
+l351:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l352
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y5
+	VFMADD231PD (R9)(R8*1), Y5, Y1
+	VMOVUPD     32(R10)(R8*1), Y5
+	VFMADD231PD 32(R9)(R8*1), Y5, Y2
+	VMOVUPD     64(R10)(R8*1), Y5
+	VFMADD231PD 64(R9)(R8*1), Y5, Y3
+	VMOVUPD     96(R10)(R8*1), Y5
+	VFMADD231PD 96(R9)(R8*1), Y5, Y4
+	JMP         l345
 
-l374:
-l367:
-	ADDQ $term__size, R9
-	CMPQ R9, DI
-	JB   l366
+l352:
+l345:
+	ADDQ $term__size, SI
+	CMPQ SI, DI
+	JB   l344
 
-l365:
-	MOVQ         termFrame_points+0(AX), R9
+l343:
+	MOVQ         termFrame_points+0(AX), SI
+	ADDQ         BX, SI
+	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         BX, R9
-	MOVQ         termFrame_next+0(AX), R10
-	ADDQ         BX, R10
-	VFNMADD213PD (R9)(R8*1), Y0, Y1
-	VFNMADD213PD 32(R9)(R8*1), Y0, Y2
-	VFNMADD213PD 64(R9)(R8*1), Y0, Y3
-	VFNMADD213PD 96(R9)(R8*1), Y0, Y4
-	VMOVUPD      Y1, (R10)(R8*1)
-	VMOVUPD      Y2, 32(R10)(R8*1)
-	VMOVUPD      Y3, 64(R10)(R8*1)
-	VMOVUPD      Y4, 96(R10)(R8*1)
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l364
+	VFNMADD213PD (SI)(R8*1), Y0, Y1
+	VFNMADD213PD 32(SI)(R8*1), Y0, Y2
+	VFNMADD213PD 64(SI)(R8*1), Y0, Y3
+	VFNMADD213PD 96(SI)(R8*1), Y0, Y4
+	VMOVUPD      Y1, (R9)(R8*1)
+	VMOVUPD      Y2, 32(R9)(R8*1)
+	VMOVUPD      Y3, 64(R9)(R8*1)
+	VMOVUPD      Y4, 96(R9)(R8*1)
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
-	ADDQ         termFrame_rowBytes+0(AX), BX
+	ADDQ         $0x00000080, BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l363
+	JB           l342
 	VZEROUPPER
 	RET
 
@@ -5687,7 +5872,7 @@ TEXT ·penaliseAVX2x2(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l375:
+l353:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -5696,197 +5881,189 @@ l375:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l376
+	JAE     l354
 
-l377:
+l355:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l378
+	JAE     l356
 
-l379:
+l357:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l379
+	JB     l357
 
-l378:
+l356:
 	VUCOMISD X2, X1
-	JCC      l380
+	JCC      l358
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l381
+	JPC      l359
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l381:
-l380:
+l359:
+l358:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l377
+	JB   l355
 
-l376:
+l354:
 	TESTQ   DI, DI
-	JZ      l382
+	JZ      l360
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l384
+	JE      l362
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l386
+	JE      l364
 	XORL    R8, R8
-
-l387:
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l388
-
-l389:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l391
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y2
-	VMOVUPD 32(R10), Y3
-	VMOVUPD 64(R10), Y4
-	VMOVUPD 96(R10), Y5
-	JMP     l390
-
-l391:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l392
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l393:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  (R13)(R8*1), Y6, Y2
-	VFMADD231PD  32(R13)(R8*1), Y6, Y3
-	VFMADD231PD  64(R13)(R8*1), Y6, Y4
-	VFMADD231PD  96(R13)(R8*1), Y6, Y5
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y6
-	VFMADD231PD  (R13)(R8*1), Y6, Y2
-	VFMADD231PD  32(R13)(R8*1), Y6, Y3
-	VFMADD231PD  64(R13)(R8*1), Y6, Y4
-	VFMADD231PD  96(R13)(R8*1), Y6, Y5
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  (R13)(R8*1), Y6, Y2
-	VFMADD231PD  32(R13)(R8*1), Y6, Y3
-	VFMADD231PD  64(R13)(R8*1), Y6, Y4
-	VFMADD231PD  96(R13)(R8*1), Y6, Y5
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y6
-	VFMADD231PD  (R13)(R8*1), Y6, Y2
-	VFMADD231PD  32(R13)(R8*1), Y6, Y3
-	VFMADD231PD  64(R13)(R8*1), Y6, Y4
-	VFMADD231PD  96(R13)(R8*1), Y6, Y5
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
-	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l393
-	JMP          l390
-
-l392:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l394
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y6
-	VFMADD231PD  (R10)(R8*1), Y6, Y2
-	VFMADD231PD  32(R10)(R8*1), Y6, Y3
-	VFMADD231PD  64(R10)(R8*1), Y6, Y4
-	VFMADD231PD  96(R10)(R8*1), Y6, Y5
-	JMP          l390
-
-l394:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l395
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y6
-	VFMADD231PD  (R10)(R8*1), Y6, Y2
-	VFMADD231PD  32(R10)(R8*1), Y6, Y3
-	VFMADD231PD  64(R10)(R8*1), Y6, Y4
-	VFMADD231PD  96(R10)(R8*1), Y6, Y5
-	JMP          l390
-
-l395:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l396
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y6
-	VFMADD231PD (R10)(R8*1), Y6, Y2
-	VMOVUPD     32(R11)(R8*1), Y6
-	VFMADD231PD 32(R10)(R8*1), Y6, Y3
-	VMOVUPD     64(R11)(R8*1), Y6
-	VFMADD231PD 64(R10)(R8*1), Y6, Y4
-	VMOVUPD     96(R11)(R8*1), Y6
-	VFMADD231PD 96(R10)(R8*1), Y6, Y5
-	JMP         l390
-
-l396:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l397
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y6
-	VFMADD231PD (R10)(R8*1), Y6, Y2
-	VMOVUPD     32(R11)(R8*1), Y6
-	VFMADD231PD 32(R10)(R8*1), Y6, Y3
-	VMOVUPD     64(R11)(R8*1), Y6
-	VFMADD231PD 64(R10)(R8*1), Y6, Y4
-	VMOVUPD     96(R11)(R8*1), Y6
-	VFMADD231PD 96(R10)(R8*1), Y6, Y5
-	JMP         l390
-
-l397:
-l390:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l389
-
-l388:
-	MOVQ    termFrame_spare+0(AX), R9
-	VMOVUPD Y2, (R9)(R8*1)
-	VMOVUPD Y3, 32(R9)(R8*1)
-	VMOVUPD Y4, 64(R9)(R8*1)
-	VMOVUPD Y5, 96(R9)(R8*1)
-	ADDQ    $0x00000080, R8
-	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l387
-	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	XORL    DI, DI
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	CMPQ    DI, BX
+	JAE     l365
 
-l398:
+l366:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l368
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	VMOVUPD 64(R9), Y4
+	VMOVUPD 96(R9), Y5
+	JMP     l367
+
+l368:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l369
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
+
+l370:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  (R12)(R8*1), Y6, Y2
+	VFMADD231PD  32(R12)(R8*1), Y6, Y3
+	VFMADD231PD  64(R12)(R8*1), Y6, Y4
+	VFMADD231PD  96(R12)(R8*1), Y6, Y5
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y6
+	VFMADD231PD  (R12)(R8*1), Y6, Y2
+	VFMADD231PD  32(R12)(R8*1), Y6, Y3
+	VFMADD231PD  64(R12)(R8*1), Y6, Y4
+	VFMADD231PD  96(R12)(R8*1), Y6, Y5
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y6
+	VFMADD231PD  (R12)(R8*1), Y6, Y2
+	VFMADD231PD  32(R12)(R8*1), Y6, Y3
+	VFMADD231PD  64(R12)(R8*1), Y6, Y4
+	VFMADD231PD  96(R12)(R8*1), Y6, Y5
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y6
+	VFMADD231PD  (R12)(R8*1), Y6, Y2
+	VFMADD231PD  32(R12)(R8*1), Y6, Y3
+	VFMADD231PD  64(R12)(R8*1), Y6, Y4
+	VFMADD231PD  96(R12)(R8*1), Y6, Y5
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	ADDQ         $0x20, R10
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l370
+	JMP          l367
+
+l369:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l371
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y2
+	VFMADD231PD  32(R9)(R8*1), Y6, Y3
+	VFMADD231PD  64(R9)(R8*1), Y6, Y4
+	VFMADD231PD  96(R9)(R8*1), Y6, Y5
+	JMP          l367
+
+l371:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l372
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y2
+	VFMADD231PD  32(R9)(R8*1), Y6, Y3
+	VFMADD231PD  64(R9)(R8*1), Y6, Y4
+	VFMADD231PD  96(R9)(R8*1), Y6, Y5
+	JMP          l367
+
+l372:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l373
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y6
+	VFMADD231PD (R9)(R8*1), Y6, Y2
+	VMOVUPD     32(R10)(R8*1), Y6
+	VFMADD231PD 32(R9)(R8*1), Y6, Y3
+	VMOVUPD     64(R10)(R8*1), Y6
+	VFMADD231PD 64(R9)(R8*1), Y6, Y4
+	VMOVUPD     96(R10)(R8*1), Y6
+	VFMADD231PD 96(R9)(R8*1), Y6, Y5
+	JMP         l367
+
+l373:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l374
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y6
+	VFMADD231PD (R9)(R8*1), Y6, Y2
+	VMOVUPD     32(R10)(R8*1), Y6
+	VFMADD231PD 32(R9)(R8*1), Y6, Y3
+	VMOVUPD     64(R10)(R8*1), Y6
+	VFMADD231PD 64(R9)(R8*1), Y6, Y4
+	VMOVUPD     96(R10)(R8*1), Y6
+	VFMADD231PD 96(R9)(R8*1), Y6, Y5
+	JMP         l367
+
+l374:
+l367:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l366
+
+l365:
+	MOVQ         termFrame_spare+0(AX), BX
+	VMOVUPD      Y2, (BX)(R8*1)
+	VMOVUPD      Y3, 32(BX)(R8*1)
+	VMOVUPD      Y4, 64(BX)(R8*1)
+	VMOVUPD      Y5, 96(BX)(R8*1)
+	MOVQ         termFrame_spare+0(AX), BX
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	XORL         DI, DI
 	VMOVUPD      (BX)(DI*1), Y4
 	VFMADD231PD  (BX)(DI*1), Y4, Y2
 	VMOVUPD      32(BX)(DI*1), Y4
@@ -5895,9 +6072,6 @@ l398:
 	VFMADD231PD  64(BX)(DI*1), Y4, Y2
 	VMOVUPD      96(BX)(DI*1), Y4
 	VFMADD231PD  96(BX)(DI*1), Y4, Y3
-	ADDQ         $0x00000080, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l398
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -5909,182 +6083,171 @@ l398:
 	VDIVSD       X2, X0, X0
 	VBROADCASTSD X0, Y0
 	XORL         DI, DI
-
-l399:
 	VMOVUPD      (BX)(DI*1), Y1
 	VMOVUPD      32(BX)(DI*1), Y2
 	VMOVUPD      64(BX)(DI*1), Y3
 	VMOVUPD      96(BX)(DI*1), Y4
-	MOVQ         termFrame_next+0(AX), R8
-	ADDQ         DX, R8
-	VFNMADD213PD (R8)(DI*1), Y0, Y1
-	VFNMADD213PD 32(R8)(DI*1), Y0, Y2
-	VFNMADD213PD 64(R8)(DI*1), Y0, Y3
-	VFNMADD213PD 96(R8)(DI*1), Y0, Y4
-	VMOVUPD      Y1, (R8)(DI*1)
-	VMOVUPD      Y2, 32(R8)(DI*1)
-	VMOVUPD      Y3, 64(R8)(DI*1)
-	VMOVUPD      Y4, 96(R8)(DI*1)
-	ADDQ         $0x00000080, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l399
-	JMP          l385
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(DI*1), Y0, Y1
+	VFNMADD213PD 32(BX)(DI*1), Y0, Y2
+	VFNMADD213PD 64(BX)(DI*1), Y0, Y3
+	VFNMADD213PD 96(BX)(DI*1), Y0, Y4
+	VMOVUPD      Y1, (BX)(DI*1)
+	VMOVUPD      Y2, 32(BX)(DI*1)
+	VMOVUPD      Y3, 64(BX)(DI*1)
+	VMOVUPD      Y4, 96(BX)(DI*1)
+	JMP          l363
 
-l386:
+l364:
 	VBROADCASTSD X0, Y0
 	XORL         R8, R8
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	CMPQ         DI, BX
+	JAE          l375
 
-l400:
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l401
+l376:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l378
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	VMOVUPD 64(R9), Y3
+	VMOVUPD 96(R9), Y4
+	JMP     l377
 
-l402:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l404
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Y1
-	VMOVUPD 32(R10), Y2
-	VMOVUPD 64(R10), Y3
-	VMOVUPD 96(R10), Y4
-	JMP     l403
+l378:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l379
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l404:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l405
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l406:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  (R13)(R8*1), Y5, Y1
-	VFMADD231PD  32(R13)(R8*1), Y5, Y2
-	VFMADD231PD  64(R13)(R8*1), Y5, Y3
-	VFMADD231PD  96(R13)(R8*1), Y5, Y4
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
+l380:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Y5
+	VFMADD231PD  (R12)(R8*1), Y5, Y1
+	VFMADD231PD  32(R12)(R8*1), Y5, Y2
+	VFMADD231PD  64(R12)(R8*1), Y5, Y3
+	VFMADD231PD  96(R12)(R8*1), Y5, Y4
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l406
-	JMP          l403
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l380
+	JMP          l377
 
-l405:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l407
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y5
-	VFMADD231PD  (R10)(R8*1), Y5, Y1
-	VFMADD231PD  32(R10)(R8*1), Y5, Y2
-	VFMADD231PD  64(R10)(R8*1), Y5, Y3
-	VFMADD231PD  96(R10)(R8*1), Y5, Y4
-	JMP          l403
+l379:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l381
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y5
+	VFMADD231PD  (R9)(R8*1), Y5, Y1
+	VFMADD231PD  32(R9)(R8*1), Y5, Y2
+	VFMADD231PD  64(R9)(R8*1), Y5, Y3
+	VFMADD231PD  96(R9)(R8*1), Y5, Y4
+	JMP          l377
 
-l407:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l408
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y5
-	VFMADD231PD  (R10)(R8*1), Y5, Y1
-	VFMADD231PD  32(R10)(R8*1), Y5, Y2
-	VFMADD231PD  64(R10)(R8*1), Y5, Y3
-	VFMADD231PD  96(R10)(R8*1), Y5, Y4
-	JMP          l403
+l381:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l382
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Y5
+	VFMADD231PD  (R9)(R8*1), Y5, Y1
+	VFMADD231PD  32(R9)(R8*1), Y5, Y2
+	VFMADD231PD  64(R9)(R8*1), Y5, Y3
+	VFMADD231PD  96(R9)(R8*1), Y5, Y4
+	JMP          l377
 
-l408:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l409
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y5
-	VFMADD231PD (R10)(R8*1), Y5, Y1
-	VMOVUPD     32(R11)(R8*1), Y5
-	VFMADD231PD 32(R10)(R8*1), Y5, Y2
-	VMOVUPD     64(R11)(R8*1), Y5
-	VFMADD231PD 64(R10)(R8*1), Y5, Y3
-	VMOVUPD     96(R11)(R8*1), Y5
-	VFMADD231PD 96(R10)(R8*1), Y5, Y4
-	JMP         l403
+l382:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l383
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y5
+	VFMADD231PD (R9)(R8*1), Y5, Y1
+	VMOVUPD     32(R10)(R8*1), Y5
+	VFMADD231PD 32(R9)(R8*1), Y5, Y2
+	VMOVUPD     64(R10)(R8*1), Y5
+	VFMADD231PD 64(R9)(R8*1), Y5, Y3
+	VMOVUPD     96(R10)(R8*1), Y5
+	VFMADD231PD 96(R9)(R8*1), Y5, Y4
+	JMP         l377
 
-l409:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l410
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y5
-	VFMADD231PD (R10)(R8*1), Y5, Y1
-	VMOVUPD     32(R11)(R8*1), Y5
-	VFMADD231PD 32(R10)(R8*1), Y5, Y2
-	VMOVUPD     64(R11)(R8*1), Y5
-	VFMADD231PD 64(R10)(R8*1), Y5, Y3
-	VMOVUPD     96(R11)(R8*1), Y5
-	VFMADD231PD 96(R10)(R8*1), Y5, Y4
-	JMP         l403
-
-l410:
-l403:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l402
-
-l401:
-	MOVQ         termFrame_next+0(AX), R9
-	ADDQ         DX, R9
-	VFNMADD213PD (R9)(R8*1), Y0, Y1
-	VFNMADD213PD 32(R9)(R8*1), Y0, Y2
-	VFNMADD213PD 64(R9)(R8*1), Y0, Y3
-	VFNMADD213PD 96(R9)(R8*1), Y0, Y4
-	VMOVUPD      Y1, (R9)(R8*1)
-	VMOVUPD      Y2, 32(R9)(R8*1)
-	VMOVUPD      Y3, 64(R9)(R8*1)
-	VMOVUPD      Y4, 96(R9)(R8*1)
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l400
-
-l385:
-	JMP l383
+l383:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l384
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Y5
+	VFMADD231PD (R9)(R8*1), Y5, Y1
+	VMOVUPD     32(R10)(R8*1), Y5
+	VFMADD231PD 32(R9)(R8*1), Y5, Y2
+	VMOVUPD     64(R10)(R8*1), Y5
+	VFMADD231PD 64(R9)(R8*1), Y5, Y3
+	VMOVUPD     96(R10)(R8*1), Y5
+	VFMADD231PD 96(R9)(R8*1), Y5, Y4
+	JMP         l377
 
 l384:
+l377:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l376
+
+l375:
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(R8*1), Y0, Y1
+	VFNMADD213PD 32(BX)(R8*1), Y0, Y2
+	VFNMADD213PD 64(BX)(R8*1), Y0, Y3
+	VFNMADD213PD 96(BX)(R8*1), Y0, Y4
+	VMOVUPD      Y1, (BX)(R8*1)
+	VMOVUPD      Y2, 32(BX)(R8*1)
+	VMOVUPD      Y3, 64(BX)(R8*1)
+	VMOVUPD      Y4, 96(BX)(R8*1)
+
+l363:
+	JMP l361
+
+l362:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -6094,11 +6257,11 @@ l384:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l411
+	JE     l385
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l411:
+l385:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -6107,167 +6270,515 @@ l411:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l412
+	JAE    l386
 
-l413:
+l387:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l413
+	JB           l387
 
-l412:
-l383:
-l382:
+l386:
+l361:
+l360:
 	MOVQ SI, BX
-	ADDQ termFrame_rowBytes+0(AX), DX
+	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l375
+	JB   l353
 	VZEROUPPER
 	RET
 
 // func mixAVX2x3(f *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·mixAVX2x3(SB), NOSPLIT, $0-8
+TEXT ·mixAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l415
+	JNE  l389
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l417
+	JE   l391
+	XORL CX, CX
+
+l392:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
+
+l393:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l394
+
+l395:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	PREFETCHT0  64(BX)(R11*8)
+	PREFETCHT0  128(BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y6, Y0
+	VFMADD231PD 32(BX)(R11*8), Y6, Y1
+	VFMADD231PD 64(BX)(R11*8), Y6, Y2
+	VFMADD231PD 96(BX)(R11*8), Y6, Y3
+	VFMADD231PD 128(BX)(R11*8), Y6, Y4
+	VFMADD231PD 160(BX)(R11*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l395
+
+l394:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l393
+	MOVQ    (SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l392
+	JMP     l390
+
+l391:
+	XORL CX, CX
+
+l396:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
+
+l397:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l398
+
+l399:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y6, Y0
+	VFMADD231PD 32(BX)(R11*8), Y6, Y1
+	VFMADD231PD 64(BX)(R11*8), Y6, Y2
+	VFMADD231PD 96(BX)(R11*8), Y6, Y3
+	VFMADD231PD 128(BX)(R11*8), Y6, Y4
+	VFMADD231PD 160(BX)(R11*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l399
+
+l398:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l397
+	MOVQ    8(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l396
+
+l390:
+	JMP l388
+
+l389:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l400
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l402
+	XORL CX, CX
+
+l403:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
+
+l404:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l405
+
+l406:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l406
+
+l405:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l404
+	MOVQ    16(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l403
+	JMP     l401
+
+l402:
+	XORL CX, CX
+
+l407:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
+
+l408:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l409
+
+l410:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l410
+
+l409:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l408
+	MOVQ    24(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l407
+
+l401:
+	JMP l388
+
+l400:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l411
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l413
+	XORL CX, CX
+
+l414:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l415:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l416
+
+l417:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	PREFETCHT0   128(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(R12*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(BX)(R12*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(BX)(R12*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(BX)(R12*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(BX)(R12*8), Y9
+	VSUBPD       128(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(BX)(R12*8), Y9
+	VSUBPD       160(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l417
+
+l416:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l415
+	MOVQ    32(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l414
+	JMP     l412
+
+l413:
 	XORL CX, CX
 
 l418:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
 l419:
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VBROADCASTSD (R9)(DX*8), Y6
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l420
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l420
 
 l421:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0  (BX)(R11*8)
-	PREFETCHT0  64(BX)(R11*8)
-	PREFETCHT0  128(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Y6, Y0
-	VFMADD231PD 32(BX)(R11*8), Y6, Y1
-	VFMADD231PD 64(BX)(R11*8), Y6, Y2
-	VFMADD231PD 96(BX)(R11*8), Y6, Y3
-	VFMADD231PD 128(BX)(R11*8), Y6, Y4
-	VFMADD231PD 160(BX)(R11*8), Y6, Y5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l421
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(R12*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(BX)(R12*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(BX)(R12*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(BX)(R12*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(BX)(R12*8), Y9
+	VSUBPD       128(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(BX)(R12*8), Y9
+	VSUBPD       160(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l421
 
 l420:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l419
+	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l418
-	JMP     l416
 
-l417:
+l412:
+	JMP l388
+
+l411:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l422
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l424
 	XORL CX, CX
 
-l422:
+l425:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
-l423:
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VBROADCASTSD (R9)(DX*8), Y6
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l424
+l426:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l427
 
-l425:
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Y6, Y0
-	VFMADD231PD 32(BX)(R11*8), Y6, Y1
-	VFMADD231PD 64(BX)(R11*8), Y6, Y2
-	VFMADD231PD 96(BX)(R11*8), Y6, Y3
-	VFMADD231PD 128(BX)(R11*8), Y6, Y4
-	VFMADD231PD 160(BX)(R11*8), Y6, Y5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l425
+l428:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l428
+
+l427:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
+	VDIVPD       Y6, Y0, Y0
+	VDIVPD       Y6, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y6, Y3, Y3
+	VDIVPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l426
+	MOVQ         48(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l425
+	JMP          l423
 
 l424:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l423
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l422
-
-l416:
-	JMP l414
-
-l415:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l426
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l428
 	XORL CX, CX
 
 l429:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
 l430:
 	VXORPD  Y0, Y0, Y0
@@ -6276,397 +6787,57 @@ l430:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l431
 
 l432:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y6
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
 	VFMADD231PD  32(BX)(R11*8), Y6, Y1
 	VFMADD231PD  64(BX)(R11*8), Y6, Y2
 	VFMADD231PD  96(BX)(R11*8), Y6, Y3
 	VFMADD231PD  128(BX)(R11*8), Y6, Y4
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l432
 
 l431:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l430
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l429
-	JMP     l427
-
-l428:
-	XORL CX, CX
-
-l433:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l434:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l435
-
-l436:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R11*8), Y6, Y0
-	VFMADD231PD  32(BX)(R11*8), Y6, Y1
-	VFMADD231PD  64(BX)(R11*8), Y6, Y2
-	VFMADD231PD  96(BX)(R11*8), Y6, Y3
-	VFMADD231PD  128(BX)(R11*8), Y6, Y4
-	VFMADD231PD  160(BX)(R11*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l436
-
-l435:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l434
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l433
-
-l427:
-	JMP l414
-
-l426:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l437
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l439
-	XORL CX, CX
-
-l440:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l441:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD 128(BX)(R10*1), Y4
-	VMOVUPD 160(BX)(R10*1), Y5
-	VMOVUPD (BX)(R10*1), Y6
-	VMOVUPD 32(BX)(R10*1), Y7
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l442
-
-l443:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	PREFETCHT0   128(BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y8
-	VMOVUPD      (BX)(R12*8), Y9
-	VSUBPD       Y6, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(BX)(R12*8), Y9
-	VSUBPD       Y7, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(BX)(R12*8), Y9
-	VSUBPD       64(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(BX)(R12*8), Y9
-	VSUBPD       96(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(BX)(R12*8), Y9
-	VSUBPD       128(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      160(BX)(R12*8), Y9
-	VSUBPD       160(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l443
-
-l442:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l441
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l440
-	JMP     l438
-
-l439:
-	XORL CX, CX
-
-l444:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l445:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD 128(BX)(R10*1), Y4
-	VMOVUPD 160(BX)(R10*1), Y5
-	VMOVUPD (BX)(R10*1), Y6
-	VMOVUPD 32(BX)(R10*1), Y7
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l446
-
-l447:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y8
-	VMOVUPD      (BX)(R12*8), Y9
-	VSUBPD       Y6, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(BX)(R12*8), Y9
-	VSUBPD       Y7, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(BX)(R12*8), Y9
-	VSUBPD       64(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(BX)(R12*8), Y9
-	VSUBPD       96(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(BX)(R12*8), Y9
-	VSUBPD       128(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      160(BX)(R12*8), Y9
-	VSUBPD       160(BX)(R10*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l447
-
-l446:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l445
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l444
-
-l438:
-	JMP l414
-
-l437:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l448
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l450
-	XORL CX, CX
-
-l451:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l452:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l453
-
-l454:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R11*8), Y6, Y0
-	VFMADD231PD  32(BX)(R11*8), Y6, Y1
-	VFMADD231PD  64(BX)(R11*8), Y6, Y2
-	VFMADD231PD  96(BX)(R11*8), Y6, Y3
-	VFMADD231PD  128(BX)(R11*8), Y6, Y4
-	VFMADD231PD  160(BX)(R11*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l454
-
-l453:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y6
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
 	VDIVPD       Y6, Y1, Y1
 	VDIVPD       Y6, Y2, Y2
 	VDIVPD       Y6, Y3, Y3
 	VDIVPD       Y6, Y4, Y4
 	VDIVPD       Y6, Y5, Y5
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	VMOVUPD      Y4, 128(R10)(SI*1)
-	VMOVUPD      Y5, 160(R10)(SI*1)
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l452
+	JB           l430
+	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l451
-	JMP          l449
+	JB           l429
 
-l450:
-	XORL CX, CX
+l423:
+	JMP l388
 
-l455:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l456:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l457
-
-l458:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y6
-	VFMADD231PD  (BX)(R11*8), Y6, Y0
-	VFMADD231PD  32(BX)(R11*8), Y6, Y1
-	VFMADD231PD  64(BX)(R11*8), Y6, Y2
-	VFMADD231PD  96(BX)(R11*8), Y6, Y3
-	VFMADD231PD  128(BX)(R11*8), Y6, Y4
-	VFMADD231PD  160(BX)(R11*8), Y6, Y5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l458
-
-l457:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y6
-	VDIVPD       Y6, Y0, Y0
-	VDIVPD       Y6, Y1, Y1
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y6, Y3, Y3
-	VDIVPD       Y6, Y4, Y4
-	VDIVPD       Y6, Y5, Y5
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	VMOVUPD      Y4, 128(R10)(SI*1)
-	VMOVUPD      Y5, 160(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l456
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l455
-
-l449:
-	JMP l414
-
-l448:
-l414:
+l422:
+l388:
 	VZEROUPPER
 	RET
 
 // func residualsAVX2x3(f *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -6678,13 +6849,17 @@ TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l459:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
+l433:
+	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	MOVQ       row_a+0(DX), DI
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	XORL       R8, R8
 
-l460:
+l434:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -6699,7 +6874,7 @@ l460:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l460
+	JB           l434
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -6710,7 +6885,7 @@ l460:
 	ADDQ         $0x08, SI
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l459
+	JB           l433
 	VZEROUPPER
 	RET
 
@@ -6720,7 +6895,7 @@ TEXT ·directAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l461:
+l435:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -6736,93 +6911,92 @@ l461:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l462:
-	MOVQ    frame_x+0(AX), R10
+l436:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l463
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
+	JAE     l437
 
-l464:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y7
-	VFMADD231PD  (R10)(R12*8), Y7, Y1
-	VFMADD231PD  32(R10)(R12*8), Y7, Y2
-	VFMADD231PD  64(R10)(R12*8), Y7, Y3
-	VFMADD231PD  96(R10)(R12*8), Y7, Y4
-	VFMADD231PD  128(R10)(R12*8), Y7, Y5
-	VFMADD231PD  160(R10)(R12*8), Y7, Y6
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l464
+l438:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Y7
+	VFMADD231PD  (R11)(R13*8), Y7, Y1
+	VFMADD231PD  32(R11)(R13*8), Y7, Y2
+	VFMADD231PD  64(R11)(R13*8), Y7, Y3
+	VFMADD231PD  96(R11)(R13*8), Y7, Y4
+	VFMADD231PD  128(R11)(R13*8), Y7, Y5
+	VFMADD231PD  160(R11)(R13*8), Y7, Y6
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
+	JB           l438
 
-l463:
+l437:
 	VMOVSD  frame_c+0(AX), X7
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l465
+	CMPQ    R13, R12
+	JAE     l439
 
-l466:
-	MOVQ         row_a+0(R12), R13
+l440:
+	MOVQ         row_a+0(R13), R14
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
-	VFMADD231PD  (R13), Y1, Y8
-	VFMADD231PD  32(R13), Y2, Y9
-	VFMADD231PD  64(R13), Y3, Y8
-	VFMADD231PD  96(R13), Y4, Y9
-	VFMADD231PD  128(R13), Y5, Y8
-	VFMADD231PD  160(R13), Y6, Y9
+	VFMADD231PD  (R14), Y1, Y8
+	VFMADD231PD  32(R14), Y2, Y9
+	VFMADD231PD  64(R14), Y3, Y8
+	VFMADD231PD  96(R14), Y4, Y9
+	VFMADD231PD  128(R14), Y5, Y8
+	VFMADD231PD  160(R14), Y6, Y9
 	VADDPD       Y8, Y9, Y8
 	VEXTRACTF128 $0x01, Y8, X9
 	VADDPD       X8, X9, X9
 	VUNPCKHPD    X9, X9, X8
 	VADDSD       X9, X8, X8
-	VSUBSD       row_b+0(R12), X8, X8
+	VSUBSD       row_b+0(R13), X8, X8
 	VUCOMISD     X7, X8
-	JBE          l467
+	JBE          l441
 	VMOVAPD      X8, X7
-	MOVQ         R13, R10
+	MOVQ         R14, R11
 
-l467:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l466
+l441:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l440
 
-l465:
+l439:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
 	VFNMADD231PD 128(SI), Y0, Y5
 	VFNMADD231PD 160(SI), Y0, Y6
-	TESTQ        R10, R10
-	JZ           l468
+	TESTQ        R11, R11
+	JZ           l442
 	VBROADCASTSD frame_b+0(AX), Y7
-	VFNMADD231PD (R10), Y7, Y1
-	VFNMADD231PD 32(R10), Y7, Y2
-	VFNMADD231PD 64(R10), Y7, Y3
-	VFNMADD231PD 96(R10), Y7, Y4
-	VFNMADD231PD 128(R10), Y7, Y5
-	VFNMADD231PD 160(R10), Y7, Y6
+	VFNMADD231PD (R11), Y7, Y1
+	VFNMADD231PD 32(R11), Y7, Y2
+	VFNMADD231PD 64(R11), Y7, Y3
+	VFNMADD231PD 96(R11), Y7, Y4
+	VFNMADD231PD 128(R11), Y7, Y5
+	VFNMADD231PD 160(R11), Y7, Y6
 
-l468:
+l442:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -6833,836 +7007,1079 @@ l468:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l462
+	JB      l436
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l461
+	JB      l435
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x3(f *byte)
-// Requires: AVX, BMI, BMI2, FMA3, MMX+
-TEXT ·screenedAVX2x3(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l469
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l470
+// Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
+TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l444
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l445
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l446
 
-l471:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l471
+l447:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l447
 
-l470:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
+l446:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l448
 
-l469:
+l449:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l449
+
+l448:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l450
+
+l451:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l451
+
+l450:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l452
+
+l453:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l453
+
+l452:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l454
+
+l455:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l455
+
+l454:
+l445:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l457
+	XORL CX, CX
+
+l458:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 	VBROADCASTSD frame_a+0(AX), Y0
 	VBROADCASTSD frame_b+0(AX), Y1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l473
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l475
-	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
-l476:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l477:
+l459:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	VBROADCASTSD (R9)(DX*8), Y8
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l478
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l460
 
-l479:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	PREFETCHT0  128(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y8, Y2
-	VFMADD231PD 32(BX)(R14*8), Y8, Y3
-	VFMADD231PD 64(BX)(R14*8), Y8, Y4
-	VFMADD231PD 96(BX)(R14*8), Y8, Y5
-	VFMADD231PD 128(BX)(R14*8), Y8, Y6
-	VFMADD231PD 160(BX)(R14*8), Y8, Y7
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l479
+l461:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	PREFETCHT0  128(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y8, Y2
+	VFMADD231PD 32(BX)(R15*8), Y8, Y3
+	VFMADD231PD 64(BX)(R15*8), Y8, Y4
+	VFMADD231PD 96(BX)(R15*8), Y8, Y5
+	VFMADD231PD 128(BX)(R15*8), Y8, Y6
+	VFMADD231PD 160(BX)(R15*8), Y8, Y7
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l461
 
-l478:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
+l460:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l477
+	JB           l459
+	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l476
-	JMP          l474
+	JB           l458
+	JMP          l456
 
-l475:
-	XORL CX, CX
-
-l480:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l481:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	VBROADCASTSD (R9)(DX*8), Y8
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l482
-
-l483:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y8, Y2
-	VFMADD231PD 32(BX)(R14*8), Y8, Y3
-	VFMADD231PD 64(BX)(R14*8), Y8, Y4
-	VFMADD231PD 96(BX)(R14*8), Y8, Y5
-	VFMADD231PD 128(BX)(R14*8), Y8, Y6
-	VFMADD231PD 160(BX)(R14*8), Y8, Y7
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l483
-
-l482:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l481
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l480
-
-l474:
-	JMP l472
-
-l473:
+l457:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l484
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l486
+	JNE  l462
 	XORL CX, CX
 
-l487:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+l463:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
-l488:
+l464:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l489
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l465
 
-l490:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y8
-	VFMADD231PD  (BX)(R14*8), Y8, Y2
-	VFMADD231PD  32(BX)(R14*8), Y8, Y3
-	VFMADD231PD  64(BX)(R14*8), Y8, Y4
-	VFMADD231PD  96(BX)(R14*8), Y8, Y5
-	VFMADD231PD  128(BX)(R14*8), Y8, Y6
-	VFMADD231PD  160(BX)(R14*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l490
-
-l489:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l488
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l487
-	JMP          l485
-
-l486:
-	XORL CX, CX
-
-l491:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l492:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l493
-
-l494:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y8
-	VFMADD231PD  (BX)(R14*8), Y8, Y2
-	VFMADD231PD  32(BX)(R14*8), Y8, Y3
-	VFMADD231PD  64(BX)(R14*8), Y8, Y4
-	VFMADD231PD  96(BX)(R14*8), Y8, Y5
-	VFMADD231PD  128(BX)(R14*8), Y8, Y6
-	VFMADD231PD  160(BX)(R14*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l494
-
-l493:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l492
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l491
-
-l485:
-	JMP l472
-
-l484:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l495
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l497
-	XORL CX, CX
-
-l498:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l499:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD 128(BX)(R13*1), Y6
-	VMOVUPD 160(BX)(R13*1), Y7
-	VMOVUPD (BX)(R13*1), Y8
-	VMOVUPD 32(BX)(R13*1), Y9
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l500
-
-l501:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
+l466:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
 	PREFETCHT0   128(BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y10
-	VMOVUPD      (BX)(R15*8), Y11
-	VSUBPD       Y8, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y2
-	VMOVUPD      32(BX)(R15*8), Y11
-	VSUBPD       Y9, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y3
-	VMOVUPD      64(BX)(R15*8), Y11
-	VSUBPD       64(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y4
-	VMOVUPD      96(BX)(R15*8), Y11
-	VSUBPD       96(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y5
-	VMOVUPD      128(BX)(R15*8), Y11
-	VSUBPD       128(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VMOVUPD      160(BX)(R15*8), Y11
-	VSUBPD       160(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l501
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R15*8), Y8, Y2
+	VFMADD231PD  32(BX)(R15*8), Y8, Y3
+	VFMADD231PD  64(BX)(R15*8), Y8, Y4
+	VFMADD231PD  96(BX)(R15*8), Y8, Y5
+	VFMADD231PD  128(BX)(R15*8), Y8, Y6
+	VFMADD231PD  160(BX)(R15*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l466
 
-l500:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
+l465:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l499
+	JB           l464
+	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l498
-	JMP          l496
+	JB           l463
+	JMP          l456
 
-l497:
+l462:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l467
 	XORL CX, CX
 
-l502:
+l468:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l469:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD 128(BX)(CX*1), Y6
+	VMOVUPD 160(BX)(CX*1), Y7
+	VMOVUPD (BX)(CX*1), Y8
+	VMOVUPD 32(BX)(CX*1), Y9
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l470
+
+l471:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
+	PREFETCHT0   (BX)(BP*8)
+	PREFETCHT0   64(BX)(BP*8)
+	PREFETCHT0   128(BX)(BP*8)
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y10
+	VMOVUPD      (BX)(BP*8), Y11
+	VSUBPD       Y8, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      32(BX)(BP*8), Y11
+	VSUBPD       Y9, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y3
+	VMOVUPD      64(BX)(BP*8), Y11
+	VSUBPD       64(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      96(BX)(BP*8), Y11
+	VSUBPD       96(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VMOVUPD      128(BX)(BP*8), Y11
+	VSUBPD       128(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VMOVUPD      160(BX)(BP*8), Y11
+	VSUBPD       160(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l471
+
+l470:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l469
+	MOVQ         16(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l468
+	JMP          l456
+
+l467:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l472
+	XORL CX, CX
+
+l473:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l474:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l475
+
+l476:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R15*8), Y8, Y2
+	VFMADD231PD  32(BX)(R15*8), Y8, Y3
+	VFMADD231PD  64(BX)(R15*8), Y8, Y4
+	VFMADD231PD  96(BX)(R15*8), Y8, Y5
+	VFMADD231PD  128(BX)(R15*8), Y8, Y6
+	VFMADD231PD  160(BX)(R15*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l476
+
+l475:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y8
+	VDIVPD       Y8, Y2, Y2
+	VDIVPD       Y8, Y3, Y3
+	VDIVPD       Y8, Y4, Y4
+	VDIVPD       Y8, Y5, Y5
+	VDIVPD       Y8, Y6, Y6
+	VDIVPD       Y8, Y7, Y7
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l474
+	MOVQ         24(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l473
+	JMP          l456
+
+l472:
+l456:
+	JMP l443
+
+l444:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l478
+	XORL CX, CX
+
+l479:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l503:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD 128(BX)(R13*1), Y6
-	VMOVUPD 160(BX)(R13*1), Y7
-	VMOVUPD (BX)(R13*1), Y8
-	VMOVUPD 32(BX)(R13*1), Y9
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l504
+l480:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l481
 
-l505:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y10
-	VMOVUPD      (BX)(R15*8), Y11
-	VSUBPD       Y8, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y2
-	VMOVUPD      32(BX)(R15*8), Y11
-	VSUBPD       Y9, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y3
-	VMOVUPD      64(BX)(R15*8), Y11
-	VSUBPD       64(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y4
-	VMOVUPD      96(BX)(R15*8), Y11
-	VSUBPD       96(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y5
-	VMOVUPD      128(BX)(R15*8), Y11
-	VSUBPD       128(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VMOVUPD      160(BX)(R15*8), Y11
-	VSUBPD       160(BX)(R13*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l505
+l482:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y6, Y0
+	VFMADD231PD 32(BX)(R11*8), Y6, Y1
+	VFMADD231PD 64(BX)(R11*8), Y6, Y2
+	VFMADD231PD 96(BX)(R11*8), Y6, Y3
+	VFMADD231PD 128(BX)(R11*8), Y6, Y4
+	VFMADD231PD 160(BX)(R11*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l482
 
-l504:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l503
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l502
+l481:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l480
+	MOVQ    32(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l479
+	JMP     l477
 
-l496:
-	JMP l472
+l478:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l483
+	XORL CX, CX
+
+l484:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l485:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l486
+
+l487:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l487
+
+l486:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l485
+	MOVQ    40(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l484
+	JMP     l477
+
+l483:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l488
+	XORL CX, CX
+
+l489:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l490:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l491
+
+l492:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(R12*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(BX)(R12*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(BX)(R12*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(BX)(R12*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(BX)(R12*8), Y9
+	VSUBPD       128(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(BX)(R12*8), Y9
+	VSUBPD       160(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l492
+
+l491:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l490
+	MOVQ    48(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l489
+	JMP     l477
+
+l488:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l493
+	XORL CX, CX
+
+l494:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
 l495:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l506
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l508
-	XORL CX, CX
-
-l509:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l510:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l511
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l496
 
-l512:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y8
-	VFMADD231PD  (BX)(R14*8), Y8, Y2
-	VFMADD231PD  32(BX)(R14*8), Y8, Y3
-	VFMADD231PD  64(BX)(R14*8), Y8, Y4
-	VFMADD231PD  96(BX)(R14*8), Y8, Y5
-	VFMADD231PD  128(BX)(R14*8), Y8, Y6
-	VFMADD231PD  160(BX)(R14*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l512
+l497:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l497
 
-l511:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y8
-	VDIVPD       Y8, Y2, Y2
-	VDIVPD       Y8, Y3, Y3
-	VDIVPD       Y8, Y4, Y4
-	VDIVPD       Y8, Y5, Y5
-	VDIVPD       Y8, Y6, Y6
-	VDIVPD       Y8, Y7, Y7
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y8
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y9
-	VSUBPD       Y9, Y8, Y8
-	VFMADD231PD  (R14)(SI*1), Y8, Y2
-	VFMADD231PD  32(R14)(SI*1), Y8, Y3
-	VFMADD231PD  64(R14)(SI*1), Y8, Y4
-	VFMADD231PD  96(R14)(SI*1), Y8, Y5
-	VFMADD231PD  128(R14)(SI*1), Y8, Y6
-	VFMADD231PD  160(R14)(SI*1), Y8, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
+l496:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
+	VDIVPD       Y6, Y0, Y0
+	VDIVPD       Y6, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y6, Y3, Y3
+	VDIVPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l510
+	JB           l495
+	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l509
-	JMP          l507
+	JB           l494
+	JMP          l477
 
-l508:
-	XORL CX, CX
+l493:
+l477:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	IMULQ        frame_rowBytes+0(AX), R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
 
-l513:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l514:
+l498:
+	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l515
+	XORL    R11, R11
 
-l516:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y8
-	VFMADD231PD  (BX)(R14*8), Y8, Y2
-	VFMADD231PD  32(BX)(R14*8), Y8, Y3
-	VFMADD231PD  64(BX)(R14*8), Y8, Y4
-	VFMADD231PD  96(BX)(R14*8), Y8, Y5
-	VFMADD231PD  128(BX)(R14*8), Y8, Y6
-	VFMADD231PD  160(BX)(R14*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l516
+l499:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y3
+	VSUBPD       (BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD (DI)(DX*1), Y0, Y3
+	VFNMADD231PD (R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, (R8)(DX*1)
+	VMOVUPD      32(DX), Y3
+	VSUBPD       32(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y3
+	VSUBPD       64(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y3
+	VSUBPD       96(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y3
+	VSUBPD       128(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y3
+	VSUBPD       160(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 160(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l499
+	MOVLQSX      4(R9)(CX*4), R10
+	VXORPD       Y3, Y3, Y3
+	XORL         R11, R11
 
-l515:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y8
-	VDIVPD       Y8, Y2, Y2
-	VDIVPD       Y8, Y3, Y3
-	VDIVPD       Y8, Y4, Y4
-	VDIVPD       Y8, Y5, Y5
-	VDIVPD       Y8, Y6, Y6
-	VDIVPD       Y8, Y7, Y7
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y8
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y9
-	VSUBPD       Y9, Y8, Y8
-	VFMADD231PD  (R14)(SI*1), Y8, Y2
-	VFMADD231PD  32(R14)(SI*1), Y8, Y3
-	VFMADD231PD  64(R14)(SI*1), Y8, Y4
-	VFMADD231PD  96(R14)(SI*1), Y8, Y5
-	VFMADD231PD  128(R14)(SI*1), Y8, Y6
-	VFMADD231PD  160(R14)(SI*1), Y8, Y7
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l514
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l513
+l500:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y4
+	VSUBPD       (BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD (DI)(DX*1), Y0, Y4
+	VFNMADD231PD (R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, (R8)(DX*1)
+	VMOVUPD      32(DX), Y4
+	VSUBPD       32(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y4
+	VSUBPD       64(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y4
+	VSUBPD       96(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y4
+	VSUBPD       128(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y4
+	VSUBPD       160(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 160(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l500
+	MOVLQSX      8(R9)(CX*4), R10
+	VXORPD       Y4, Y4, Y4
+	XORL         R11, R11
 
-l507:
-	JMP l472
+l501:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y5
+	VSUBPD       (BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD (DI)(DX*1), Y0, Y5
+	VFNMADD231PD (R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, (R8)(DX*1)
+	VMOVUPD      32(DX), Y5
+	VSUBPD       32(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y5
+	VSUBPD       64(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y5
+	VSUBPD       96(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y5
+	VSUBPD       128(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y5
+	VSUBPD       160(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 160(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l501
+	MOVLQSX      12(R9)(CX*4), R10
+	VXORPD       Y5, Y5, Y5
+	XORL         R11, R11
+
+l502:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y6
+	VSUBPD       (BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD (DI)(DX*1), Y0, Y6
+	VFNMADD231PD (R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, (R8)(DX*1)
+	VMOVUPD      32(DX), Y6
+	VSUBPD       32(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y6
+	VSUBPD       64(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y6
+	VSUBPD       96(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y6
+	VSUBPD       128(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y6
+	VSUBPD       160(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 160(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l502
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VADDPD       Y6, Y2, Y2
+	VPERM2F128   $0x20, Y5, Y3, Y4
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VSHUFPD      $0x00, Y3, Y2, Y4
+	VSHUFPD      $0xff, Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VCVTPD2PSY   Y2, X2
+	VMOVUPS      X2, (SI)
+	ADDQ         $0x10, SI
+	ADDQ         $0x04, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l498
+
+l443:
+	CMPL  frame_mixing+0(AX), $const_mixMasses
+	JNE   l504
+	MOVQ  frame_lo+0(AX), CX
+	MOVQ  frame_points+0(AX), DX
+	MOVQ  frame_lo+0(AX), BX
+	IMULQ frame_rowBytes+0(AX), BX
+	ADDQ  frame_next+0(AX), BX
+	SUBQ  frame_points+0(AX), BX
+
+l505:
+	XORL SI, SI
 
 l506:
-l472:
+	VMOVUPD      (BX)(DX*1), Y0
+	VMOVUPD      32(BX)(DX*1), Y1
+	VMOVUPD      64(BX)(DX*1), Y2
+	VMOVUPD      96(BX)(DX*1), Y3
+	VMOVUPD      128(BX)(DX*1), Y4
+	VMOVUPD      160(BX)(DX*1), Y5
+	MOVQ         frame_masses+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y6
+	MOVQ         frame_constants+0(AX), DI
+	VBROADCASTSD constantTable_one+0(DI), Y7
+	VSUBPD       Y7, Y6, Y6
+	VFMADD231PD  (DX), Y6, Y0
+	VFMADD231PD  32(DX), Y6, Y1
+	VFMADD231PD  64(DX), Y6, Y2
+	VFMADD231PD  96(DX), Y6, Y3
+	VFMADD231PD  128(DX), Y6, Y4
+	VFMADD231PD  160(DX), Y6, Y5
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 32(BX)(DX*1)
+	VMOVUPD      Y2, 64(BX)(DX*1)
+	VMOVUPD      Y3, 96(BX)(DX*1)
+	VMOVUPD      Y4, 128(BX)(DX*1)
+	VMOVUPD      Y5, 160(BX)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, SI
+	CMPQ         SI, frame_rowBytes+0(AX)
+	JB           l506
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l505
+	JMP          l503
+
+l504:
+l503:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l517
+	JE           l507
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -7672,291 +8089,403 @@ l472:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l518:
+l508:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l518
+	JB           l508
 
-l517:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l507:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l509
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y0
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l519:
+l510:
 	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+	XORL   DI, DI
 
-l520:
-	VMOVUPD     (R11)(R12*1), Y8
-	VSUBPD      (R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      (R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      (R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      (R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     32(R11)(R12*1), Y8
-	VSUBPD      32(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      32(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      32(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      32(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     64(R11)(R12*1), Y8
-	VSUBPD      64(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      64(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      64(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      64(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     96(R11)(R12*1), Y8
-	VSUBPD      96(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      96(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      96(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      96(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     128(R11)(R12*1), Y8
-	VSUBPD      128(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      128(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      128(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      128(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     160(R11)(R12*1), Y8
-	VSUBPD      160(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      160(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      160(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      160(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	ADDQ        $0x000000c0, R8
-	ADDQ        $0x000000c0, R12
-	CMPQ        R12, frame_rowBytes+0(AX)
-	JB          l520
-	ADDQ        R10, R8
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
+l511:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y1
+	VSUBPD      (BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DX), Y1
+	VSUBPD      32(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DX), Y1
+	VSUBPD      64(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     96(DX), Y1
+	VSUBPD      96(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     128(DX), Y1
+	VSUBPD      128(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     160(DX), Y1
+	VSUBPD      160(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l511
+	VXORPD      Y1, Y1, Y1
+	XORL        DI, DI
+
+l512:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y2
+	VSUBPD      (BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     32(DX), Y2
+	VSUBPD      32(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     64(DX), Y2
+	VSUBPD      64(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     96(DX), Y2
+	VSUBPD      96(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     128(DX), Y2
+	VSUBPD      128(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     160(DX), Y2
+	VSUBPD      160(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l512
+	VXORPD      Y2, Y2, Y2
+	XORL        DI, DI
+
+l513:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y3
+	VSUBPD      (BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     32(DX), Y3
+	VSUBPD      32(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     64(DX), Y3
+	VSUBPD      64(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     96(DX), Y3
+	VSUBPD      96(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     128(DX), Y3
+	VSUBPD      128(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     160(DX), Y3
+	VSUBPD      160(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l513
+	VXORPD      Y3, Y3, Y3
+	XORL        DI, DI
+
+l514:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y4
+	VSUBPD      (BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     32(DX), Y4
+	VSUBPD      32(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     64(DX), Y4
+	VSUBPD      64(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     96(DX), Y4
+	VSUBPD      96(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     128(DX), Y4
+	VSUBPD      128(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     160(DX), Y4
+	VSUBPD      160(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l514
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (SI)(DX*8)
-	VCVTPS2PD   (DI)(DX*4), Y1
-	VCMPPD      $0x15, Y1, Y0, Y0
-	VMOVMSKPD   Y0, R11
-	SHLXQ       DX, R11, R11
-	ORQ         R11, CX
-	ADDQ        $0x04, DX
-	CMPQ        DX, BX
-	JB          l519
-	BZHIQ       BX, CX, CX
-	IMUL3Q      $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ        frame_suspects+0(AX), DX
-	IMUL3Q      $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ        frame_candidates+0(AX), BX
-	MOVQ        frame_rowRadius+0(AX), SI
-	TESTQ       CX, CX
-	JZ          l521
+	VCVTPD2PSY  Y0, X0
+	VMOVUPS     X0, (SI)
+	ADDQ        $0x10, SI
+	ADDQ        $0x04, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l510
 
-l522:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l509:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l515
 
-l523:
-	VMOVUPD (R8)(R10*1), Y1
-	VMOVUPD Y1, (R9)(R10*1)
-	VMOVUPD 32(R8)(R10*1), Y1
-	VMOVUPD Y1, 32(R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Y1
-	VMOVUPD Y1, 64(R9)(R10*1)
-	VMOVUPD 96(R8)(R10*1), Y1
-	VMOVUPD Y1, 96(R9)(R10*1)
-	VMOVUPD 128(R8)(R10*1), Y1
-	VMOVUPD Y1, 128(R9)(R10*1)
-	VMOVUPD 160(R8)(R10*1), Y1
-	VMOVUPD Y1, 160(R9)(R10*1)
-	ADDQ    $0x000000c0, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l523
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l524
+l516:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l516
 
-l525:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l525
+l515:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l517
 
-l524:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l522
+l518:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+
+l519:
+	VMOVUPD (DI)(R11*1), Y1
+	VMOVUPD 32(DI)(R11*1), Y2
+	VMOVUPD 64(DI)(R11*1), Y3
+	VMOVUPD 96(DI)(R11*1), Y4
+	VMOVUPD 128(DI)(R11*1), Y5
+	VMOVUPD 160(DI)(R11*1), Y6
+	VMOVUPD Y1, (R8)(R11*1)
+	VMOVUPD Y2, 32(R8)(R11*1)
+	VMOVUPD Y3, 64(R8)(R11*1)
+	VMOVUPD Y4, 96(R8)(R11*1)
+	VMOVUPD Y5, 128(R8)(R11*1)
+	VMOVUPD Y6, 160(R8)(R11*1)
+	ADDQ    $0x000000c0, R11
+	CMPQ    R11, frame_rowBytes+0(AX)
+	JB      l519
+	CMPQ    R10, R9
+	JAE     l520
 
 l521:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l521
+
+l520:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l518
+
+l517:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX2x3(f *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·resolveAVX2x3(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l526
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l522
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l523
 
-l527:
-	MOVQ       candidate_row+0(BX), SI
+l524:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l524
+
+l523:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l525
+
+l526:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l527
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l526
 
-l526:
+l525:
+l522:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l528
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l527
+
+l528:
+	MOVLQSX (BX)(DX*4), DI
+	SHLQ    $0x04, DI
+	ADDQ    frame_rows+0(AX), DI
+	MOVLQSX (CX)(DX*4), R8
+	IMUL3Q  $suspect__size, R8, R8
+	ADDQ    frame_suspects+0(AX), R8
+	MOVQ    row_a+0(DI), R9
+	MOVQ    suspect_point+0(R8), R10
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	XORL    R11, R11
 
 l529:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R10, R10
-
-l530:
-	VMOVUPD      (R9)(R10*1), Y2
-	VFMADD231PD  (R8)(R10*1), Y2, Y0
-	VMOVUPD      32(R9)(R10*1), Y2
-	VFMADD231PD  32(R8)(R10*1), Y2, Y1
-	VMOVUPD      64(R9)(R10*1), Y2
-	VFMADD231PD  64(R8)(R10*1), Y2, Y0
-	VMOVUPD      96(R9)(R10*1), Y2
-	VFMADD231PD  96(R8)(R10*1), Y2, Y1
-	VMOVUPD      128(R9)(R10*1), Y2
-	VFMADD231PD  128(R8)(R10*1), Y2, Y0
-	VMOVUPD      160(R9)(R10*1), Y2
-	VFMADD231PD  160(R8)(R10*1), Y2, Y1
-	ADDQ         $0x000000c0, R10
-	CMPQ         R10, frame_rowBytes+0(AX)
-	JB           l530
+	VMOVUPD      (R10)(R11*1), Y2
+	VFMADD231PD  (R9)(R11*1), Y2, Y0
+	VMOVUPD      32(R10)(R11*1), Y2
+	VFMADD231PD  32(R9)(R11*1), Y2, Y1
+	VMOVUPD      64(R10)(R11*1), Y2
+	VFMADD231PD  64(R9)(R11*1), Y2, Y0
+	VMOVUPD      96(R10)(R11*1), Y2
+	VFMADD231PD  96(R9)(R11*1), Y2, Y1
+	VMOVUPD      128(R10)(R11*1), Y2
+	VFMADD231PD  128(R9)(R11*1), Y2, Y0
+	VMOVUPD      160(R10)(R11*1), Y2
+	VFMADD231PD  160(R9)(R11*1), Y2, Y1
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l529
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VMOVSD       suspect_value+0(DI), X1
-	VSUBSD       row_b+0(SI), X0, X0
+	VMOVSD       suspect_value+0(R8), X1
+	VSUBSD       row_b+0(DI), X0, X0
 	VUCOMISD     X1, X0
-	CMOVQLS      suspect_slope+0(DI), R8
-	MOVQ         R8, suspect_slope+0(DI)
+	CMOVQLS      suspect_slope+0(R8), R9
+	MOVQ         R9, suspect_slope+0(R8)
 	VMAXSD       X1, X0, X0
-	VMOVSD       X0, suspect_value+0(DI)
-	ADDQ         $0x10, BX
-	CMPQ         BX, DX
-	JB           l529
+	VMOVSD       X0, suspect_value+0(R8)
+	ADDQ         $0x01, DX
+	CMPQ         DX, SI
+	JB           l528
 
-l528:
-	MOVQ         frame_suspects+0(AX), DX
+l527:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l531
+	JE           l530
 	VXORPD       Y0, Y0, Y0
 
-l531:
-	CMPQ DX, CX
-	JAE  l532
+l530:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l531
 
-l533:
-	MOVQ   suspect_slope+0(DX), BX
+l532:
+	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l534
+	JE     l533
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l535:
+l534:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -7971,7 +8500,7 @@ l535:
 	VFMADD231PD  160(BX)(SI*1), Y4, Y3
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l535
+	JB           l534
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -7979,21 +8508,21 @@ l535:
 	VADDSD       X3, X2, X2
 	MOVQ         frame_constants+0(AX), SI
 	VMAXSD       constantTable_shortest+0(SI), X2, X2
-	VMULSD       suspect_value+0(DX), X1, X1
+	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l534:
+l533:
 	VBROADCASTSD X1, Y1
-	MOVQ         suspect_agent+0(DX), SI
+	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
 	IMULQ        frame_rowBytes+0(AX), R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l536:
+l535:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -8013,8 +8542,8 @@ l536:
 	VFNMADD231PD 160(R8)(R9*1), Y0, Y7
 	VFNMADD231PD 160(BX)(R9*1), Y1, Y7
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l538
-	MOVQ         suspect_agent+0(DX), R10
+	JNE          l537
+	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y8
 	MOVQ         frame_constants+0(AX), R10
@@ -8026,10 +8555,10 @@ l536:
 	VFMADD231PD  96(DI)(R9*1), Y8, Y5
 	VFMADD231PD  128(DI)(R9*1), Y8, Y6
 	VFMADD231PD  160(DI)(R9*1), Y8, Y7
-	JMP          l537
+	JMP          l536
 
-l538:
 l537:
+l536:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -8038,12 +8567,12 @@ l537:
 	VMOVUPD Y7, 160(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l536
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l533
+	JB      l535
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l532
 
-l532:
+l531:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -8070,11 +8599,11 @@ TEXT ·evaluateAVX2x3(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l539:
+l538:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l541
+	JNE          l540
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -8083,7 +8612,7 @@ l539:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l542:
+l541:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -8099,7 +8628,7 @@ l542:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l543:
+l542:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -8132,17 +8661,17 @@ l543:
 	VFMADD231PD  160(R9)(R13*1), Y11, Y10
 	ADDQ         $0x000000c0, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l543
+	JB           l542
 	VADDPD       Y3, Y4, Y3
-	VADDPD       Y7, Y8, Y4
-	VPERM2F128   $0x20, Y4, Y3, Y7
-	VPERM2F128   $0x31, Y4, Y3, Y3
-	VADDPD       Y7, Y3, Y3
 	VADDPD       Y5, Y6, Y4
-	VADDPD       Y9, Y10, Y5
-	VPERM2F128   $0x20, Y5, Y4, Y6
-	VPERM2F128   $0x31, Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y7, Y8, Y5
+	VADDPD       Y9, Y10, Y6
+	VPERM2F128   $0x20, Y5, Y3, Y7
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y4, Y5
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VSHUFPD      $0x00, Y4, Y3, Y5
 	VSHUFPD      $0xff, Y4, Y3, Y3
 	VADDPD       Y5, Y3, Y3
@@ -8160,7 +8689,7 @@ l543:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l542
+	JB           l541
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -8176,21 +8705,21 @@ l543:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l540
+	JMP          l539
 
-l541:
+l540:
 	CMPL term_form+0(CX), $const_formSumAtOnce
-	JNE  l544
-	JMP  l540
+	JNE  l543
+	JMP  l539
 
-l544:
+l543:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l545
+	JNE     l544
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l546:
+l545:
 	MOVQ   term_a+0(CX), R10
 	MOVQ   (R10)(R8*8), R11
 	MOVQ   8(R10)(R8*8), R12
@@ -8206,7 +8735,7 @@ l546:
 	VXORPD Y7, Y7, Y7
 	XORL   R14, R14
 
-l547:
+l546:
 	VMOVUPD     (SI)(R14*1), Y8
 	VFMADD231PD (R11)(R14*1), Y8, Y0
 	VFMADD231PD (R12)(R14*1), Y8, Y2
@@ -8239,35 +8768,35 @@ l547:
 	VFMADD231PD 160(R10)(R14*1), Y8, Y7
 	ADDQ        $0x000000c0, R14
 	CMPQ        R14, termFrame_rowBytes+0(AX)
-	JB          l547
+	JB          l546
 	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
 	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 	VMOVUPD     Y0, (DI)(R8*8)
 	ADDQ        $0x04, R8
 	CMPQ        R8, R9
-	JB          l546
+	JB          l545
 	CMPB        term_logistic+0(CX), $0x00
-	JNE         l548
+	JNE         l547
 	MOVQ        term_factors+0(CX), SI
 	CMPB        termFrame_valued+0(AX), $0x00
-	JE          l550
+	JE          l549
 	MOVQ        term_b+0(CX), DI
 	VXORPD      Y0, Y0, Y0
 	XORL        R8, R8
 	MOVLQSX     term_count+0(CX), R9
 
-l551:
+l550:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -8284,7 +8813,7 @@ l551:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l551
+	JB           l550
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -8292,15 +8821,15 @@ l551:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l549
+	JMP          l548
 
-l550:
+l549:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l552:
+l551:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -8314,22 +8843,22 @@ l552:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l552
+	JB           l551
 
-l549:
 l548:
-	JMP l540
+l547:
+	JMP l539
 
-l545:
+l544:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l553
+	JNE    l552
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l554:
+l553:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -8344,7 +8873,7 @@ l554:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l554
+	JB           l553
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8355,11 +8884,11 @@ l554:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l540
+	JMP          l539
 
-l553:
+l552:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l555
+	JNE          l554
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -8372,11 +8901,11 @@ l553:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l556:
+l555:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l557:
+l556:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X12
@@ -8390,16 +8919,16 @@ l557:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l557
+	JB          l556
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l558
+	JE          l557
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l558:
+l557:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -8414,7 +8943,7 @@ l558:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l556
+	JB          l555
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -8430,34 +8959,34 @@ l558:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l540
+	JMP         l539
 
-l555:
+l554:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l559
+	JNE     l558
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l560:
+l559:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l560
+	JB      l559
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l561
+	JNE     l560
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l563
+	JE      l562
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l564:
+l563:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -8474,7 +9003,7 @@ l564:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l564
+	JB           l563
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -8482,15 +9011,15 @@ l564:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l562
+	JMP          l561
 
-l563:
+l562:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l565:
+l564:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -8504,17 +9033,17 @@ l565:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l565
+	JB           l564
 
-l562:
 l561:
-	JMP l540
+l560:
+	JMP l539
 
-l559:
-l540:
+l558:
+l539:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l539
+	JB   l538
 	VZEROUPPER
 	RET
 
@@ -8533,14 +9062,14 @@ TEXT ·descendAVX2x3(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l566:
+l565:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
 
-l567:
+l566:
 	VMOVUPD (CX)(R8*1), Y1
 	VMOVUPD 32(CX)(R8*1), Y2
 	VMOVUPD 64(CX)(R8*1), Y3
@@ -8549,11 +9078,11 @@ l567:
 	VMOVUPD 160(CX)(R8*1), Y6
 	MOVQ    SI, R9
 	CMPQ    R9, DI
-	JAE     l568
+	JAE     l567
 
-l569:
+l568:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l571
+	JNE     l570
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y1
 	VMOVUPD 32(R10), Y2
@@ -8561,17 +9090,17 @@ l569:
 	VMOVUPD 96(R10), Y4
 	VMOVUPD 128(R10), Y5
 	VMOVUPD 160(R10), Y6
-	JMP     l570
+	JMP     l569
 
-l571:
+l570:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l572
+	JNE     l571
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l573:
+l572:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R13)(R8*1), Y7, Y1
@@ -8623,11 +9152,26 @@ l573:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l573
-	JMP          l570
+	JB           l572
+	JMP          l569
 
-l572:
+l571:
 	CMPL         term_form+0(R9), $const_formLargest
+	JNE          l573
+	MOVQ         term_a+0(R9), R10
+	MOVQ         term_chosen+0(R9), R11
+	MOVQ         (R10)(R11*8), R10
+	VBROADCASTSD term_weight+0(R9), Y7
+	VFMADD231PD  (R10)(R8*1), Y7, Y1
+	VFMADD231PD  32(R10)(R8*1), Y7, Y2
+	VFMADD231PD  64(R10)(R8*1), Y7, Y3
+	VFMADD231PD  96(R10)(R8*1), Y7, Y4
+	VFMADD231PD  128(R10)(R8*1), Y7, Y5
+	VFMADD231PD  160(R10)(R8*1), Y7, Y6
+	JMP          l569
+
+l573:
+	CMPL         term_form+0(R9), $const_formSingle
 	JNE          l574
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
@@ -8639,25 +9183,29 @@ l572:
 	VFMADD231PD  96(R10)(R8*1), Y7, Y4
 	VFMADD231PD  128(R10)(R8*1), Y7, Y5
 	VFMADD231PD  160(R10)(R8*1), Y7, Y6
-	JMP          l570
+	JMP          l569
 
 l574:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l575
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y7
-	VFMADD231PD  (R10)(R8*1), Y7, Y1
-	VFMADD231PD  32(R10)(R8*1), Y7, Y2
-	VFMADD231PD  64(R10)(R8*1), Y7, Y3
-	VFMADD231PD  96(R10)(R8*1), Y7, Y4
-	VFMADD231PD  128(R10)(R8*1), Y7, Y5
-	VFMADD231PD  160(R10)(R8*1), Y7, Y6
-	JMP          l570
+	CMPL        term_form+0(R9), $const_formDiagonal
+	JNE         l575
+	MOVQ        term_diagonal+0(R9), R10
+	MOVQ        term_factors+0(R9), R11
+	VMOVUPD     (R11)(R8*1), Y7
+	VFMADD231PD (R10)(R8*1), Y7, Y1
+	VMOVUPD     32(R11)(R8*1), Y7
+	VFMADD231PD 32(R10)(R8*1), Y7, Y2
+	VMOVUPD     64(R11)(R8*1), Y7
+	VFMADD231PD 64(R10)(R8*1), Y7, Y3
+	VMOVUPD     96(R11)(R8*1), Y7
+	VFMADD231PD 96(R10)(R8*1), Y7, Y4
+	VMOVUPD     128(R11)(R8*1), Y7
+	VFMADD231PD 128(R10)(R8*1), Y7, Y5
+	VMOVUPD     160(R11)(R8*1), Y7
+	VFMADD231PD 160(R10)(R8*1), Y7, Y6
+	JMP         l569
 
 l575:
-	CMPL        term_form+0(R9), $const_formDiagonal
+	CMPL        term_form+0(R9), $const_formCustom
 	JNE         l576
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
@@ -8673,34 +9221,15 @@ l575:
 	VFMADD231PD 128(R10)(R8*1), Y7, Y5
 	VMOVUPD     160(R11)(R8*1), Y7
 	VFMADD231PD 160(R10)(R8*1), Y7, Y6
-	JMP         l570
+	JMP         l569
 
 l576:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l577
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y7
-	VFMADD231PD (R10)(R8*1), Y7, Y1
-	VMOVUPD     32(R11)(R8*1), Y7
-	VFMADD231PD 32(R10)(R8*1), Y7, Y2
-	VMOVUPD     64(R11)(R8*1), Y7
-	VFMADD231PD 64(R10)(R8*1), Y7, Y3
-	VMOVUPD     96(R11)(R8*1), Y7
-	VFMADD231PD 96(R10)(R8*1), Y7, Y4
-	VMOVUPD     128(R11)(R8*1), Y7
-	VFMADD231PD 128(R10)(R8*1), Y7, Y5
-	VMOVUPD     160(R11)(R8*1), Y7
-	VFMADD231PD 160(R10)(R8*1), Y7, Y6
-	JMP         l570
-
-l577:
-l570:
+l569:
 	ADDQ $term__size, R9
 	CMPQ R9, DI
-	JB   l569
+	JB   l568
 
-l568:
+l567:
 	MOVQ         termFrame_points+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -8719,13 +9248,13 @@ l568:
 	VMOVUPD      Y6, 160(R10)(R8*1)
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l567
+	JB           l566
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
 	ADDQ         termFrame_rowBytes+0(AX), BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l566
+	JB           l565
 	VZEROUPPER
 	RET
 
@@ -8740,7 +9269,7 @@ TEXT ·penaliseAVX2x3(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l578:
+l577:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -8749,51 +9278,51 @@ l578:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l579
+	JAE     l578
 
-l580:
+l579:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l581
+	JAE     l580
 
-l582:
+l581:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l582
+	JB     l581
 
-l581:
+l580:
 	VUCOMISD X2, X1
-	JCC      l583
+	JCC      l582
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l584
+	JPC      l583
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l584:
 l583:
+l582:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l580
+	JB   l579
 
-l579:
+l578:
 	TESTQ   DI, DI
-	JZ      l585
+	JZ      l584
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l587
+	JE      l586
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l589
+	JE      l588
 	XORL    R8, R8
 
-l590:
+l589:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
@@ -8802,11 +9331,11 @@ l590:
 	VXORPD Y7, Y7, Y7
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l591
+	JAE    l590
 
-l592:
+l591:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l594
+	JNE     l593
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y2
 	VMOVUPD 32(R10), Y3
@@ -8814,17 +9343,17 @@ l592:
 	VMOVUPD 96(R10), Y5
 	VMOVUPD 128(R10), Y6
 	VMOVUPD 160(R10), Y7
-	JMP     l593
+	JMP     l592
 
-l594:
+l593:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l595
+	JNE     l594
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l596:
+l595:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R13)(R8*1), Y8, Y2
@@ -8876,11 +9405,26 @@ l596:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l596
-	JMP          l593
+	JB           l595
+	JMP          l592
 
-l595:
+l594:
 	CMPL         term_form+0(R9), $const_formLargest
+	JNE          l596
+	MOVQ         term_a+0(R9), R10
+	MOVQ         term_chosen+0(R9), R11
+	MOVQ         (R10)(R11*8), R10
+	VBROADCASTSD term_weight+0(R9), Y8
+	VFMADD231PD  (R10)(R8*1), Y8, Y2
+	VFMADD231PD  32(R10)(R8*1), Y8, Y3
+	VFMADD231PD  64(R10)(R8*1), Y8, Y4
+	VFMADD231PD  96(R10)(R8*1), Y8, Y5
+	VFMADD231PD  128(R10)(R8*1), Y8, Y6
+	VFMADD231PD  160(R10)(R8*1), Y8, Y7
+	JMP          l592
+
+l596:
+	CMPL         term_form+0(R9), $const_formSingle
 	JNE          l597
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
@@ -8892,25 +9436,29 @@ l595:
 	VFMADD231PD  96(R10)(R8*1), Y8, Y5
 	VFMADD231PD  128(R10)(R8*1), Y8, Y6
 	VFMADD231PD  160(R10)(R8*1), Y8, Y7
-	JMP          l593
+	JMP          l592
 
 l597:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l598
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y8
-	VFMADD231PD  (R10)(R8*1), Y8, Y2
-	VFMADD231PD  32(R10)(R8*1), Y8, Y3
-	VFMADD231PD  64(R10)(R8*1), Y8, Y4
-	VFMADD231PD  96(R10)(R8*1), Y8, Y5
-	VFMADD231PD  128(R10)(R8*1), Y8, Y6
-	VFMADD231PD  160(R10)(R8*1), Y8, Y7
-	JMP          l593
+	CMPL        term_form+0(R9), $const_formDiagonal
+	JNE         l598
+	MOVQ        term_diagonal+0(R9), R10
+	MOVQ        term_factors+0(R9), R11
+	VMOVUPD     (R11)(R8*1), Y8
+	VFMADD231PD (R10)(R8*1), Y8, Y2
+	VMOVUPD     32(R11)(R8*1), Y8
+	VFMADD231PD 32(R10)(R8*1), Y8, Y3
+	VMOVUPD     64(R11)(R8*1), Y8
+	VFMADD231PD 64(R10)(R8*1), Y8, Y4
+	VMOVUPD     96(R11)(R8*1), Y8
+	VFMADD231PD 96(R10)(R8*1), Y8, Y5
+	VMOVUPD     128(R11)(R8*1), Y8
+	VFMADD231PD 128(R10)(R8*1), Y8, Y6
+	VMOVUPD     160(R11)(R8*1), Y8
+	VFMADD231PD 160(R10)(R8*1), Y8, Y7
+	JMP         l592
 
 l598:
-	CMPL        term_form+0(R9), $const_formDiagonal
+	CMPL        term_form+0(R9), $const_formCustom
 	JNE         l599
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
@@ -8926,34 +9474,15 @@ l598:
 	VFMADD231PD 128(R10)(R8*1), Y8, Y6
 	VMOVUPD     160(R11)(R8*1), Y8
 	VFMADD231PD 160(R10)(R8*1), Y8, Y7
-	JMP         l593
+	JMP         l592
 
 l599:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l600
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y8
-	VFMADD231PD (R10)(R8*1), Y8, Y2
-	VMOVUPD     32(R11)(R8*1), Y8
-	VFMADD231PD 32(R10)(R8*1), Y8, Y3
-	VMOVUPD     64(R11)(R8*1), Y8
-	VFMADD231PD 64(R10)(R8*1), Y8, Y4
-	VMOVUPD     96(R11)(R8*1), Y8
-	VFMADD231PD 96(R10)(R8*1), Y8, Y5
-	VMOVUPD     128(R11)(R8*1), Y8
-	VFMADD231PD 128(R10)(R8*1), Y8, Y6
-	VMOVUPD     160(R11)(R8*1), Y8
-	VFMADD231PD 160(R10)(R8*1), Y8, Y7
-	JMP         l593
-
-l600:
-l593:
+l592:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l592
+	JB   l591
 
-l591:
+l590:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y2, (R9)(R8*1)
 	VMOVUPD Y3, 32(R9)(R8*1)
@@ -8963,13 +9492,13 @@ l591:
 	VMOVUPD Y7, 160(R9)(R8*1)
 	ADDQ    $0x000000c0, R8
 	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l590
+	JB      l589
 	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	XORL    DI, DI
 
-l601:
+l600:
 	VMOVUPD      (BX)(DI*1), Y4
 	VFMADD231PD  (BX)(DI*1), Y4, Y2
 	VMOVUPD      32(BX)(DI*1), Y4
@@ -8984,7 +9513,7 @@ l601:
 	VFMADD231PD  160(BX)(DI*1), Y4, Y3
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l601
+	JB           l600
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -8997,7 +9526,7 @@ l601:
 	VBROADCASTSD X0, Y0
 	XORL         DI, DI
 
-l602:
+l601:
 	VMOVUPD      (BX)(DI*1), Y1
 	VMOVUPD      32(BX)(DI*1), Y2
 	VMOVUPD      64(BX)(DI*1), Y3
@@ -9020,14 +9549,14 @@ l602:
 	VMOVUPD      Y6, 160(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l602
-	JMP          l588
+	JB           l601
+	JMP          l587
 
-l589:
+l588:
 	VBROADCASTSD X0, Y0
 	XORL         R8, R8
 
-l603:
+l602:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -9036,11 +9565,11 @@ l603:
 	VXORPD Y6, Y6, Y6
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l604
+	JAE    l603
 
-l605:
+l604:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l607
+	JNE     l606
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y1
 	VMOVUPD 32(R10), Y2
@@ -9048,17 +9577,17 @@ l605:
 	VMOVUPD 96(R10), Y4
 	VMOVUPD 128(R10), Y5
 	VMOVUPD 160(R10), Y6
-	JMP     l606
+	JMP     l605
 
-l607:
+l606:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l608
+	JNE     l607
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l609:
+l608:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R13)(R8*1), Y7, Y1
@@ -9110,11 +9639,26 @@ l609:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l609
-	JMP          l606
+	JB           l608
+	JMP          l605
 
-l608:
+l607:
 	CMPL         term_form+0(R9), $const_formLargest
+	JNE          l609
+	MOVQ         term_a+0(R9), R10
+	MOVQ         term_chosen+0(R9), R11
+	MOVQ         (R10)(R11*8), R10
+	VBROADCASTSD term_weight+0(R9), Y7
+	VFMADD231PD  (R10)(R8*1), Y7, Y1
+	VFMADD231PD  32(R10)(R8*1), Y7, Y2
+	VFMADD231PD  64(R10)(R8*1), Y7, Y3
+	VFMADD231PD  96(R10)(R8*1), Y7, Y4
+	VFMADD231PD  128(R10)(R8*1), Y7, Y5
+	VFMADD231PD  160(R10)(R8*1), Y7, Y6
+	JMP          l605
+
+l609:
+	CMPL         term_form+0(R9), $const_formSingle
 	JNE          l610
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
@@ -9126,25 +9670,29 @@ l608:
 	VFMADD231PD  96(R10)(R8*1), Y7, Y4
 	VFMADD231PD  128(R10)(R8*1), Y7, Y5
 	VFMADD231PD  160(R10)(R8*1), Y7, Y6
-	JMP          l606
+	JMP          l605
 
 l610:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l611
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Y7
-	VFMADD231PD  (R10)(R8*1), Y7, Y1
-	VFMADD231PD  32(R10)(R8*1), Y7, Y2
-	VFMADD231PD  64(R10)(R8*1), Y7, Y3
-	VFMADD231PD  96(R10)(R8*1), Y7, Y4
-	VFMADD231PD  128(R10)(R8*1), Y7, Y5
-	VFMADD231PD  160(R10)(R8*1), Y7, Y6
-	JMP          l606
+	CMPL        term_form+0(R9), $const_formDiagonal
+	JNE         l611
+	MOVQ        term_diagonal+0(R9), R10
+	MOVQ        term_factors+0(R9), R11
+	VMOVUPD     (R11)(R8*1), Y7
+	VFMADD231PD (R10)(R8*1), Y7, Y1
+	VMOVUPD     32(R11)(R8*1), Y7
+	VFMADD231PD 32(R10)(R8*1), Y7, Y2
+	VMOVUPD     64(R11)(R8*1), Y7
+	VFMADD231PD 64(R10)(R8*1), Y7, Y3
+	VMOVUPD     96(R11)(R8*1), Y7
+	VFMADD231PD 96(R10)(R8*1), Y7, Y4
+	VMOVUPD     128(R11)(R8*1), Y7
+	VFMADD231PD 128(R10)(R8*1), Y7, Y5
+	VMOVUPD     160(R11)(R8*1), Y7
+	VFMADD231PD 160(R10)(R8*1), Y7, Y6
+	JMP         l605
 
 l611:
-	CMPL        term_form+0(R9), $const_formDiagonal
+	CMPL        term_form+0(R9), $const_formCustom
 	JNE         l612
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
@@ -9160,34 +9708,15 @@ l611:
 	VFMADD231PD 128(R10)(R8*1), Y7, Y5
 	VMOVUPD     160(R11)(R8*1), Y7
 	VFMADD231PD 160(R10)(R8*1), Y7, Y6
-	JMP         l606
+	JMP         l605
 
 l612:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l613
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Y7
-	VFMADD231PD (R10)(R8*1), Y7, Y1
-	VMOVUPD     32(R11)(R8*1), Y7
-	VFMADD231PD 32(R10)(R8*1), Y7, Y2
-	VMOVUPD     64(R11)(R8*1), Y7
-	VFMADD231PD 64(R10)(R8*1), Y7, Y3
-	VMOVUPD     96(R11)(R8*1), Y7
-	VFMADD231PD 96(R10)(R8*1), Y7, Y4
-	VMOVUPD     128(R11)(R8*1), Y7
-	VFMADD231PD 128(R10)(R8*1), Y7, Y5
-	VMOVUPD     160(R11)(R8*1), Y7
-	VFMADD231PD 160(R10)(R8*1), Y7, Y6
-	JMP         l606
-
-l613:
-l606:
+l605:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l605
+	JB   l604
 
-l604:
+l603:
 	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         DX, R9
 	VFNMADD213PD (R9)(R8*1), Y0, Y1
@@ -9204,12 +9733,12 @@ l604:
 	VMOVUPD      Y6, 160(R9)(R8*1)
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l603
-
-l588:
-	JMP l586
+	JB           l602
 
 l587:
+	JMP l585
+
+l586:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -9219,11 +9748,11 @@ l587:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l614
+	JE     l613
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l614:
+l613:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -9232,49 +9761,51 @@ l614:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l615
+	JAE    l614
 
-l616:
+l615:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l616
+	JB           l615
 
-l615:
-l586:
+l614:
 l585:
+l584:
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l578
+	JB   l577
 	VZEROUPPER
 	RET
 
 // func mixAVX2x4(f *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·mixAVX2x4(SB), NOSPLIT, $0-8
+TEXT ·mixAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l618
+	JNE  l617
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l620
+	JE   l619
 	XORL CX, CX
 
-l621:
+l620:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
-l622:
+l621:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -9283,19 +9814,18 @@ l622:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	VBROADCASTSD (R9)(DX*8), Y8
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l623
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l622
 
-l624:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
+l623:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
 	PREFETCHT0  128(BX)(R11*8)
 	PREFETCHT0  192(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
 	VFMADD231PD 64(BX)(R11*8), Y8, Y2
@@ -9304,43 +9834,45 @@ l624:
 	VFMADD231PD 160(BX)(R11*8), Y8, Y5
 	VFMADD231PD 192(BX)(R11*8), Y8, Y6
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l624
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l623
 
-l623:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
+l622:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l622
+	JB      l621
+	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l621
-	JMP     l619
+	JB      l620
+	JMP     l618
 
-l620:
+l619:
 	XORL CX, CX
 
-l625:
+l624:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
-l626:
+l625:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -9349,14 +9881,13 @@ l626:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	VBROADCASTSD (R9)(DX*8), Y8
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l627
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l626
 
-l628:
-	MOVLQSX     (R8)(DI*4), R11
+l627:
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
 	VFMADD231PD 64(BX)(R11*8), Y8, Y2
@@ -9365,49 +9896,51 @@ l628:
 	VFMADD231PD 160(BX)(R11*8), Y8, Y5
 	VFMADD231PD 192(BX)(R11*8), Y8, Y6
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l628
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l627
 
-l627:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
+l626:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l626
+	JB      l625
+	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l625
-
-l619:
-	JMP l617
+	JB      l624
 
 l618:
+	JMP l616
+
+l617:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l629
+	JNE  l628
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l631
+	JE   l630
 	XORL CX, CX
 
-l632:
+l631:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
 
-l633:
+l632:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -9416,19 +9949,18 @@ l633:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l634
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l633
 
-l635:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
+l634:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
 	PREFETCHT0   128(BX)(R11*8)
 	PREFETCHT0   192(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y8
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
 	VFMADD231PD  32(BX)(R11*8), Y8, Y1
 	VFMADD231PD  64(BX)(R11*8), Y8, Y2
@@ -9437,43 +9969,45 @@ l635:
 	VFMADD231PD  160(BX)(R11*8), Y8, Y5
 	VFMADD231PD  192(BX)(R11*8), Y8, Y6
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l635
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l634
 
-l634:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
+l633:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l633
+	JB      l632
+	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l632
-	JMP     l630
+	JB      l631
+	JMP     l629
 
-l631:
+l630:
 	XORL CX, CX
 
-l636:
+l635:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
 
-l637:
+l636:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -9482,14 +10016,13 @@ l637:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l638
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l637
 
-l639:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y8
+l638:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
 	VFMADD231PD  32(BX)(R11*8), Y8, Y1
 	VFMADD231PD  64(BX)(R11*8), Y8, Y2
@@ -9498,74 +10031,75 @@ l639:
 	VFMADD231PD  160(BX)(R11*8), Y8, Y5
 	VFMADD231PD  192(BX)(R11*8), Y8, Y6
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l639
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l638
 
-l638:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
+l637:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l637
+	JB      l636
+	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l636
-
-l630:
-	JMP l617
+	JB      l635
 
 l629:
+	JMP l616
+
+l628:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l640
+	JNE  l639
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l642
+	JE   l641
 	XORL CX, CX
 
-l643:
+l642:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l644:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD 128(BX)(R10*1), Y4
-	VMOVUPD 160(BX)(R10*1), Y5
-	VMOVUPD 192(BX)(R10*1), Y6
-	VMOVUPD 224(BX)(R10*1), Y7
-	VMOVUPD (BX)(R10*1), Y8
-	VMOVUPD 32(BX)(R10*1), Y9
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l645
+l643:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD 192(BX)(CX*1), Y6
+	VMOVUPD 224(BX)(CX*1), Y7
+	VMOVUPD (BX)(CX*1), Y8
+	VMOVUPD 32(BX)(CX*1), Y9
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l644
 
-l646:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
+l645:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
 	PREFETCHT0   128(BX)(R12*8)
 	PREFETCHT0   192(BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y10
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
 	VSUBPD       Y8, Y11, Y11
 	VFMADD231PD  Y11, Y10, Y0
@@ -9573,147 +10107,150 @@ l646:
 	VSUBPD       Y9, Y11, Y11
 	VFMADD231PD  Y11, Y10, Y1
 	VMOVUPD      64(BX)(R12*8), Y11
-	VSUBPD       64(BX)(R10*1), Y11, Y11
+	VSUBPD       64(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y2
 	VMOVUPD      96(BX)(R12*8), Y11
-	VSUBPD       96(BX)(R10*1), Y11, Y11
+	VSUBPD       96(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y3
 	VMOVUPD      128(BX)(R12*8), Y11
-	VSUBPD       128(BX)(R10*1), Y11, Y11
+	VSUBPD       128(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y4
 	VMOVUPD      160(BX)(R12*8), Y11
-	VSUBPD       160(BX)(R10*1), Y11, Y11
+	VSUBPD       160(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y5
 	VMOVUPD      192(BX)(R12*8), Y11
-	VSUBPD       192(BX)(R10*1), Y11, Y11
+	VSUBPD       192(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y6
 	VMOVUPD      224(BX)(R12*8), Y11
-	VSUBPD       224(BX)(R10*1), Y11, Y11
+	VSUBPD       224(BX)(CX*1), Y11, Y11
 	VFMADD231PD  Y11, Y10, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l646
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l645
 
-l645:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
+l644:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l644
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l643
-	JMP     l641
-
-l642:
-	XORL CX, CX
-
-l647:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l648:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD 32(BX)(R10*1), Y1
-	VMOVUPD 64(BX)(R10*1), Y2
-	VMOVUPD 96(BX)(R10*1), Y3
-	VMOVUPD 128(BX)(R10*1), Y4
-	VMOVUPD 160(BX)(R10*1), Y5
-	VMOVUPD 192(BX)(R10*1), Y6
-	VMOVUPD 224(BX)(R10*1), Y7
-	VMOVUPD (BX)(R10*1), Y8
-	VMOVUPD 32(BX)(R10*1), Y9
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l649
-
-l650:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y10
-	VMOVUPD      (BX)(R12*8), Y11
-	VSUBPD       Y8, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y0
-	VMOVUPD      32(BX)(R12*8), Y11
-	VSUBPD       Y9, Y11, Y11
-	VFMADD231PD  Y11, Y10, Y1
-	VMOVUPD      64(BX)(R12*8), Y11
-	VSUBPD       64(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y2
-	VMOVUPD      96(BX)(R12*8), Y11
-	VSUBPD       96(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y3
-	VMOVUPD      128(BX)(R12*8), Y11
-	VSUBPD       128(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y4
-	VMOVUPD      160(BX)(R12*8), Y11
-	VSUBPD       160(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y5
-	VMOVUPD      192(BX)(R12*8), Y11
-	VSUBPD       192(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y6
-	VMOVUPD      224(BX)(R12*8), Y11
-	VSUBPD       224(BX)(R10*1), Y11, Y11
-	VFMADD231PD  Y11, Y10, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l650
-
-l649:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Y0, (R10)(SI*1)
-	VMOVUPD Y1, 32(R10)(SI*1)
-	VMOVUPD Y2, 64(R10)(SI*1)
-	VMOVUPD Y3, 96(R10)(SI*1)
-	VMOVUPD Y4, 128(R10)(SI*1)
-	VMOVUPD Y5, 160(R10)(SI*1)
-	VMOVUPD Y6, 192(R10)(SI*1)
-	VMOVUPD Y7, 224(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l648
+	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l647
+	JB      l642
+	JMP     l640
 
 l641:
-	JMP l617
-
-l640:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l651
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l653
 	XORL CX, CX
 
-l654:
+l646:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
-l655:
+l647:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD 192(BX)(CX*1), Y6
+	VMOVUPD 224(BX)(CX*1), Y7
+	VMOVUPD (BX)(CX*1), Y8
+	VMOVUPD 32(BX)(CX*1), Y9
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l648
+
+l649:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y10
+	VMOVUPD      (BX)(R12*8), Y11
+	VSUBPD       Y8, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y0
+	VMOVUPD      32(BX)(R12*8), Y11
+	VSUBPD       Y9, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y1
+	VMOVUPD      64(BX)(R12*8), Y11
+	VSUBPD       64(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      96(BX)(R12*8), Y11
+	VSUBPD       96(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y3
+	VMOVUPD      128(BX)(R12*8), Y11
+	VSUBPD       128(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      160(BX)(R12*8), Y11
+	VSUBPD       160(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VMOVUPD      192(BX)(R12*8), Y11
+	VSUBPD       192(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VMOVUPD      224(BX)(R12*8), Y11
+	VSUBPD       224(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l649
+
+l648:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l647
+	MOVQ    40(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l646
+
+l640:
+	JMP l616
+
+l639:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l650
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l652
+	XORL CX, CX
+
+l653:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l654:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -9722,19 +10259,18 @@ l655:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l656
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l655
 
-l657:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
+l656:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
 	PREFETCHT0   128(BX)(R11*8)
 	PREFETCHT0   192(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y8
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
 	VFMADD231PD  32(BX)(R11*8), Y8, Y1
 	VFMADD231PD  64(BX)(R11*8), Y8, Y2
@@ -9743,13 +10279,13 @@ l657:
 	VFMADD231PD  160(BX)(R11*8), Y8, Y5
 	VFMADD231PD  192(BX)(R11*8), Y8, Y6
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l657
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l656
 
-l656:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y8
+l655:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
 	VDIVPD       Y8, Y1, Y1
 	VDIVPD       Y8, Y2, Y2
@@ -9758,38 +10294,40 @@ l656:
 	VDIVPD       Y8, Y5, Y5
 	VDIVPD       Y8, Y6, Y6
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	VMOVUPD      Y4, 128(R10)(SI*1)
-	VMOVUPD      Y5, 160(R10)(SI*1)
-	VMOVUPD      Y6, 192(R10)(SI*1)
-	VMOVUPD      Y7, 224(R10)(SI*1)
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
+	VMOVUPD      Y6, 192(SI)
+	VMOVUPD      Y7, 224(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l655
+	JB           l654
+	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l654
-	JMP          l652
+	JB           l653
+	JMP          l651
 
-l653:
+l652:
 	XORL CX, CX
 
-l658:
+l657:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
-l659:
+l658:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -9798,14 +10336,13 @@ l659:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l660
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l659
 
-l661:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Y8
+l660:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
 	VFMADD231PD  32(BX)(R11*8), Y8, Y1
 	VFMADD231PD  64(BX)(R11*8), Y8, Y2
@@ -9814,13 +10351,13 @@ l661:
 	VFMADD231PD  160(BX)(R11*8), Y8, Y5
 	VFMADD231PD  192(BX)(R11*8), Y8, Y6
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l661
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l660
 
-l660:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Y8
+l659:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
 	VDIVPD       Y8, Y1, Y1
 	VDIVPD       Y8, Y2, Y2
@@ -9829,33 +10366,33 @@ l660:
 	VDIVPD       Y8, Y5, Y5
 	VDIVPD       Y8, Y6, Y6
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Y0, (R10)(SI*1)
-	VMOVUPD      Y1, 32(R10)(SI*1)
-	VMOVUPD      Y2, 64(R10)(SI*1)
-	VMOVUPD      Y3, 96(R10)(SI*1)
-	VMOVUPD      Y4, 128(R10)(SI*1)
-	VMOVUPD      Y5, 160(R10)(SI*1)
-	VMOVUPD      Y6, 192(R10)(SI*1)
-	VMOVUPD      Y7, 224(R10)(SI*1)
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
+	VMOVUPD      Y6, 192(SI)
+	VMOVUPD      Y7, 224(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l659
+	JB           l658
+	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l658
-
-l652:
-	JMP l617
+	JB           l657
 
 l651:
-l617:
+	JMP l616
+
+l650:
+l616:
 	VZEROUPPER
 	RET
 
 // func residualsAVX2x4(f *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -9867,13 +10404,18 @@ TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l662:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R8, R8
+l661:
+	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	PREFETCHT0 192(DI)
+	MOVQ       row_a+0(DX), DI
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	XORL       R8, R8
 
-l663:
+l662:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -9892,7 +10434,7 @@ l663:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l663
+	JB           l662
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -9903,7 +10445,7 @@ l663:
 	ADDQ         $0x08, SI
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l662
+	JB           l661
 	VZEROUPPER
 	RET
 
@@ -9913,7 +10455,7 @@ TEXT ·directAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l664:
+l663:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -9929,12 +10471,12 @@ l664:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l665:
-	MOVQ    frame_x+0(AX), R10
+l664:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -9943,68 +10485,67 @@ l665:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l666
-
-l667:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Y9
-	VFMADD231PD  (R10)(R12*8), Y9, Y1
-	VFMADD231PD  32(R10)(R12*8), Y9, Y2
-	VFMADD231PD  64(R10)(R12*8), Y9, Y3
-	VFMADD231PD  96(R10)(R12*8), Y9, Y4
-	VFMADD231PD  128(R10)(R12*8), Y9, Y5
-	VFMADD231PD  160(R10)(R12*8), Y9, Y6
-	VFMADD231PD  192(R10)(R12*8), Y9, Y7
-	VFMADD231PD  224(R10)(R12*8), Y9, Y8
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l667
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
+	JAE     l665
 
 l666:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Y9
+	VFMADD231PD  (R11)(R13*8), Y9, Y1
+	VFMADD231PD  32(R11)(R13*8), Y9, Y2
+	VFMADD231PD  64(R11)(R13*8), Y9, Y3
+	VFMADD231PD  96(R11)(R13*8), Y9, Y4
+	VFMADD231PD  128(R11)(R13*8), Y9, Y5
+	VFMADD231PD  160(R11)(R13*8), Y9, Y6
+	VFMADD231PD  192(R11)(R13*8), Y9, Y7
+	VFMADD231PD  224(R11)(R13*8), Y9, Y8
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
+	JB           l666
+
+l665:
 	VMOVSD  frame_c+0(AX), X9
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l668
+	CMPQ    R13, R12
+	JAE     l667
 
-l669:
-	MOVQ         row_a+0(R12), R13
+l668:
+	MOVQ         row_a+0(R13), R14
 	VXORPD       Y10, Y10, Y10
 	VXORPD       Y11, Y11, Y11
-	VFMADD231PD  (R13), Y1, Y10
-	VFMADD231PD  32(R13), Y2, Y11
-	VFMADD231PD  64(R13), Y3, Y10
-	VFMADD231PD  96(R13), Y4, Y11
-	VFMADD231PD  128(R13), Y5, Y10
-	VFMADD231PD  160(R13), Y6, Y11
-	VFMADD231PD  192(R13), Y7, Y10
-	VFMADD231PD  224(R13), Y8, Y11
+	VFMADD231PD  (R14), Y1, Y10
+	VFMADD231PD  32(R14), Y2, Y11
+	VFMADD231PD  64(R14), Y3, Y10
+	VFMADD231PD  96(R14), Y4, Y11
+	VFMADD231PD  128(R14), Y5, Y10
+	VFMADD231PD  160(R14), Y6, Y11
+	VFMADD231PD  192(R14), Y7, Y10
+	VFMADD231PD  224(R14), Y8, Y11
 	VADDPD       Y10, Y11, Y10
 	VEXTRACTF128 $0x01, Y10, X11
 	VADDPD       X10, X11, X11
 	VUNPCKHPD    X11, X11, X10
 	VADDSD       X11, X10, X10
-	VSUBSD       row_b+0(R12), X10, X10
+	VSUBSD       row_b+0(R13), X10, X10
 	VUCOMISD     X9, X10
-	JBE          l670
+	JBE          l669
 	VMOVAPD      X10, X9
-	MOVQ         R13, R10
+	MOVQ         R14, R11
 
-l670:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l669
+l669:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l668
 
-l668:
+l667:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -10013,19 +10554,19 @@ l668:
 	VFNMADD231PD 160(SI), Y0, Y6
 	VFNMADD231PD 192(SI), Y0, Y7
 	VFNMADD231PD 224(SI), Y0, Y8
-	TESTQ        R10, R10
-	JZ           l671
+	TESTQ        R11, R11
+	JZ           l670
 	VBROADCASTSD frame_b+0(AX), Y9
-	VFNMADD231PD (R10), Y9, Y1
-	VFNMADD231PD 32(R10), Y9, Y2
-	VFNMADD231PD 64(R10), Y9, Y3
-	VFNMADD231PD 96(R10), Y9, Y4
-	VFNMADD231PD 128(R10), Y9, Y5
-	VFNMADD231PD 160(R10), Y9, Y6
-	VFNMADD231PD 192(R10), Y9, Y7
-	VFNMADD231PD 224(R10), Y9, Y8
+	VFNMADD231PD (R11), Y9, Y1
+	VFNMADD231PD 32(R11), Y9, Y2
+	VFNMADD231PD 64(R11), Y9, Y3
+	VFNMADD231PD 96(R11), Y9, Y4
+	VFNMADD231PD 128(R11), Y9, Y5
+	VFNMADD231PD 160(R11), Y9, Y6
+	VFNMADD231PD 192(R11), Y9, Y7
+	VFNMADD231PD 224(R11), Y9, Y8
 
-l671:
+l670:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -10038,956 +10579,1233 @@ l671:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l665
+	JB      l664
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l664
+	JB      l663
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x4(f *byte)
-// Requires: AVX, BMI, BMI2, FMA3, MMX+
-TEXT ·screenedAVX2x4(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l672
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l673
+// Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
+TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l672
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l673
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l674
+
+l675:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l675
 
 l674:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l674
-
-l673:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
-
-l672:
-	VBROADCASTSD frame_a+0(AX), Y0
-	VBROADCASTSD frame_b+0(AX), Y1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l676
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l678
-	XORL         CX, CX
-
-l679:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l680:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	VXORPD       Y8, Y8, Y8
-	VXORPD       Y9, Y9, Y9
-	VBROADCASTSD (R9)(DX*8), Y10
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l681
-
-l682:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	PREFETCHT0  128(BX)(R14*8)
-	PREFETCHT0  192(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y10, Y2
-	VFMADD231PD 32(BX)(R14*8), Y10, Y3
-	VFMADD231PD 64(BX)(R14*8), Y10, Y4
-	VFMADD231PD 96(BX)(R14*8), Y10, Y5
-	VFMADD231PD 128(BX)(R14*8), Y10, Y6
-	VFMADD231PD 160(BX)(R14*8), Y10, Y7
-	VFMADD231PD 192(BX)(R14*8), Y10, Y8
-	VFMADD231PD 224(BX)(R14*8), Y10, Y9
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l682
-
-l681:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l680
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l679
-	JMP          l677
-
-l678:
-	XORL CX, CX
-
-l683:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l684:
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	VXORPD       Y8, Y8, Y8
-	VXORPD       Y9, Y9, Y9
-	VBROADCASTSD (R9)(DX*8), Y10
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l685
-
-l686:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Y10, Y2
-	VFMADD231PD 32(BX)(R14*8), Y10, Y3
-	VFMADD231PD 64(BX)(R14*8), Y10, Y4
-	VFMADD231PD 96(BX)(R14*8), Y10, Y5
-	VFMADD231PD 128(BX)(R14*8), Y10, Y6
-	VFMADD231PD 160(BX)(R14*8), Y10, Y7
-	VFMADD231PD 192(BX)(R14*8), Y10, Y8
-	VFMADD231PD 224(BX)(R14*8), Y10, Y9
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l686
-
-l685:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l684
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l683
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l676
 
 l677:
-	JMP l675
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l677
 
 l676:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l687
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l689
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l678
+
+l679:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l679
+
+l678:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l680
+
+l681:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l681
+
+l680:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l682
+
+l683:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l683
+
+l682:
+l673:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l685
 	XORL CX, CX
 
-l690:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l691:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l692
-
-l693:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	PREFETCHT0   192(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y10
-	VFMADD231PD  (BX)(R14*8), Y10, Y2
-	VFMADD231PD  32(BX)(R14*8), Y10, Y3
-	VFMADD231PD  64(BX)(R14*8), Y10, Y4
-	VFMADD231PD  96(BX)(R14*8), Y10, Y5
-	VFMADD231PD  128(BX)(R14*8), Y10, Y6
-	VFMADD231PD  160(BX)(R14*8), Y10, Y7
-	VFMADD231PD  192(BX)(R14*8), Y10, Y8
-	VFMADD231PD  224(BX)(R14*8), Y10, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l693
-
-l692:
+l686:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l691
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l690
-	JMP          l688
-
-l689:
-	XORL CX, CX
-
-l694:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l695:
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l696
-
-l697:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y10
-	VFMADD231PD  (BX)(R14*8), Y10, Y2
-	VFMADD231PD  32(BX)(R14*8), Y10, Y3
-	VFMADD231PD  64(BX)(R14*8), Y10, Y4
-	VFMADD231PD  96(BX)(R14*8), Y10, Y5
-	VFMADD231PD  128(BX)(R14*8), Y10, Y6
-	VFMADD231PD  160(BX)(R14*8), Y10, Y7
-	VFMADD231PD  192(BX)(R14*8), Y10, Y8
-	VFMADD231PD  224(BX)(R14*8), Y10, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l697
-
-l696:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l695
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l694
-
-l688:
-	JMP l675
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
 l687:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l698
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l700
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VBROADCASTSD (R10)(DX*8), Y10
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l688
+
+l689:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	PREFETCHT0  128(BX)(R15*8)
+	PREFETCHT0  192(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y10, Y2
+	VFMADD231PD 32(BX)(R15*8), Y10, Y3
+	VFMADD231PD 64(BX)(R15*8), Y10, Y4
+	VFMADD231PD 96(BX)(R15*8), Y10, Y5
+	VFMADD231PD 128(BX)(R15*8), Y10, Y6
+	VFMADD231PD 160(BX)(R15*8), Y10, Y7
+	VFMADD231PD 192(BX)(R15*8), Y10, Y8
+	VFMADD231PD 224(BX)(R15*8), Y10, Y9
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l689
+
+l688:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l687
+	MOVQ         (SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l686
+	JMP          l684
+
+l685:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l690
 	XORL CX, CX
 
-l701:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+l691:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
-l702:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD 128(BX)(R13*1), Y6
-	VMOVUPD 160(BX)(R13*1), Y7
-	VMOVUPD 192(BX)(R13*1), Y8
-	VMOVUPD 224(BX)(R13*1), Y9
-	VMOVUPD (BX)(R13*1), Y10
-	VMOVUPD 32(BX)(R13*1), Y11
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l703
+l692:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l693
 
-l704:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
+l694:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
 	PREFETCHT0   128(BX)(R15*8)
 	PREFETCHT0   192(BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y12
-	VMOVUPD      (BX)(R15*8), Y13
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y10
+	VFMADD231PD  (BX)(R15*8), Y10, Y2
+	VFMADD231PD  32(BX)(R15*8), Y10, Y3
+	VFMADD231PD  64(BX)(R15*8), Y10, Y4
+	VFMADD231PD  96(BX)(R15*8), Y10, Y5
+	VFMADD231PD  128(BX)(R15*8), Y10, Y6
+	VFMADD231PD  160(BX)(R15*8), Y10, Y7
+	VFMADD231PD  192(BX)(R15*8), Y10, Y8
+	VFMADD231PD  224(BX)(R15*8), Y10, Y9
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l694
+
+l693:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l692
+	MOVQ         8(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l691
+	JMP          l684
+
+l690:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l695
+	XORL CX, CX
+
+l696:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l697:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD 128(BX)(CX*1), Y6
+	VMOVUPD 160(BX)(CX*1), Y7
+	VMOVUPD 192(BX)(CX*1), Y8
+	VMOVUPD 224(BX)(CX*1), Y9
+	VMOVUPD (BX)(CX*1), Y10
+	VMOVUPD 32(BX)(CX*1), Y11
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l698
+
+l699:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
+	PREFETCHT0   (BX)(BP*8)
+	PREFETCHT0   64(BX)(BP*8)
+	PREFETCHT0   128(BX)(BP*8)
+	PREFETCHT0   192(BX)(BP*8)
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y12
+	VMOVUPD      (BX)(BP*8), Y13
 	VSUBPD       Y10, Y13, Y13
 	VFMADD231PD  Y13, Y12, Y2
-	VMOVUPD      32(BX)(R15*8), Y13
+	VMOVUPD      32(BX)(BP*8), Y13
 	VSUBPD       Y11, Y13, Y13
 	VFMADD231PD  Y13, Y12, Y3
-	VMOVUPD      64(BX)(R15*8), Y13
-	VSUBPD       64(BX)(R13*1), Y13, Y13
+	VMOVUPD      64(BX)(BP*8), Y13
+	VSUBPD       64(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y4
-	VMOVUPD      96(BX)(R15*8), Y13
-	VSUBPD       96(BX)(R13*1), Y13, Y13
+	VMOVUPD      96(BX)(BP*8), Y13
+	VSUBPD       96(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y5
-	VMOVUPD      128(BX)(R15*8), Y13
-	VSUBPD       128(BX)(R13*1), Y13, Y13
+	VMOVUPD      128(BX)(BP*8), Y13
+	VSUBPD       128(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y6
-	VMOVUPD      160(BX)(R15*8), Y13
-	VSUBPD       160(BX)(R13*1), Y13, Y13
+	VMOVUPD      160(BX)(BP*8), Y13
+	VSUBPD       160(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y7
-	VMOVUPD      192(BX)(R15*8), Y13
-	VSUBPD       192(BX)(R13*1), Y13, Y13
+	VMOVUPD      192(BX)(BP*8), Y13
+	VSUBPD       192(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y8
-	VMOVUPD      224(BX)(R15*8), Y13
-	VSUBPD       224(BX)(R13*1), Y13, Y13
+	VMOVUPD      224(BX)(BP*8), Y13
+	VSUBPD       224(BX)(CX*1), Y13, Y13
 	VFMADD231PD  Y13, Y12, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l699
+
+l698:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l697
+	MOVQ         16(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l696
+	JMP          l684
+
+l695:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l700
+	XORL CX, CX
+
+l701:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l702:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l703
+
+l704:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	PREFETCHT0   192(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y10
+	VFMADD231PD  (BX)(R15*8), Y10, Y2
+	VFMADD231PD  32(BX)(R15*8), Y10, Y3
+	VFMADD231PD  64(BX)(R15*8), Y10, Y4
+	VFMADD231PD  96(BX)(R15*8), Y10, Y5
+	VFMADD231PD  128(BX)(R15*8), Y10, Y6
+	VFMADD231PD  160(BX)(R15*8), Y10, Y7
+	VFMADD231PD  192(BX)(R15*8), Y10, Y8
+	VFMADD231PD  224(BX)(R15*8), Y10, Y9
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l704
 
 l703:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y10
+	VDIVPD       Y10, Y2, Y2
+	VDIVPD       Y10, Y3, Y3
+	VDIVPD       Y10, Y4, Y4
+	VDIVPD       Y10, Y5, Y5
+	VDIVPD       Y10, Y6, Y6
+	VDIVPD       Y10, Y7, Y7
+	VDIVPD       Y10, Y8, Y8
+	VDIVPD       Y10, Y9, Y9
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l702
+	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l701
-	JMP          l699
+	JMP          l684
 
 l700:
+l684:
+	JMP l671
+
+l672:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l706
 	XORL CX, CX
 
-l705:
+l707:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l706:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Y2
-	VMOVUPD 32(BX)(R13*1), Y3
-	VMOVUPD 64(BX)(R13*1), Y4
-	VMOVUPD 96(BX)(R13*1), Y5
-	VMOVUPD 128(BX)(R13*1), Y6
-	VMOVUPD 160(BX)(R13*1), Y7
-	VMOVUPD 192(BX)(R13*1), Y8
-	VMOVUPD 224(BX)(R13*1), Y9
-	VMOVUPD (BX)(R13*1), Y10
-	VMOVUPD 32(BX)(R13*1), Y11
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l707
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
 l708:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Y12
-	VMOVUPD      (BX)(R15*8), Y13
-	VSUBPD       Y10, Y13, Y13
-	VFMADD231PD  Y13, Y12, Y2
-	VMOVUPD      32(BX)(R15*8), Y13
-	VSUBPD       Y11, Y13, Y13
-	VFMADD231PD  Y13, Y12, Y3
-	VMOVUPD      64(BX)(R15*8), Y13
-	VSUBPD       64(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y4
-	VMOVUPD      96(BX)(R15*8), Y13
-	VSUBPD       96(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y5
-	VMOVUPD      128(BX)(R15*8), Y13
-	VSUBPD       128(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y6
-	VMOVUPD      160(BX)(R15*8), Y13
-	VSUBPD       160(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y7
-	VMOVUPD      192(BX)(R15*8), Y13
-	VSUBPD       192(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y8
-	VMOVUPD      224(BX)(R15*8), Y13
-	VSUBPD       224(BX)(R13*1), Y13, Y13
-	VFMADD231PD  Y13, Y12, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l708
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l709
 
-l707:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l706
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l705
+l710:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y8, Y0
+	VFMADD231PD 32(BX)(R11*8), Y8, Y1
+	VFMADD231PD 64(BX)(R11*8), Y8, Y2
+	VFMADD231PD 96(BX)(R11*8), Y8, Y3
+	VFMADD231PD 128(BX)(R11*8), Y8, Y4
+	VFMADD231PD 160(BX)(R11*8), Y8, Y5
+	VFMADD231PD 192(BX)(R11*8), Y8, Y6
+	VFMADD231PD 224(BX)(R11*8), Y8, Y7
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l710
 
-l699:
-	JMP l675
+l709:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l708
+	MOVQ    32(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l707
+	JMP     l705
 
-l698:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l709
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l711
+l706:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l711
 	XORL CX, CX
 
 l712:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
 l713:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l714
 
 l715:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	PREFETCHT0   192(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y10
-	VFMADD231PD  (BX)(R14*8), Y10, Y2
-	VFMADD231PD  32(BX)(R14*8), Y10, Y3
-	VFMADD231PD  64(BX)(R14*8), Y10, Y4
-	VFMADD231PD  96(BX)(R14*8), Y10, Y5
-	VFMADD231PD  128(BX)(R14*8), Y10, Y6
-	VFMADD231PD  160(BX)(R14*8), Y10, Y7
-	VFMADD231PD  192(BX)(R14*8), Y10, Y8
-	VFMADD231PD  224(BX)(R14*8), Y10, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R11*8), Y8, Y0
+	VFMADD231PD  32(BX)(R11*8), Y8, Y1
+	VFMADD231PD  64(BX)(R11*8), Y8, Y2
+	VFMADD231PD  96(BX)(R11*8), Y8, Y3
+	VFMADD231PD  128(BX)(R11*8), Y8, Y4
+	VFMADD231PD  160(BX)(R11*8), Y8, Y5
+	VFMADD231PD  192(BX)(R11*8), Y8, Y6
+	VFMADD231PD  224(BX)(R11*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l715
 
 l714:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y10
-	VDIVPD       Y10, Y2, Y2
-	VDIVPD       Y10, Y3, Y3
-	VDIVPD       Y10, Y4, Y4
-	VDIVPD       Y10, Y5, Y5
-	VDIVPD       Y10, Y6, Y6
-	VDIVPD       Y10, Y7, Y7
-	VDIVPD       Y10, Y8, Y8
-	VDIVPD       Y10, Y9, Y9
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y10
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y11
-	VSUBPD       Y11, Y10, Y10
-	VFMADD231PD  (R14)(SI*1), Y10, Y2
-	VFMADD231PD  32(R14)(SI*1), Y10, Y3
-	VFMADD231PD  64(R14)(SI*1), Y10, Y4
-	VFMADD231PD  96(R14)(SI*1), Y10, Y5
-	VFMADD231PD  128(R14)(SI*1), Y10, Y6
-	VFMADD231PD  160(R14)(SI*1), Y10, Y7
-	VFMADD231PD  192(R14)(SI*1), Y10, Y8
-	VFMADD231PD  224(R14)(SI*1), Y10, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l713
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l712
-	JMP          l710
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l713
+	MOVQ    40(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l712
+	JMP     l705
 
 l711:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l716
 	XORL CX, CX
 
-l716:
+l717:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
-l717:
+l718:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD 192(BX)(CX*1), Y6
+	VMOVUPD 224(BX)(CX*1), Y7
+	VMOVUPD (BX)(CX*1), Y8
+	VMOVUPD 32(BX)(CX*1), Y9
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l719
+
+l720:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y10
+	VMOVUPD      (BX)(R12*8), Y11
+	VSUBPD       Y8, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y0
+	VMOVUPD      32(BX)(R12*8), Y11
+	VSUBPD       Y9, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y1
+	VMOVUPD      64(BX)(R12*8), Y11
+	VSUBPD       64(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      96(BX)(R12*8), Y11
+	VSUBPD       96(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y3
+	VMOVUPD      128(BX)(R12*8), Y11
+	VSUBPD       128(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      160(BX)(R12*8), Y11
+	VSUBPD       160(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VMOVUPD      192(BX)(R12*8), Y11
+	VSUBPD       192(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VMOVUPD      224(BX)(R12*8), Y11
+	VSUBPD       224(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l720
+
+l719:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l718
+	MOVQ    48(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l717
+	JMP     l705
+
+l716:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l721
+	XORL CX, CX
+
+l722:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l723:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l718
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l724
 
-l719:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Y10
-	VFMADD231PD  (BX)(R14*8), Y10, Y2
-	VFMADD231PD  32(BX)(R14*8), Y10, Y3
-	VFMADD231PD  64(BX)(R14*8), Y10, Y4
-	VFMADD231PD  96(BX)(R14*8), Y10, Y5
-	VFMADD231PD  128(BX)(R14*8), Y10, Y6
-	VFMADD231PD  160(BX)(R14*8), Y10, Y7
-	VFMADD231PD  192(BX)(R14*8), Y10, Y8
-	VFMADD231PD  224(BX)(R14*8), Y10, Y9
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l719
+l725:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R11*8), Y8, Y0
+	VFMADD231PD  32(BX)(R11*8), Y8, Y1
+	VFMADD231PD  64(BX)(R11*8), Y8, Y2
+	VFMADD231PD  96(BX)(R11*8), Y8, Y3
+	VFMADD231PD  128(BX)(R11*8), Y8, Y4
+	VFMADD231PD  160(BX)(R11*8), Y8, Y5
+	VFMADD231PD  192(BX)(R11*8), Y8, Y6
+	VFMADD231PD  224(BX)(R11*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l725
 
-l718:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y10
-	VDIVPD       Y10, Y2, Y2
-	VDIVPD       Y10, Y3, Y3
-	VDIVPD       Y10, Y4, Y4
-	VDIVPD       Y10, Y5, Y5
-	VDIVPD       Y10, Y6, Y6
-	VDIVPD       Y10, Y7, Y7
-	VDIVPD       Y10, Y8, Y8
-	VDIVPD       Y10, Y9, Y9
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Y2, (R14)(SI*1)
-	VMOVUPD      Y3, 32(R14)(SI*1)
-	VMOVUPD      Y4, 64(R14)(SI*1)
-	VMOVUPD      Y5, 96(R14)(SI*1)
-	VMOVUPD      Y6, 128(R14)(SI*1)
-	VMOVUPD      Y7, 160(R14)(SI*1)
-	VMOVUPD      Y8, 192(R14)(SI*1)
-	VMOVUPD      Y9, 224(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Y0, Y2
-	VFNMADD231PD (R12)(R13*8), Y1, Y2
-	VFNMADD231PD 32(R10)(SI*1), Y0, Y3
-	VFNMADD231PD 32(R12)(R13*8), Y1, Y3
-	VFNMADD231PD 64(R10)(SI*1), Y0, Y4
-	VFNMADD231PD 64(R12)(R13*8), Y1, Y4
-	VFNMADD231PD 96(R10)(SI*1), Y0, Y5
-	VFNMADD231PD 96(R12)(R13*8), Y1, Y5
-	VFNMADD231PD 128(R10)(SI*1), Y0, Y6
-	VFNMADD231PD 128(R12)(R13*8), Y1, Y6
-	VFNMADD231PD 160(R10)(SI*1), Y0, Y7
-	VFNMADD231PD 160(R12)(R13*8), Y1, Y7
-	VFNMADD231PD 192(R10)(SI*1), Y0, Y8
-	VFNMADD231PD 192(R12)(R13*8), Y1, Y8
-	VFNMADD231PD 224(R10)(SI*1), Y0, Y9
-	VFNMADD231PD 224(R12)(R13*8), Y1, Y9
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Y10
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Y11
-	VSUBPD       Y11, Y10, Y10
-	VFMADD231PD  (R14)(SI*1), Y10, Y2
-	VFMADD231PD  32(R14)(SI*1), Y10, Y3
-	VFMADD231PD  64(R14)(SI*1), Y10, Y4
-	VFMADD231PD  96(R14)(SI*1), Y10, Y5
-	VFMADD231PD  128(R14)(SI*1), Y10, Y6
-	VFMADD231PD  160(R14)(SI*1), Y10, Y7
-	VFMADD231PD  192(R14)(SI*1), Y10, Y8
-	VFMADD231PD  224(R14)(SI*1), Y10, Y9
-	VMOVUPD      Y2, (R11)(SI*1)
-	VMOVUPD      Y3, 32(R11)(SI*1)
-	VMOVUPD      Y4, 64(R11)(SI*1)
-	VMOVUPD      Y5, 96(R11)(SI*1)
-	VMOVUPD      Y6, 128(R11)(SI*1)
-	VMOVUPD      Y7, 160(R11)(SI*1)
-	VMOVUPD      Y8, 192(R11)(SI*1)
-	VMOVUPD      Y9, 224(R11)(SI*1)
+l724:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y8
+	VDIVPD       Y8, Y0, Y0
+	VDIVPD       Y8, Y1, Y1
+	VDIVPD       Y8, Y2, Y2
+	VDIVPD       Y8, Y3, Y3
+	VDIVPD       Y8, Y4, Y4
+	VDIVPD       Y8, Y5, Y5
+	VDIVPD       Y8, Y6, Y6
+	VDIVPD       Y8, Y7, Y7
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
+	VMOVUPD      Y6, 192(SI)
+	VMOVUPD      Y7, 224(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l717
+	JB           l723
+	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l716
+	JB           l722
+	JMP          l705
 
-l710:
-	JMP l675
+l721:
+l705:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	IMULQ        frame_rowBytes+0(AX), R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
 
-l709:
-l675:
+l726:
+	MOVLQSX (R9)(CX*4), R10
+	VXORPD  Y2, Y2, Y2
+	XORL    R11, R11
+
+l727:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y3
+	VSUBPD       (BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD (DI)(DX*1), Y0, Y3
+	VFNMADD231PD (R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, (R8)(DX*1)
+	VMOVUPD      32(DX), Y3
+	VSUBPD       32(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y3
+	VSUBPD       64(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y3
+	VSUBPD       96(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y3
+	VSUBPD       128(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y3
+	VSUBPD       160(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 160(R8)(DX*1)
+	VMOVUPD      192(DX), Y3
+	VSUBPD       192(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 192(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y3
+	VSUBPD       224(BX)(R11*1), Y3, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y3
+	VFNMADD231PD 224(R12)(R10*8), Y1, Y3
+	VMOVUPD      Y3, 224(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l727
+	MOVLQSX      4(R9)(CX*4), R10
+	VXORPD       Y3, Y3, Y3
+	XORL         R11, R11
+
+l728:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y4
+	VSUBPD       (BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD (DI)(DX*1), Y0, Y4
+	VFNMADD231PD (R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, (R8)(DX*1)
+	VMOVUPD      32(DX), Y4
+	VSUBPD       32(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y4
+	VSUBPD       64(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y4
+	VSUBPD       96(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y4
+	VSUBPD       128(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y4
+	VSUBPD       160(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 160(R8)(DX*1)
+	VMOVUPD      192(DX), Y4
+	VSUBPD       192(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 192(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y4
+	VSUBPD       224(BX)(R11*1), Y4, Y5
+	VFMADD231PD  Y5, Y5, Y3
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y4
+	VFNMADD231PD 224(R12)(R10*8), Y1, Y4
+	VMOVUPD      Y4, 224(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l728
+	MOVLQSX      8(R9)(CX*4), R10
+	VXORPD       Y4, Y4, Y4
+	XORL         R11, R11
+
+l729:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y5
+	VSUBPD       (BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD (DI)(DX*1), Y0, Y5
+	VFNMADD231PD (R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, (R8)(DX*1)
+	VMOVUPD      32(DX), Y5
+	VSUBPD       32(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y5
+	VSUBPD       64(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y5
+	VSUBPD       96(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y5
+	VSUBPD       128(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y5
+	VSUBPD       160(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 160(R8)(DX*1)
+	VMOVUPD      192(DX), Y5
+	VSUBPD       192(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 192(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y5
+	VSUBPD       224(BX)(R11*1), Y5, Y6
+	VFMADD231PD  Y6, Y6, Y4
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y5
+	VFNMADD231PD 224(R12)(R10*8), Y1, Y5
+	VMOVUPD      Y5, 224(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l729
+	MOVLQSX      12(R9)(CX*4), R10
+	VXORPD       Y5, Y5, Y5
+	XORL         R11, R11
+
+l730:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Y6
+	VSUBPD       (BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD (DI)(DX*1), Y0, Y6
+	VFNMADD231PD (R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, (R8)(DX*1)
+	VMOVUPD      32(DX), Y6
+	VSUBPD       32(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 32(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 32(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 32(R8)(DX*1)
+	VMOVUPD      64(DX), Y6
+	VSUBPD       64(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 64(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 64(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 64(R8)(DX*1)
+	VMOVUPD      96(DX), Y6
+	VSUBPD       96(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 96(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 96(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 96(R8)(DX*1)
+	VMOVUPD      128(DX), Y6
+	VSUBPD       128(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 128(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 128(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 128(R8)(DX*1)
+	VMOVUPD      160(DX), Y6
+	VSUBPD       160(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 160(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 160(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 160(R8)(DX*1)
+	VMOVUPD      192(DX), Y6
+	VSUBPD       192(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 192(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 192(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 192(R8)(DX*1)
+	VMOVUPD      224(DX), Y6
+	VSUBPD       224(BX)(R11*1), Y6, Y7
+	VFMADD231PD  Y7, Y7, Y5
+	VFNMADD231PD 224(DI)(DX*1), Y0, Y6
+	VFNMADD231PD 224(R12)(R10*8), Y1, Y6
+	VMOVUPD      Y6, 224(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l730
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VADDPD       Y6, Y2, Y2
+	VPERM2F128   $0x20, Y5, Y3, Y4
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VSHUFPD      $0x00, Y3, Y2, Y4
+	VSHUFPD      $0xff, Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VCVTPD2PSY   Y2, X2
+	VMOVUPS      X2, (SI)
+	ADDQ         $0x10, SI
+	ADDQ         $0x04, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l726
+
+l671:
+	CMPL  frame_mixing+0(AX), $const_mixMasses
+	JNE   l732
+	MOVQ  frame_lo+0(AX), CX
+	MOVQ  frame_points+0(AX), DX
+	MOVQ  frame_lo+0(AX), BX
+	IMULQ frame_rowBytes+0(AX), BX
+	ADDQ  frame_next+0(AX), BX
+	SUBQ  frame_points+0(AX), BX
+
+l733:
+	XORL SI, SI
+
+l734:
+	VMOVUPD      (BX)(DX*1), Y0
+	VMOVUPD      32(BX)(DX*1), Y1
+	VMOVUPD      64(BX)(DX*1), Y2
+	VMOVUPD      96(BX)(DX*1), Y3
+	VMOVUPD      128(BX)(DX*1), Y4
+	VMOVUPD      160(BX)(DX*1), Y5
+	VMOVUPD      192(BX)(DX*1), Y6
+	VMOVUPD      224(BX)(DX*1), Y7
+	MOVQ         frame_masses+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y8
+	MOVQ         frame_constants+0(AX), DI
+	VBROADCASTSD constantTable_one+0(DI), Y9
+	VSUBPD       Y9, Y8, Y8
+	VFMADD231PD  (DX), Y8, Y0
+	VFMADD231PD  32(DX), Y8, Y1
+	VFMADD231PD  64(DX), Y8, Y2
+	VFMADD231PD  96(DX), Y8, Y3
+	VFMADD231PD  128(DX), Y8, Y4
+	VFMADD231PD  160(DX), Y8, Y5
+	VFMADD231PD  192(DX), Y8, Y6
+	VFMADD231PD  224(DX), Y8, Y7
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 32(BX)(DX*1)
+	VMOVUPD      Y2, 64(BX)(DX*1)
+	VMOVUPD      Y3, 96(BX)(DX*1)
+	VMOVUPD      Y4, 128(BX)(DX*1)
+	VMOVUPD      Y5, 160(BX)(DX*1)
+	VMOVUPD      Y6, 192(BX)(DX*1)
+	VMOVUPD      Y7, 224(BX)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, SI
+	CMPQ         SI, frame_rowBytes+0(AX)
+	JB           l734
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l733
+	JMP          l731
+
+l732:
+l731:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l720
+	JE           l735
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -10997,318 +11815,436 @@ l675:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l721:
+l736:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l721
+	JB           l736
 
-l720:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l735:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l737
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y0
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l722:
+l738:
 	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+	XORL   DI, DI
 
-l723:
-	VMOVUPD     (R11)(R12*1), Y8
-	VSUBPD      (R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      (R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      (R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      (R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     32(R11)(R12*1), Y8
-	VSUBPD      32(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      32(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      32(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      32(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     64(R11)(R12*1), Y8
-	VSUBPD      64(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      64(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      64(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      64(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     96(R11)(R12*1), Y8
-	VSUBPD      96(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      96(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      96(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      96(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     128(R11)(R12*1), Y8
-	VSUBPD      128(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      128(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      128(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      128(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     160(R11)(R12*1), Y8
-	VSUBPD      160(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      160(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      160(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      160(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	VMOVUPD     192(R11)(R12*1), Y8
-	VSUBPD      192(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y0
-	VSUBPD      192(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y2
-	VSUBPD      192(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y4
-	VSUBPD      192(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y6
-	VMOVUPD     224(R11)(R12*1), Y8
-	VSUBPD      224(R8), Y8, Y9
-	VFMADD231PD Y9, Y9, Y1
-	VSUBPD      224(R8)(R9*1), Y8, Y9
-	VFMADD231PD Y9, Y9, Y3
-	VSUBPD      224(R8)(R9*2), Y8, Y9
-	VFMADD231PD Y9, Y9, Y5
-	VSUBPD      224(R8)(R10*1), Y8, Y8
-	VFMADD231PD Y8, Y8, Y7
-	ADDQ        $0x00000100, R8
-	ADDQ        $0x00000100, R12
-	CMPQ        R12, frame_rowBytes+0(AX)
-	JB          l723
-	ADDQ        R10, R8
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
+l739:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y1
+	VSUBPD      (BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DX), Y1
+	VSUBPD      32(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     64(DX), Y1
+	VSUBPD      64(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     96(DX), Y1
+	VSUBPD      96(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     128(DX), Y1
+	VSUBPD      128(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     160(DX), Y1
+	VSUBPD      160(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     192(DX), Y1
+	VSUBPD      192(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     224(DX), Y1
+	VSUBPD      224(BX)(DI*1), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l739
+	VXORPD      Y1, Y1, Y1
+	XORL        DI, DI
+
+l740:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y2
+	VSUBPD      (BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     32(DX), Y2
+	VSUBPD      32(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     64(DX), Y2
+	VSUBPD      64(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     96(DX), Y2
+	VSUBPD      96(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     128(DX), Y2
+	VSUBPD      128(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     160(DX), Y2
+	VSUBPD      160(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     192(DX), Y2
+	VSUBPD      192(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPD     224(DX), Y2
+	VSUBPD      224(BX)(DI*1), Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l740
+	VXORPD      Y2, Y2, Y2
+	XORL        DI, DI
+
+l741:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y3
+	VSUBPD      (BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     32(DX), Y3
+	VSUBPD      32(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     64(DX), Y3
+	VSUBPD      64(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     96(DX), Y3
+	VSUBPD      96(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     128(DX), Y3
+	VSUBPD      128(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     160(DX), Y3
+	VSUBPD      160(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     192(DX), Y3
+	VSUBPD      192(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	VMOVUPD     224(DX), Y3
+	VSUBPD      224(BX)(DI*1), Y3, Y3
+	VFMADD231PD Y3, Y3, Y2
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l741
+	VXORPD      Y3, Y3, Y3
+	XORL        DI, DI
+
+l742:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Y4
+	VSUBPD      (BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     32(DX), Y4
+	VSUBPD      32(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     64(DX), Y4
+	VSUBPD      64(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     96(DX), Y4
+	VSUBPD      96(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     128(DX), Y4
+	VSUBPD      128(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     160(DX), Y4
+	VSUBPD      160(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     192(DX), Y4
+	VSUBPD      192(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	VMOVUPD     224(DX), Y4
+	VSUBPD      224(BX)(DI*1), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l742
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
-	VMOVUPD     Y0, (SI)(DX*8)
-	VCVTPS2PD   (DI)(DX*4), Y1
-	VCMPPD      $0x15, Y1, Y0, Y0
-	VMOVMSKPD   Y0, R11
-	SHLXQ       DX, R11, R11
-	ORQ         R11, CX
-	ADDQ        $0x04, DX
-	CMPQ        DX, BX
-	JB          l722
-	BZHIQ       BX, CX, CX
-	IMUL3Q      $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ        frame_suspects+0(AX), DX
-	IMUL3Q      $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ        frame_candidates+0(AX), BX
-	MOVQ        frame_rowRadius+0(AX), SI
-	TESTQ       CX, CX
-	JZ          l724
+	VCVTPD2PSY  Y0, X0
+	VMOVUPS     X0, (SI)
+	ADDQ        $0x10, SI
+	ADDQ        $0x04, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l738
 
-l725:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l737:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l743
 
-l726:
-	VMOVUPD (R8)(R10*1), Y1
-	VMOVUPD Y1, (R9)(R10*1)
-	VMOVUPD 32(R8)(R10*1), Y1
-	VMOVUPD Y1, 32(R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Y1
-	VMOVUPD Y1, 64(R9)(R10*1)
-	VMOVUPD 96(R8)(R10*1), Y1
-	VMOVUPD Y1, 96(R9)(R10*1)
-	VMOVUPD 128(R8)(R10*1), Y1
-	VMOVUPD Y1, 128(R9)(R10*1)
-	VMOVUPD 160(R8)(R10*1), Y1
-	VMOVUPD Y1, 160(R9)(R10*1)
-	VMOVUPD 192(R8)(R10*1), Y1
-	VMOVUPD Y1, 192(R9)(R10*1)
-	VMOVUPD 224(R8)(R10*1), Y1
-	VMOVUPD Y1, 224(R9)(R10*1)
-	ADDQ    $0x00000100, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l726
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l727
+l744:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l744
 
-l728:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l728
+l743:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l745
 
-l727:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l725
+l746:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
 
-l724:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l747:
+	VMOVUPD (DI)(R11*1), Y1
+	VMOVUPD 32(DI)(R11*1), Y2
+	VMOVUPD 64(DI)(R11*1), Y3
+	VMOVUPD 96(DI)(R11*1), Y4
+	VMOVUPD 128(DI)(R11*1), Y5
+	VMOVUPD 160(DI)(R11*1), Y6
+	VMOVUPD 192(DI)(R11*1), Y7
+	VMOVUPD 224(DI)(R11*1), Y8
+	VMOVUPD Y1, (R8)(R11*1)
+	VMOVUPD Y2, 32(R8)(R11*1)
+	VMOVUPD Y3, 64(R8)(R11*1)
+	VMOVUPD Y4, 96(R8)(R11*1)
+	VMOVUPD Y5, 128(R8)(R11*1)
+	VMOVUPD Y6, 160(R8)(R11*1)
+	VMOVUPD Y7, 192(R8)(R11*1)
+	VMOVUPD Y8, 224(R8)(R11*1)
+	ADDQ    $0x00000100, R11
+	CMPQ    R11, frame_rowBytes+0(AX)
+	JB      l747
+	CMPQ    R10, R9
+	JAE     l748
+
+l749:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l749
+
+l748:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l746
+
+l745:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX2x4(f *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·resolveAVX2x4(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l729
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l750
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l751
 
-l730:
-	MOVQ       candidate_row+0(BX), SI
+l752:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l752
+
+l751:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l753
+
+l754:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
 	PREFETCHT0 192(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l730
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l754
 
-l729:
+l753:
+l750:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l731
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l755
 
-l732:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	XORL   R10, R10
+l756:
+	MOVLQSX (BX)(DX*4), DI
+	SHLQ    $0x04, DI
+	ADDQ    frame_rows+0(AX), DI
+	MOVLQSX (CX)(DX*4), R8
+	IMUL3Q  $suspect__size, R8, R8
+	ADDQ    frame_suspects+0(AX), R8
+	MOVQ    row_a+0(DI), R9
+	MOVQ    suspect_point+0(R8), R10
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	XORL    R11, R11
 
-l733:
-	VMOVUPD      (R9)(R10*1), Y2
-	VFMADD231PD  (R8)(R10*1), Y2, Y0
-	VMOVUPD      32(R9)(R10*1), Y2
-	VFMADD231PD  32(R8)(R10*1), Y2, Y1
-	VMOVUPD      64(R9)(R10*1), Y2
-	VFMADD231PD  64(R8)(R10*1), Y2, Y0
-	VMOVUPD      96(R9)(R10*1), Y2
-	VFMADD231PD  96(R8)(R10*1), Y2, Y1
-	VMOVUPD      128(R9)(R10*1), Y2
-	VFMADD231PD  128(R8)(R10*1), Y2, Y0
-	VMOVUPD      160(R9)(R10*1), Y2
-	VFMADD231PD  160(R8)(R10*1), Y2, Y1
-	VMOVUPD      192(R9)(R10*1), Y2
-	VFMADD231PD  192(R8)(R10*1), Y2, Y0
-	VMOVUPD      224(R9)(R10*1), Y2
-	VFMADD231PD  224(R8)(R10*1), Y2, Y1
-	ADDQ         $0x00000100, R10
-	CMPQ         R10, frame_rowBytes+0(AX)
-	JB           l733
+l757:
+	VMOVUPD      (R10)(R11*1), Y2
+	VFMADD231PD  (R9)(R11*1), Y2, Y0
+	VMOVUPD      32(R10)(R11*1), Y2
+	VFMADD231PD  32(R9)(R11*1), Y2, Y1
+	VMOVUPD      64(R10)(R11*1), Y2
+	VFMADD231PD  64(R9)(R11*1), Y2, Y0
+	VMOVUPD      96(R10)(R11*1), Y2
+	VFMADD231PD  96(R9)(R11*1), Y2, Y1
+	VMOVUPD      128(R10)(R11*1), Y2
+	VFMADD231PD  128(R9)(R11*1), Y2, Y0
+	VMOVUPD      160(R10)(R11*1), Y2
+	VFMADD231PD  160(R9)(R11*1), Y2, Y1
+	VMOVUPD      192(R10)(R11*1), Y2
+	VFMADD231PD  192(R9)(R11*1), Y2, Y0
+	VMOVUPD      224(R10)(R11*1), Y2
+	VFMADD231PD  224(R9)(R11*1), Y2, Y1
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l757
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VMOVSD       suspect_value+0(DI), X1
-	VSUBSD       row_b+0(SI), X0, X0
+	VMOVSD       suspect_value+0(R8), X1
+	VSUBSD       row_b+0(DI), X0, X0
 	VUCOMISD     X1, X0
-	CMOVQLS      suspect_slope+0(DI), R8
-	MOVQ         R8, suspect_slope+0(DI)
+	CMOVQLS      suspect_slope+0(R8), R9
+	MOVQ         R9, suspect_slope+0(R8)
 	VMAXSD       X1, X0, X0
-	VMOVSD       X0, suspect_value+0(DI)
-	ADDQ         $0x10, BX
-	CMPQ         BX, DX
-	JB           l732
+	VMOVSD       X0, suspect_value+0(R8)
+	ADDQ         $0x01, DX
+	CMPQ         DX, SI
+	JB           l756
 
-l731:
-	MOVQ         frame_suspects+0(AX), DX
+l755:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l734
+	JE           l758
 	VXORPD       Y0, Y0, Y0
 
-l734:
-	CMPQ DX, CX
-	JAE  l735
+l758:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l759
 
-l736:
-	MOVQ   suspect_slope+0(DX), BX
+l760:
+	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l737
+	JE     l761
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l738:
+l762:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -11327,7 +12263,7 @@ l738:
 	VFMADD231PD  224(BX)(SI*1), Y4, Y3
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l738
+	JB           l762
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -11335,21 +12271,21 @@ l738:
 	VADDSD       X3, X2, X2
 	MOVQ         frame_constants+0(AX), SI
 	VMAXSD       constantTable_shortest+0(SI), X2, X2
-	VMULSD       suspect_value+0(DX), X1, X1
+	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l737:
+l761:
 	VBROADCASTSD X1, Y1
-	MOVQ         suspect_agent+0(DX), SI
+	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
 	IMULQ        frame_rowBytes+0(AX), R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l739:
+l763:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -11375,8 +12311,8 @@ l739:
 	VFNMADD231PD 224(R8)(R9*1), Y0, Y9
 	VFNMADD231PD 224(BX)(R9*1), Y1, Y9
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l741
-	MOVQ         suspect_agent+0(DX), R10
+	JNE          l765
+	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y10
 	MOVQ         frame_constants+0(AX), R10
@@ -11390,10 +12326,10 @@ l739:
 	VFMADD231PD  160(DI)(R9*1), Y10, Y7
 	VFMADD231PD  192(DI)(R9*1), Y10, Y8
 	VFMADD231PD  224(DI)(R9*1), Y10, Y9
-	JMP          l740
+	JMP          l764
 
-l741:
-l740:
+l765:
+l764:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -11404,12 +12340,12 @@ l740:
 	VMOVUPD Y9, 224(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l739
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l736
+	JB      l763
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l760
 
-l735:
+l759:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -11436,11 +12372,11 @@ TEXT ·evaluateAVX2x4(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l742:
+l766:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l744
+	JNE          l768
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -11449,7 +12385,7 @@ l742:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l745:
+l769:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -11465,7 +12401,7 @@ l745:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l746:
+l770:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -11508,17 +12444,17 @@ l746:
 	VFMADD231PD  224(R9)(R13*1), Y11, Y10
 	ADDQ         $0x00000100, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l746
+	JB           l770
 	VADDPD       Y3, Y4, Y3
-	VADDPD       Y7, Y8, Y4
-	VPERM2F128   $0x20, Y4, Y3, Y7
-	VPERM2F128   $0x31, Y4, Y3, Y3
-	VADDPD       Y7, Y3, Y3
 	VADDPD       Y5, Y6, Y4
-	VADDPD       Y9, Y10, Y5
-	VPERM2F128   $0x20, Y5, Y4, Y6
-	VPERM2F128   $0x31, Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y7, Y8, Y5
+	VADDPD       Y9, Y10, Y6
+	VPERM2F128   $0x20, Y5, Y3, Y7
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y4, Y5
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VSHUFPD      $0x00, Y4, Y3, Y5
 	VSHUFPD      $0xff, Y4, Y3, Y3
 	VADDPD       Y5, Y3, Y3
@@ -11536,7 +12472,7 @@ l746:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l745
+	JB           l769
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -11552,21 +12488,21 @@ l746:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l743
+	JMP          l767
 
-l744:
+l768:
 	CMPL term_form+0(CX), $const_formSumAtOnce
-	JNE  l747
-	JMP  l743
+	JNE  l771
+	JMP  l767
 
-l747:
+l771:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l748
+	JNE     l772
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l749:
+l773:
 	MOVQ   term_a+0(CX), R10
 	MOVQ   (R10)(R8*8), R11
 	MOVQ   8(R10)(R8*8), R12
@@ -11582,7 +12518,7 @@ l749:
 	VXORPD Y7, Y7, Y7
 	XORL   R14, R14
 
-l750:
+l774:
 	VMOVUPD     (SI)(R14*1), Y8
 	VFMADD231PD (R11)(R14*1), Y8, Y0
 	VFMADD231PD (R12)(R14*1), Y8, Y2
@@ -11625,35 +12561,35 @@ l750:
 	VFMADD231PD 224(R10)(R14*1), Y8, Y7
 	ADDQ        $0x00000100, R14
 	CMPQ        R14, termFrame_rowBytes+0(AX)
-	JB          l750
+	JB          l774
 	VADDPD      Y0, Y1, Y0
-	VADDPD      Y4, Y5, Y1
-	VPERM2F128  $0x20, Y1, Y0, Y4
-	VPERM2F128  $0x31, Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
 	VADDPD      Y2, Y3, Y1
-	VADDPD      Y6, Y7, Y2
-	VPERM2F128  $0x20, Y2, Y1, Y3
-	VPERM2F128  $0x31, Y2, Y1, Y1
-	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
 	VSHUFPD     $0x00, Y1, Y0, Y2
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 	VMOVUPD     Y0, (DI)(R8*8)
 	ADDQ        $0x04, R8
 	CMPQ        R8, R9
-	JB          l749
+	JB          l773
 	CMPB        term_logistic+0(CX), $0x00
-	JNE         l751
+	JNE         l775
 	MOVQ        term_factors+0(CX), SI
 	CMPB        termFrame_valued+0(AX), $0x00
-	JE          l753
+	JE          l777
 	MOVQ        term_b+0(CX), DI
 	VXORPD      Y0, Y0, Y0
 	XORL        R8, R8
 	MOVLQSX     term_count+0(CX), R9
 
-l754:
+l778:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -11670,7 +12606,7 @@ l754:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l754
+	JB           l778
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -11678,15 +12614,15 @@ l754:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l752
+	JMP          l776
 
-l753:
+l777:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l755:
+l779:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -11700,22 +12636,22 @@ l755:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l755
+	JB           l779
 
-l752:
-l751:
-	JMP l743
+l776:
+l775:
+	JMP l767
 
-l748:
+l772:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l756
+	JNE    l780
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l757:
+l781:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -11734,7 +12670,7 @@ l757:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l757
+	JB           l781
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -11745,11 +12681,11 @@ l757:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l743
+	JMP          l767
 
-l756:
+l780:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l758
+	JNE          l782
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -11762,11 +12698,11 @@ l756:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l759:
+l783:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l760:
+l784:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X12
@@ -11780,16 +12716,16 @@ l760:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l760
+	JB          l784
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l761
+	JE          l785
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l761:
+l785:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -11804,7 +12740,7 @@ l761:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l759
+	JB          l783
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -11820,34 +12756,34 @@ l761:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l743
+	JMP         l767
 
-l758:
+l782:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l762
+	JNE     l786
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l763:
+l787:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l763
+	JB      l787
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l764
+	JNE     l788
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l766
+	JE      l790
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l767:
+l791:
 	VMOVUPD      (SI)(R8*8), Y1
 	VSUBPD       (DI)(R8*8), Y1, Y1
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y2
@@ -11864,7 +12800,7 @@ l767:
 	VMOVUPD      Y2, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l767
+	JB           l791
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -11872,15 +12808,15 @@ l767:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l765
+	JMP          l789
 
-l766:
+l790:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l768:
+l792:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -11894,17 +12830,17 @@ l768:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l768
+	JB           l792
 
-l765:
-l764:
-	JMP l743
+l789:
+l788:
+	JMP l767
 
-l762:
-l743:
+l786:
+l767:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l742
+	JB   l766
 	VZEROUPPER
 	RET
 
@@ -11923,14 +12859,14 @@ TEXT ·descendAVX2x4(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l769:
+l793:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
 
-l770:
+l794:
 	VMOVUPD (CX)(R8*1), Y1
 	VMOVUPD 32(CX)(R8*1), Y2
 	VMOVUPD 64(CX)(R8*1), Y3
@@ -11941,11 +12877,11 @@ l770:
 	VMOVUPD 224(CX)(R8*1), Y8
 	MOVQ    SI, R9
 	CMPQ    R9, DI
-	JAE     l771
+	JAE     l795
 
-l772:
+l796:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l774
+	JNE     l798
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y1
 	VMOVUPD 32(R10), Y2
@@ -11955,17 +12891,17 @@ l772:
 	VMOVUPD 160(R10), Y6
 	VMOVUPD 192(R10), Y7
 	VMOVUPD 224(R10), Y8
-	JMP     l773
+	JMP     l797
 
-l774:
+l798:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l775
+	JNE     l799
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l776:
+l800:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R13)(R8*1), Y9, Y1
@@ -12029,12 +12965,12 @@ l776:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l776
-	JMP          l773
+	JB           l800
+	JMP          l797
 
-l775:
+l799:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l777
+	JNE          l801
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12047,11 +12983,11 @@ l775:
 	VFMADD231PD  160(R10)(R8*1), Y9, Y6
 	VFMADD231PD  192(R10)(R8*1), Y9, Y7
 	VFMADD231PD  224(R10)(R8*1), Y9, Y8
-	JMP          l773
+	JMP          l797
 
-l777:
+l801:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l778
+	JNE          l802
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12064,11 +13000,11 @@ l777:
 	VFMADD231PD  160(R10)(R8*1), Y9, Y6
 	VFMADD231PD  192(R10)(R8*1), Y9, Y7
 	VFMADD231PD  224(R10)(R8*1), Y9, Y8
-	JMP          l773
+	JMP          l797
 
-l778:
+l802:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l779
+	JNE         l803
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y9
@@ -12087,11 +13023,11 @@ l778:
 	VFMADD231PD 192(R10)(R8*1), Y9, Y7
 	VMOVUPD     224(R11)(R8*1), Y9
 	VFMADD231PD 224(R10)(R8*1), Y9, Y8
-	JMP         l773
+	JMP         l797
 
-l779:
+l803:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l780
+	JNE         l804
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y9
@@ -12110,15 +13046,15 @@ l779:
 	VFMADD231PD 192(R10)(R8*1), Y9, Y7
 	VMOVUPD     224(R11)(R8*1), Y9
 	VFMADD231PD 224(R10)(R8*1), Y9, Y8
-	JMP         l773
+	JMP         l797
 
-l780:
-l773:
+l804:
+l797:
 	ADDQ $term__size, R9
 	CMPQ R9, DI
-	JB   l772
+	JB   l796
 
-l771:
+l795:
 	MOVQ         termFrame_points+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -12141,13 +13077,13 @@ l771:
 	VMOVUPD      Y8, 224(R10)(R8*1)
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l770
+	JB           l794
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
 	ADDQ         termFrame_rowBytes+0(AX), BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l769
+	JB           l793
 	VZEROUPPER
 	RET
 
@@ -12162,7 +13098,7 @@ TEXT ·penaliseAVX2x4(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l781:
+l805:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -12171,51 +13107,51 @@ l781:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l782
+	JAE     l806
 
-l783:
+l807:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l784
+	JAE     l808
 
-l785:
+l809:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l785
+	JB     l809
 
-l784:
+l808:
 	VUCOMISD X2, X1
-	JCC      l786
+	JCC      l810
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l787
+	JPC      l811
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l787:
-l786:
+l811:
+l810:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l783
+	JB   l807
 
-l782:
+l806:
 	TESTQ   DI, DI
-	JZ      l788
+	JZ      l812
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l790
+	JE      l814
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l792
+	JE      l816
 	XORL    R8, R8
 
-l793:
+l817:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
@@ -12226,11 +13162,11 @@ l793:
 	VXORPD Y9, Y9, Y9
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l794
+	JAE    l818
 
-l795:
+l819:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l797
+	JNE     l821
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y2
 	VMOVUPD 32(R10), Y3
@@ -12240,17 +13176,17 @@ l795:
 	VMOVUPD 160(R10), Y7
 	VMOVUPD 192(R10), Y8
 	VMOVUPD 224(R10), Y9
-	JMP     l796
+	JMP     l820
 
-l797:
+l821:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l798
+	JNE     l822
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l799:
+l823:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y10
 	VFMADD231PD  (R13)(R8*1), Y10, Y2
@@ -12314,12 +13250,12 @@ l799:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l799
-	JMP          l796
+	JB           l823
+	JMP          l820
 
-l798:
+l822:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l800
+	JNE          l824
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12332,11 +13268,11 @@ l798:
 	VFMADD231PD  160(R10)(R8*1), Y10, Y7
 	VFMADD231PD  192(R10)(R8*1), Y10, Y8
 	VFMADD231PD  224(R10)(R8*1), Y10, Y9
-	JMP          l796
+	JMP          l820
 
-l800:
+l824:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l801
+	JNE          l825
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12349,11 +13285,11 @@ l800:
 	VFMADD231PD  160(R10)(R8*1), Y10, Y7
 	VFMADD231PD  192(R10)(R8*1), Y10, Y8
 	VFMADD231PD  224(R10)(R8*1), Y10, Y9
-	JMP          l796
+	JMP          l820
 
-l801:
+l825:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l802
+	JNE         l826
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y10
@@ -12372,11 +13308,11 @@ l801:
 	VFMADD231PD 192(R10)(R8*1), Y10, Y8
 	VMOVUPD     224(R11)(R8*1), Y10
 	VFMADD231PD 224(R10)(R8*1), Y10, Y9
-	JMP         l796
+	JMP         l820
 
-l802:
+l826:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l803
+	JNE         l827
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y10
@@ -12395,15 +13331,15 @@ l802:
 	VFMADD231PD 192(R10)(R8*1), Y10, Y8
 	VMOVUPD     224(R11)(R8*1), Y10
 	VFMADD231PD 224(R10)(R8*1), Y10, Y9
-	JMP         l796
+	JMP         l820
 
-l803:
-l796:
+l827:
+l820:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l795
+	JB   l819
 
-l794:
+l818:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y2, (R9)(R8*1)
 	VMOVUPD Y3, 32(R9)(R8*1)
@@ -12415,13 +13351,13 @@ l794:
 	VMOVUPD Y9, 224(R9)(R8*1)
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l793
+	JB      l817
 	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	XORL    DI, DI
 
-l804:
+l828:
 	VMOVUPD      (BX)(DI*1), Y4
 	VFMADD231PD  (BX)(DI*1), Y4, Y2
 	VMOVUPD      32(BX)(DI*1), Y4
@@ -12440,7 +13376,7 @@ l804:
 	VFMADD231PD  224(BX)(DI*1), Y4, Y3
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l804
+	JB           l828
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -12453,7 +13389,7 @@ l804:
 	VBROADCASTSD X0, Y0
 	XORL         DI, DI
 
-l805:
+l829:
 	VMOVUPD      (BX)(DI*1), Y1
 	VMOVUPD      32(BX)(DI*1), Y2
 	VMOVUPD      64(BX)(DI*1), Y3
@@ -12482,14 +13418,14 @@ l805:
 	VMOVUPD      Y8, 224(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l805
-	JMP          l791
+	JB           l829
+	JMP          l815
 
-l792:
+l816:
 	VBROADCASTSD X0, Y0
 	XORL         R8, R8
 
-l806:
+l830:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -12500,11 +13436,11 @@ l806:
 	VXORPD Y8, Y8, Y8
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l807
+	JAE    l831
 
-l808:
+l832:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l810
+	JNE     l834
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Y1
 	VMOVUPD 32(R10), Y2
@@ -12514,17 +13450,17 @@ l808:
 	VMOVUPD 160(R10), Y6
 	VMOVUPD 192(R10), Y7
 	VMOVUPD 224(R10), Y8
-	JMP     l809
+	JMP     l833
 
-l810:
+l834:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l811
+	JNE     l835
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l812:
+l836:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R13)(R8*1), Y9, Y1
@@ -12588,12 +13524,12 @@ l812:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l812
-	JMP          l809
+	JB           l836
+	JMP          l833
 
-l811:
+l835:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l813
+	JNE          l837
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12606,11 +13542,11 @@ l811:
 	VFMADD231PD  160(R10)(R8*1), Y9, Y6
 	VFMADD231PD  192(R10)(R8*1), Y9, Y7
 	VFMADD231PD  224(R10)(R8*1), Y9, Y8
-	JMP          l809
+	JMP          l833
 
-l813:
+l837:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l814
+	JNE          l838
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -12623,11 +13559,11 @@ l813:
 	VFMADD231PD  160(R10)(R8*1), Y9, Y6
 	VFMADD231PD  192(R10)(R8*1), Y9, Y7
 	VFMADD231PD  224(R10)(R8*1), Y9, Y8
-	JMP          l809
+	JMP          l833
 
-l814:
+l838:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l815
+	JNE         l839
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y9
@@ -12646,11 +13582,11 @@ l814:
 	VFMADD231PD 192(R10)(R8*1), Y9, Y7
 	VMOVUPD     224(R11)(R8*1), Y9
 	VFMADD231PD 224(R10)(R8*1), Y9, Y8
-	JMP         l809
+	JMP         l833
 
-l815:
+l839:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l816
+	JNE         l840
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Y9
@@ -12669,15 +13605,15 @@ l815:
 	VFMADD231PD 192(R10)(R8*1), Y9, Y7
 	VMOVUPD     224(R11)(R8*1), Y9
 	VFMADD231PD 224(R10)(R8*1), Y9, Y8
-	JMP         l809
+	JMP         l833
 
-l816:
-l809:
+l840:
+l833:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l808
+	JB   l832
 
-l807:
+l831:
 	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         DX, R9
 	VFNMADD213PD (R9)(R8*1), Y0, Y1
@@ -12698,12 +13634,12 @@ l807:
 	VMOVUPD      Y8, 224(R9)(R8*1)
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l806
+	JB           l830
 
-l791:
-	JMP l789
+l815:
+	JMP l813
 
-l790:
+l814:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -12713,11 +13649,11 @@ l790:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l817
+	JE     l841
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l817:
+l841:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -12726,25 +13662,25 @@ l817:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l818
+	JAE    l842
 
-l819:
+l843:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l819
+	JB           l843
 
-l818:
-l789:
-l788:
+l842:
+l813:
+l812:
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l781
+	JB   l805
 	VZEROUPPER
 	RET
 
@@ -12754,10 +13690,10 @@ TEXT ·lanesAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l820:
+l844:
 	XORL DX, DX
 
-l821:
+l845:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -12798,33 +13734,33 @@ l821:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l822:
+l846:
 	VXORPD  Y0, Y0, Y0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l823
+	JAE     l847
 
-l824:
+l848:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y1
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Y1, Y0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l824
+	JB          l848
 
-l823:
+l847:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD laneFrame_steps+128(AX), Y2
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l825
+	JAE     l849
 
-l826:
+l850:
 	VMULPD    (DI), Y0, Y3
 	VSUBPD    64(DI), Y3, Y3
 	VCMPPD    $0x1e, Y2, Y3, Y4
@@ -12832,9 +13768,9 @@ l826:
 	VBLENDVPD Y4, (DI), Y1, Y1
 	ADDQ      $0x00000080, DI
 	CMPQ      DI, R10
-	JB        l826
+	JB        l850
 
-l825:
+l849:
 	VMOVUPD      laneFrame_steps+0(AX), Y2
 	VMOVUPD      laneFrame_steps+64(AX), Y3
 	VFNMADD231PD (DI), Y2, Y0
@@ -12844,17 +13780,17 @@ l825:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l822
+	JB           l846
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l821
+	JB           l845
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l820
+	JB           l844
 	VZEROUPPER
 	RET
 
@@ -12864,10 +13800,10 @@ TEXT ·lanesAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l827:
+l851:
 	XORL DX, DX
 
-l828:
+l852:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -12908,16 +13844,16 @@ l828:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l829:
+l853:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l830
+	JAE     l854
 
-l831:
+l855:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y2
 	ADDQ        $0x04, BX
@@ -12925,9 +13861,9 @@ l831:
 	VFMADD231PD 64(R8)(R11*1), Y2, Y1
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l831
+	JB          l855
 
-l830:
+l854:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VMOVUPD laneFrame_steps+128(AX), Y4
@@ -12935,9 +13871,9 @@ l830:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l832
+	JAE     l856
 
-l833:
+l857:
 	VMULPD    (DI), Y0, Y5
 	VMULPD    64(DI), Y1, Y6
 	VADDPD    Y6, Y5, Y5
@@ -12948,9 +13884,9 @@ l833:
 	VBLENDVPD Y6, 64(DI), Y3, Y3
 	ADDQ      $0x000000c0, DI
 	CMPQ      DI, R10
-	JB        l833
+	JB        l857
 
-l832:
+l856:
 	VMOVUPD      laneFrame_steps+0(AX), Y4
 	VMOVUPD      laneFrame_steps+64(AX), Y5
 	VFNMADD231PD (DI), Y4, Y0
@@ -12963,17 +13899,17 @@ l832:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l829
+	JB           l853
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l828
+	JB           l852
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l827
+	JB           l851
 	VZEROUPPER
 	RET
 
@@ -12983,10 +13919,10 @@ TEXT ·lanesAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l834:
+l858:
 	XORL DX, DX
 
-l835:
+l859:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13027,7 +13963,7 @@ l835:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l836:
+l860:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13035,9 +13971,9 @@ l836:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l837
+	JAE     l861
 
-l838:
+l862:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y3
 	ADDQ        $0x04, BX
@@ -13046,9 +13982,9 @@ l838:
 	VFMADD231PD 128(R8)(R11*1), Y3, Y2
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l838
+	JB          l862
 
-l837:
+l861:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
@@ -13057,9 +13993,9 @@ l837:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l839
+	JAE     l863
 
-l840:
+l864:
 	VMULPD    (DI), Y0, Y7
 	VMULPD    128(DI), Y2, Y8
 	VADDPD    Y8, Y7, Y7
@@ -13073,9 +14009,9 @@ l840:
 	VBLENDVPD Y8, 128(DI), Y5, Y5
 	ADDQ      $0x00000100, DI
 	CMPQ      DI, R10
-	JB        l840
+	JB        l864
 
-l839:
+l863:
 	VMOVUPD      laneFrame_steps+0(AX), Y6
 	VMOVUPD      laneFrame_steps+64(AX), Y7
 	VFNMADD231PD (DI), Y6, Y0
@@ -13091,17 +14027,17 @@ l839:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l836
+	JB           l860
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l835
+	JB           l859
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l834
+	JB           l858
 	VZEROUPPER
 	RET
 
@@ -13111,10 +14047,10 @@ TEXT ·lanesAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l841:
+l865:
 	XORL DX, DX
 
-l842:
+l866:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13155,7 +14091,7 @@ l842:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l843:
+l867:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13164,9 +14100,9 @@ l843:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l844
+	JAE     l868
 
-l845:
+l869:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y4
 	ADDQ        $0x04, BX
@@ -13176,9 +14112,9 @@ l845:
 	VFMADD231PD 192(R8)(R11*1), Y4, Y3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l845
+	JB          l869
 
-l844:
+l868:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
@@ -13188,9 +14124,9 @@ l844:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l846
+	JAE     l870
 
-l847:
+l871:
 	VMULPD    (DI), Y0, Y9
 	VMULPD    128(DI), Y2, Y10
 	VADDPD    Y10, Y9, Y9
@@ -13207,9 +14143,9 @@ l847:
 	VBLENDVPD Y10, 192(DI), Y7, Y7
 	ADDQ      $0x00000140, DI
 	CMPQ      DI, R10
-	JB        l847
+	JB        l871
 
-l846:
+l870:
 	VMOVUPD      laneFrame_steps+0(AX), Y8
 	VMOVUPD      laneFrame_steps+64(AX), Y9
 	VFNMADD231PD (DI), Y8, Y0
@@ -13228,17 +14164,17 @@ l846:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l843
+	JB           l867
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l842
+	JB           l866
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l841
+	JB           l865
 	VZEROUPPER
 	RET
 
@@ -13248,10 +14184,10 @@ TEXT ·lanesAVX2x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l848:
+l872:
 	XORL DX, DX
 
-l849:
+l873:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13292,7 +14228,7 @@ l849:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l850:
+l874:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13302,9 +14238,9 @@ l850:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l851
+	JAE     l875
 
-l852:
+l876:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y5
 	ADDQ        $0x04, BX
@@ -13315,9 +14251,9 @@ l852:
 	VFMADD231PD 256(R8)(R11*1), Y5, Y4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l852
+	JB          l876
 
-l851:
+l875:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
@@ -13328,9 +14264,9 @@ l851:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l853
+	JAE     l877
 
-l854:
+l878:
 	VMULPD    (DI), Y0, Y11
 	VMULPD    256(DI), Y4, Y12
 	VADDPD    Y12, Y11, Y11
@@ -13350,9 +14286,9 @@ l854:
 	VBLENDVPD Y12, 256(DI), Y9, Y9
 	ADDQ      $0x00000180, DI
 	CMPQ      DI, R10
-	JB        l854
+	JB        l878
 
-l853:
+l877:
 	VMOVUPD      laneFrame_steps+0(AX), Y10
 	VMOVUPD      laneFrame_steps+64(AX), Y11
 	VFNMADD231PD (DI), Y10, Y0
@@ -13374,17 +14310,17 @@ l853:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l850
+	JB           l874
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l849
+	JB           l873
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l848
+	JB           l872
 	VZEROUPPER
 	RET
 
@@ -13394,10 +14330,10 @@ TEXT ·lanesAVX2x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l855:
+l879:
 	XORL DX, DX
 
-l856:
+l880:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13438,7 +14374,7 @@ l856:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l857:
+l881:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13449,9 +14385,9 @@ l857:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l858
+	JAE     l882
 
-l859:
+l883:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y6
 	ADDQ        $0x04, BX
@@ -13463,9 +14399,9 @@ l859:
 	VFMADD231PD 320(R8)(R11*1), Y6, Y5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l859
+	JB          l883
 
-l858:
+l882:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -13478,9 +14414,9 @@ l858:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l860
+	JAE     l884
 
-l861:
+l885:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -13505,9 +14441,9 @@ l861:
 	VMOVUPD   Y12, 320(R9)
 	ADDQ      $0x000001c0, DI
 	CMPQ      DI, R10
-	JB        l861
+	JB        l885
 
-l860:
+l884:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -13532,17 +14468,17 @@ l860:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l857
+	JB           l881
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l856
+	JB           l880
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l855
+	JB           l879
 	VZEROUPPER
 	RET
 
@@ -13552,10 +14488,10 @@ TEXT ·lanesAVX2x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l862:
+l886:
 	XORL DX, DX
 
-l863:
+l887:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13596,7 +14532,7 @@ l863:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l864:
+l888:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13608,9 +14544,9 @@ l864:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l865
+	JAE     l889
 
-l866:
+l890:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y7
 	ADDQ        $0x04, BX
@@ -13623,9 +14559,9 @@ l866:
 	VFMADD231PD 384(R8)(R11*1), Y7, Y6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l866
+	JB          l890
 
-l865:
+l889:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
@@ -13641,9 +14577,9 @@ l865:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l867
+	JAE     l891
 
-l868:
+l892:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -13675,9 +14611,9 @@ l868:
 	VMOVUPD   Y12, 384(R9)
 	ADDQ      $0x00000200, DI
 	CMPQ      DI, R10
-	JB        l868
+	JB        l892
 
-l867:
+l891:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -13705,17 +14641,17 @@ l867:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l864
+	JB           l888
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l863
+	JB           l887
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l862
+	JB           l886
 	VZEROUPPER
 	RET
 
@@ -13725,10 +14661,10 @@ TEXT ·lanesAVX2x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l869:
+l893:
 	XORL DX, DX
 
-l870:
+l894:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -13769,7 +14705,7 @@ l870:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l871:
+l895:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13782,9 +14718,9 @@ l871:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l872
+	JAE     l896
 
-l873:
+l897:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y8
 	ADDQ        $0x04, BX
@@ -13798,9 +14734,9 @@ l873:
 	VFMADD231PD 448(R8)(R11*1), Y8, Y7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l873
+	JB          l897
 
-l872:
+l896:
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
@@ -13819,9 +14755,9 @@ l872:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l874
+	JAE     l898
 
-l875:
+l899:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -13860,9 +14796,9 @@ l875:
 	VMOVUPD   Y12, 448(R9)
 	ADDQ      $0x00000240, DI
 	CMPQ      DI, R10
-	JB        l875
+	JB        l899
 
-l874:
+l898:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -13893,17 +14829,17 @@ l874:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l871
+	JB           l895
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l870
+	JB           l894
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l869
+	JB           l893
 	VZEROUPPER
 	RET
 
@@ -13922,11 +14858,11 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, DX, DX
 	ADDQ    termFrame_terms+0(AX), DX
 
-l876:
+l900:
 	CMPB    term_logistic+0(CX), $0x00
-	JE      l877
+	JE      l901
 	CMPL    term_form+0(CX), $const_formSumAtOnce
-	JE      l878
+	JE      l902
 	MOVQ    term_factors+0(CX), BX
 	MOVQ    termFrame_constants+0(AX), SI
 	MOVQ    term_b+0(CX), DI
@@ -13934,7 +14870,7 @@ l876:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX term_count+0(CX), R9
 
-l879:
+l903:
 	VMOVUPD          (BX)(R8*8), Z1
 	VSUBPD           (DI)(R8*8), Z1, Z1
 	VBROADCASTSD     constantTable_one+0(SI), Z2
@@ -13978,7 +14914,7 @@ l879:
 	VBROADCASTSD     term_weight+0(CX), Z6
 	VMULPD           Z6, Z4, Z4
 	CMPB             termFrame_valued+0(AX), $0x00
-	JE               l880
+	JE               l904
 	VADDPD           Z2, Z3, Z2
 	VDIVPD           Z2, Z5, Z2
 	VMULPD           Z2, Z2, Z3
@@ -14005,13 +14941,13 @@ l879:
 	VFMADD231PD      Z6, Z2, Z1
 	VADDPD           Z1, Z0, Z0
 
-l880:
+l904:
 	VMOVUPD       Z4, (BX)(R8*8)
 	ADDQ          $0x08, R8
 	CMPQ          R8, R9
-	JB            l879
+	JB            l903
 	CMPB          termFrame_valued+0(AX), $0x00
-	JE            l881
+	JE            l905
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -14022,680 +14958,646 @@ l880:
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
 
-l881:
-l878:
-l877:
+l905:
+l902:
+l901:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l876
+	JB   l900
 	VZEROUPPER
 	RET
 
 // func mixAVX512x1(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·mixAVX512x1(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l883
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l885
-	XORL CX, CX
-
-l886:
+TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
+	MOVQ    f+0(FP), AX
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l907
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l909
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l887:
-	VXORPD       Z0, Z0, Z0
-	VBROADCASTSD (R9)(DX*8), Z1
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	MOVQ         R10, R11
-	SUBQ         DI, R11
-	JZ           l889
-
-l888:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     (R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x01
-	JE          l889
-	MOVLQSX     4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     4(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x02
-	JE          l889
-	MOVLQSX     4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     8(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x03
-	JE          l889
-	MOVLQSX     4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     12(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x04
-	JE          l889
-	MOVLQSX     4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     16(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x05
-	JE          l889
-	MOVLQSX     4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0  (BX)(R12*8)
-	MOVLQSX     20(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x06
-	JE          l889
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R11
-	JMP         l888
-
-l889:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l887
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l886
-	JMP     l884
-
-l885:
-	XORL CX, CX
-
-l890:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l891:
-	VXORPD       Z0, Z0, Z0
-	VBROADCASTSD (R9)(DX*8), Z1
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	MOVQ         R10, R11
-	SUBQ         DI, R11
-	JZ           l893
-
-l892:
-	MOVLQSX     (R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x01
-	JE          l893
-	MOVLQSX     4(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x02
-	JE          l893
-	MOVLQSX     8(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x03
-	JE          l893
-	MOVLQSX     12(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x04
-	JE          l893
-	MOVLQSX     16(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x05
-	JE          l893
-	MOVLQSX     20(R8)(DI*4), R12
-	VFMADD231PD (BX)(R12*8), Z1, Z0
-	CMPQ        R11, $0x06
-	JE          l893
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R11
-	JMP         l892
-
-l893:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l891
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l890
-
-l884:
-	JMP l882
-
-l883:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l894
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l896
-	XORL CX, CX
-
-l897:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l898:
-	VXORPD  Z0, Z0, Z0
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l900
-
-l899:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x01
-	JE           l900
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x02
-	JE           l900
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x03
-	JE           l900
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x04
-	JE           l900
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x05
-	JE           l900
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x06
-	JE           l900
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l899
-
-l900:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l898
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l897
-	JMP     l895
-
-l896:
-	XORL CX, CX
-
-l901:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l902:
-	VXORPD  Z0, Z0, Z0
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l904
-
-l903:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x01
-	JE           l904
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x02
-	JE           l904
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x03
-	JE           l904
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x04
-	JE           l904
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x05
-	JE           l904
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x06
-	JE           l904
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l903
-
-l904:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l902
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l901
-
-l895:
-	JMP l882
-
-l894:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l905
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l907
-	XORL CX, CX
-
-l908:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l909:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD (BX)(R10*1), Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l911
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
 l910:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x01
-	JE           l911
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x02
-	JE           l911
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x03
-	JE           l911
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x04
-	JE           l911
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x05
-	JE           l911
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x06
-	JE           l911
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l910
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD (R10)(DX*8), Z1
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l912
 
 l911:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l909
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l908
-	JMP     l906
-
-l907:
-	XORL CX, CX
+	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x01
+	JE          l912
+	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x02
+	JE          l912
+	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x03
+	JE          l912
+	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x04
+	JE          l912
+	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x05
+	JE          l912
+	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x06
+	JE          l912
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l911
 
 l912:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l910
+	MOVQ    (SP), CX
+	JMP     l908
+
+l909:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
 l913:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD (BX)(R10*1), Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l915
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD (R10)(DX*8), Z1
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l915
 
 l914:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x01
-	JE           l915
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x02
-	JE           l915
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x03
-	JE           l915
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x04
-	JE           l915
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x05
-	JE           l915
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z2
-	VMOVUPD      (BX)(R12*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         R11, $0x06
-	JE           l915
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l914
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x01
+	JE          l915
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x02
+	JE          l915
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x03
+	JE          l915
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x04
+	JE          l915
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x05
+	JE          l915
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x06
+	JE          l915
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l914
 
 l915:
-	MOVQ    R10, DI
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l913
-	ADDQ    $0x00000040, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l912
+	MOVQ    8(SP), CX
 
-l906:
-	JMP l882
+l908:
+	JMP l906
 
-l905:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l916
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l918
-	XORL CX, CX
+l907:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l916
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l918
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
 
 l919:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l921
 
 l920:
-	VXORPD  Z0, Z0, Z0
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l922
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l921
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l921
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l921
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l921
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l921
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l921
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l920
 
 l921:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x01
-	JE           l922
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x02
-	JE           l922
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x03
-	JE           l922
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x04
-	JE           l922
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x05
-	JE           l922
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x06
-	JE           l922
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l921
-
-l922:
-	MOVQ         R10, DI
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z1
-	VDIVPD       Z1, Z0, Z0
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l920
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l919
-	JMP          l917
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l919
+	MOVQ    16(SP), CX
+	JMP     l917
 
 l918:
-	XORL CX, CX
-
-l923:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
+
+l922:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l924
+
+l923:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l924
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l924
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l924
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l924
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l924
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l924
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l923
 
 l924:
-	VXORPD  Z0, Z0, Z0
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	MOVQ    R10, R11
-	SUBQ    DI, R11
-	JZ      l926
-
-l925:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x01
-	JE           l926
-	MOVLQSX      4(R8)(DI*4), R12
-	VBROADCASTSD 8(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x02
-	JE           l926
-	MOVLQSX      8(R8)(DI*4), R12
-	VBROADCASTSD 16(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x03
-	JE           l926
-	MOVLQSX      12(R8)(DI*4), R12
-	VBROADCASTSD 24(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x04
-	JE           l926
-	MOVLQSX      16(R8)(DI*4), R12
-	VBROADCASTSD 32(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x05
-	JE           l926
-	MOVLQSX      20(R8)(DI*4), R12
-	VBROADCASTSD 40(R9)(DI*8), Z1
-	VFMADD231PD  (BX)(R12*8), Z1, Z0
-	CMPQ         R11, $0x06
-	JE           l926
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R11
-	JMP          l925
-
-l926:
-	MOVQ         R10, DI
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z1
-	VDIVPD       Z1, Z0, Z0
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l924
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l923
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l922
+	MOVQ    24(SP), CX
 
 l917:
-	JMP l882
+	JMP l906
 
 l916:
-l882:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l925
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l927
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l928:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD (BX)(CX*1), Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l930
+
+l929:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x01
+	JE           l930
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x02
+	JE           l930
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x03
+	JE           l930
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x04
+	JE           l930
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x05
+	JE           l930
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x06
+	JE           l930
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l929
+
+l930:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l928
+	MOVQ    32(SP), CX
+	JMP     l926
+
+l927:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l931:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD (BX)(CX*1), Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l933
+
+l932:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x01
+	JE           l933
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x02
+	JE           l933
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x03
+	JE           l933
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x04
+	JE           l933
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x05
+	JE           l933
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x06
+	JE           l933
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l932
+
+l933:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l931
+	MOVQ    40(SP), CX
+
+l926:
+	JMP l906
+
+l925:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l934
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l936
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l937:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l939
+
+l938:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l939
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l939
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l939
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l939
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l939
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l939
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l938
+
+l939:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z1
+	VDIVPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (SI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l937
+	MOVQ         48(SP), CX
+	JMP          l935
+
+l936:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l940:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l942
+
+l941:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l942
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l942
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l942
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l942
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l942
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l942
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l941
+
+l942:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z1
+	VDIVPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (SI)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l940
+	MOVQ         56(SP), CX
+
+l935:
+	JMP l906
+
+l934:
+l906:
 	VZEROUPPER
 	RET
 
 // func mixDenseAVX512x1(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·mixDenseAVX512x1(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	XORL CX, CX
-
-l927:
+	MOVQ   f+0(FP), AX
+	XORL   CX, CX
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	MOVQ   frame_weight+0(AX), BX
@@ -14718,7 +15620,7 @@ l927:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l928:
+l943:
 	VMOVUPD      (R12), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -14735,7 +15637,7 @@ l928:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l928
+	JB           l943
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -14750,14 +15652,11 @@ l928:
 	ADDQ         frame_rowBytes+0(AX), DX
 	VMOVUPD      Z5, (DX)
 	ADDQ         frame_rowBytes+0(AX), DX
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l927
 	VZEROUPPER
 	RET
 
 // func residualsAVX512x1(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -14767,19 +15666,16 @@ TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ frame_hi+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_values+0(AX), AX
 
-l929:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
-
-l930:
-	VMOVUPD       (CX)(R8*1), Z1
-	VFMADD231PD   (DI)(R8*1), Z1, Z0
-	ADDQ          $0x00000040, R8
-	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l930
+l944:
+	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
+	PREFETCHT0    (SI)
+	MOVQ          row_a+0(DX), SI
+	VXORPD        Z0, Z0, Z0
+	XORL          DI, DI
+	VMOVUPD       (CX)(DI*1), Z1
+	VFMADD231PD   (SI)(DI*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -14787,11 +15683,11 @@ l930:
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (SI)
-	ADDQ          $0x08, SI
+	VMOVSD        X1, (AX)
+	ADDQ          $0x08, AX
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l929
+	JB            l944
 	VZEROUPPER
 	RET
 
@@ -14801,7 +15697,7 @@ TEXT ·directAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l931:
+l945:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -14817,1144 +15713,1347 @@ l931:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l932:
-	MOVQ    frame_x+0(AX), R10
+l946:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	MOVQ    R11, R12
-	SUBQ    DI, R12
-	JZ      l934
+	MOVLQSX 4(DI)(DX*4), R12
+	SUBQ    R8, R12
+	TESTQ   R12, R12
+	JZ      l948
 
-l933:
-	MOVLQSX      (R8)(DI*4), R13
-	VBROADCASTSD (R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+l947:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x01
-	JE           l934
-	MOVLQSX      4(R8)(DI*4), R13
-	VBROADCASTSD 8(R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+	JE           l948
+	MOVLQSX      4(R9)(R8*4), R13
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x02
-	JE           l934
-	MOVLQSX      8(R8)(DI*4), R13
-	VBROADCASTSD 16(R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+	JE           l948
+	MOVLQSX      8(R9)(R8*4), R13
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x03
-	JE           l934
-	MOVLQSX      12(R8)(DI*4), R13
-	VBROADCASTSD 24(R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+	JE           l948
+	MOVLQSX      12(R9)(R8*4), R13
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x04
-	JE           l934
-	MOVLQSX      16(R8)(DI*4), R13
-	VBROADCASTSD 32(R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+	JE           l948
+	MOVLQSX      16(R9)(R8*4), R13
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x05
-	JE           l934
-	MOVLQSX      20(R8)(DI*4), R13
-	VBROADCASTSD 40(R9)(DI*8), Z2
-	VFMADD231PD  (R10)(R13*8), Z2, Z1
+	JE           l948
+	MOVLQSX      20(R9)(R8*4), R13
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x06
-	JE           l934
-	ADDQ         $0x06, DI
+	JE           l948
+	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l933
+	JMP          l947
 
-l934:
-	MOVQ    R11, DI
+l948:
+	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X2
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l935
+	CMPQ    R13, R12
+	JAE     l949
 
-l936:
-	MOVQ          row_a+0(R12), R13
+l950:
+	MOVQ          row_a+0(R13), R14
 	VXORPD        Z3, Z3, Z3
-	VFMADD231PD   (R13), Z1, Z3
+	VFMADD231PD   (R14), Z1, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y4
 	VADDPD        Y3, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X3
 	VADDPD        X4, X3, X3
 	VUNPCKHPD     X3, X3, X4
 	VADDSD        X3, X4, X4
-	VSUBSD        row_b+0(R12), X4, X4
+	VSUBSD        row_b+0(R13), X4, X4
 	VUCOMISD      X2, X4
-	JBE           l937
+	JBE           l951
 	VMOVAPD       X4, X2
-	MOVQ          R13, R10
+	MOVQ          R14, R11
 
-l937:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l936
+l951:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l950
 
-l935:
+l949:
 	VFNMADD231PD (SI), Z0, Z1
-	TESTQ        R10, R10
-	JZ           l938
+	TESTQ        R11, R11
+	JZ           l952
 	VBROADCASTSD frame_b+0(AX), Z2
-	VFNMADD231PD (R10), Z2, Z1
+	VFNMADD231PD (R11), Z2, Z1
 
-l938:
+l952:
 	VMOVUPD Z1, (BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l932
+	JB      l946
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l931
+	JB      l945
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x1(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, BMI, BMI2, MMX+
-TEXT ·screenedAVX512x1(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l939
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l940
-
-l941:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l941
-
-l940:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
-
-l939:
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l943
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l945
-	XORL         CX, CX
-
-l946:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l947:
-	VXORPD       Z2, Z2, Z2
-	VBROADCASTSD (R9)(DX*8), Z3
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	MOVQ         R13, R14
-	SUBQ         DI, R14
-	JZ           l949
-
-l948:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     (R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x01
-	JE          l949
-	MOVLQSX     4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     4(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x02
-	JE          l949
-	MOVLQSX     4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     8(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x03
-	JE          l949
-	MOVLQSX     4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     12(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x04
-	JE          l949
-	MOVLQSX     4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     16(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x05
-	JE          l949
-	MOVLQSX     4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0  (BX)(R15*8)
-	MOVLQSX     20(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x06
-	JE          l949
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R14
-	JMP         l948
-
-l949:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l947
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l946
-	JMP          l944
-
-l945:
-	XORL CX, CX
-
-l950:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l951:
-	VXORPD       Z2, Z2, Z2
-	VBROADCASTSD (R9)(DX*8), Z3
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	MOVQ         R13, R14
-	SUBQ         DI, R14
-	JZ           l953
-
-l952:
-	MOVLQSX     (R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x01
-	JE          l953
-	MOVLQSX     4(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x02
-	JE          l953
-	MOVLQSX     8(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x03
-	JE          l953
-	MOVLQSX     12(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x04
-	JE          l953
-	MOVLQSX     16(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x05
-	JE          l953
-	MOVLQSX     20(R8)(DI*4), R15
-	VFMADD231PD (BX)(R15*8), Z3, Z2
-	CMPQ        R14, $0x06
-	JE          l953
-	ADDQ        $0x06, DI
-	SUBQ        $0x06, R14
-	JMP         l952
-
-l953:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l951
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l950
-
-l944:
-	JMP l942
-
-l943:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l954
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
+TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l954
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l956
-	XORL CX, CX
+	JE   l955
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l956
 
 l957:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l958:
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l960
-
-l959:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x01
-	JE           l960
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x02
-	JE           l960
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x03
-	JE           l960
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x04
-	JE           l960
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x05
-	JE           l960
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x06
-	JE           l960
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l959
-
-l960:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l958
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l957
-	JMP          l955
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l957
 
 l956:
-	XORL CX, CX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l958
+
+l959:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l959
+
+l958:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l960
 
 l961:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l961
 
-l962:
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l964
+l960:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l962
 
 l963:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x01
-	JE           l964
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x02
-	JE           l964
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x03
-	JE           l964
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x04
-	JE           l964
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x05
-	JE           l964
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x06
-	JE           l964
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l963
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l963
+
+l962:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l964
+
+l965:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l965
 
 l964:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l962
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l961
-
 l955:
-	JMP l942
-
-l954:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l965
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l967
-	XORL CX, CX
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l967
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
 l968:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD (R10)(DX*8), Z3
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l970
 
 l969:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD (BX)(R13*1), Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l971
+	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x01
+	JE          l970
+	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     4(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x02
+	JE          l970
+	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     8(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x03
+	JE          l970
+	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     12(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x04
+	JE          l970
+	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     16(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x05
+	JE          l970
+	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	MOVLQSX     20(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x06
+	JE          l970
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l969
 
 l970:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x01
-	JE           l971
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x02
-	JE           l971
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x03
-	JE           l971
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x04
-	JE           l971
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x05
-	JE           l971
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x06
-	JE           l971
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l970
-
-l971:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l969
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l968
+	MOVQ         (SP), CX
 	JMP          l966
 
 l967:
-	XORL CX, CX
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l971
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
 l972:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l974
 
 l973:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD (BX)(R13*1), Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l975
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x01
+	JE           l974
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x02
+	JE           l974
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x03
+	JE           l974
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x04
+	JE           l974
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x05
+	JE           l974
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x06
+	JE           l974
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l973
 
 l974:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x01
-	JE           l975
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x02
-	JE           l975
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x03
-	JE           l975
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x04
-	JE           l975
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x05
-	JE           l975
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         R14, $0x06
-	JE           l975
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l974
-
-l975:
-	MOVQ         R13, DI
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l973
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l972
+	MOVQ         8(SP), CX
+	JMP          l966
 
-l966:
-	JMP l942
-
-l965:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l976
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l978
-	XORL CX, CX
-
-l979:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l980:
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l982
-
-l981:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x01
-	JE           l982
-	MOVLQSX      4*const_prefetchDistance+4(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x02
-	JE           l982
-	MOVLQSX      4*const_prefetchDistance+8(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x03
-	JE           l982
-	MOVLQSX      4*const_prefetchDistance+12(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x04
-	JE           l982
-	MOVLQSX      4*const_prefetchDistance+16(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x05
-	JE           l982
-	MOVLQSX      4*const_prefetchDistance+20(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x06
-	JE           l982
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l981
-
-l982:
-	MOVQ         R13, DI
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z3
-	VDIVPD       Z3, Z2, Z2
+l971:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l975
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z3
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z4
-	VSUBPD       Z4, Z3, Z3
-	VFMADD231PD  (R14)(SI*1), Z3, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l980
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l979
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l976:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l978
+
+l977:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x01
+	JE           l978
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x02
+	JE           l978
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x03
+	JE           l978
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x04
+	JE           l978
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x05
+	JE           l978
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x06
+	JE           l978
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
 	JMP          l977
 
 l978:
-	XORL CX, CX
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l976
+	MOVQ         16(SP), CX
+	JMP          l966
 
-l983:
+l975:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l979
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l980:
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l982
+
+l981:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x01
+	JE           l982
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x02
+	JE           l982
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x03
+	JE           l982
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x04
+	JE           l982
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x05
+	JE           l982
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x06
+	JE           l982
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l981
+
+l982:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l980
+	MOVQ         24(SP), CX
+	JMP          l966
+
+l979:
+l966:
+	JMP l953
+
+l954:
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l984
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l984:
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	MOVQ    R13, R14
-	SUBQ    DI, R14
-	JZ      l986
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
 l985:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x01
-	JE           l986
-	MOVLQSX      4(R8)(DI*4), R15
-	VBROADCASTSD 8(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x02
-	JE           l986
-	MOVLQSX      8(R8)(DI*4), R15
-	VBROADCASTSD 16(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x03
-	JE           l986
-	MOVLQSX      12(R8)(DI*4), R15
-	VBROADCASTSD 24(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x04
-	JE           l986
-	MOVLQSX      16(R8)(DI*4), R15
-	VBROADCASTSD 32(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x05
-	JE           l986
-	MOVLQSX      20(R8)(DI*4), R15
-	VBROADCASTSD 40(R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         R14, $0x06
-	JE           l986
-	ADDQ         $0x06, DI
-	SUBQ         $0x06, R14
-	JMP          l985
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD (R10)(DX*8), Z1
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l987
 
 l986:
-	MOVQ         R13, DI
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z3
-	VDIVPD       Z3, Z2, Z2
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z3
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z4
-	VSUBPD       Z4, Z3, Z3
-	VFMADD231PD  (R14)(SI*1), Z3, Z2
-	VMOVUPD      Z2, (R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x01
+	JE          l987
+	MOVLQSX     4(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x02
+	JE          l987
+	MOVLQSX     8(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x03
+	JE          l987
+	MOVLQSX     12(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x04
+	JE          l987
+	MOVLQSX     16(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x05
+	JE          l987
+	MOVLQSX     20(R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z1, Z0
+	CMPQ        CX, $0x06
+	JE          l987
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l986
+
+l987:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l985
+	MOVQ    32(SP), CX
+	JMP     l983
+
+l984:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l988
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l989:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l991
+
+l990:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l991
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l991
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l991
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l991
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l991
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l991
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l990
+
+l991:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l989
+	MOVQ    40(SP), CX
+	JMP     l983
+
+l988:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l992
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l993:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD (BX)(CX*1), Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l995
+
+l994:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x01
+	JE           l995
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x02
+	JE           l995
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x03
+	JE           l995
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x04
+	JE           l995
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x05
+	JE           l995
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x06
+	JE           l995
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l994
+
+l995:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l993
+	MOVQ    48(SP), CX
+	JMP     l983
+
+l992:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l996
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l997:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l999
+
+l998:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l999
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l999
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l999
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l999
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l999
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l999
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l998
+
+l999:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z1
+	VDIVPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (SI)
+	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l984
-	ADDQ         $0x00000040, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l983
+	JB           l997
+	MOVQ         56(SP), CX
+	JMP          l983
 
-l977:
-	JMP l942
+l996:
+l983:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	SHLQ         $0x06, R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
 
-l976:
-l942:
+l1000:
+	MOVLQSX      (R9)(CX*4), R11
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      (DX), Z3
+	VSUBPD       (BX), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD (DI)(DX*1), Z0, Z3
+	VFNMADD231PD (R10)(R11*8), Z1, Z3
+	VMOVUPD      Z3, (R8)(DX*1)
+	MOVLQSX      4(R9)(CX*4), R11
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      64(DX), Z4
+	VSUBPD       (BX), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z4
+	VFNMADD231PD (R10)(R11*8), Z1, Z4
+	VMOVUPD      Z4, 64(R8)(DX*1)
+	MOVLQSX      8(R9)(CX*4), R11
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      128(DX), Z5
+	VSUBPD       (BX), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z5
+	VFNMADD231PD (R10)(R11*8), Z1, Z5
+	VMOVUPD      Z5, 128(R8)(DX*1)
+	MOVLQSX      12(R9)(CX*4), R11
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      192(DX), Z6
+	VSUBPD       (BX), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z6
+	VFNMADD231PD (R10)(R11*8), Z1, Z6
+	VMOVUPD      Z6, 192(R8)(DX*1)
+	MOVLQSX      16(R9)(CX*4), R11
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      256(DX), Z7
+	VSUBPD       (BX), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 256(DI)(DX*1), Z0, Z7
+	VFNMADD231PD (R10)(R11*8), Z1, Z7
+	VMOVUPD      Z7, 256(R8)(DX*1)
+	MOVLQSX      20(R9)(CX*4), R11
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      320(DX), Z8
+	VSUBPD       (BX), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 320(DI)(DX*1), Z0, Z8
+	VFNMADD231PD (R10)(R11*8), Z1, Z8
+	VMOVUPD      Z8, 320(R8)(DX*1)
+	MOVLQSX      24(R9)(CX*4), R11
+	VXORPD       Z8, Z8, Z8
+	VMOVUPD      384(DX), Z9
+	VSUBPD       (BX), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 384(DI)(DX*1), Z0, Z9
+	VFNMADD231PD (R10)(R11*8), Z1, Z9
+	VMOVUPD      Z9, 384(R8)(DX*1)
+	MOVLQSX      28(R9)(CX*4), R11
+	VXORPD       Z9, Z9, Z9
+	VMOVUPD      448(DX), Z10
+	VSUBPD       (BX), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 448(DI)(DX*1), Z0, Z10
+	VFNMADD231PD (R10)(R11*8), Z1, Z10
+	VMOVUPD      Z10, 448(R8)(DX*1)
+	ADDQ         $0x00000200, DX
+	VSHUFF64X2   $0x44, Z4, Z2, Z10
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VADDPD       Z10, Z2, Z2
+	VSHUFF64X2   $0x44, Z8, Z6, Z4
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VADDPD       Z4, Z6, Z6
+	VSHUFF64X2   $0x88, Z6, Z2, Z4
+	VSHUFF64X2   $0xdd, Z6, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z3, Z4
+	VSHUFF64X2   $0xee, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFF64X2   $0x44, Z9, Z7, Z4
+	VSHUFF64X2   $0xee, Z9, Z7, Z5
+	VADDPD       Z4, Z5, Z5
+	VSHUFF64X2   $0x88, Z5, Z3, Z4
+	VSHUFF64X2   $0xdd, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFPD      $0x00, Z3, Z2, Z4
+	VSHUFPD      $0xff, Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VCVTPD2PS    Z2, Y2
+	VMOVUPS      Y2, (SI)
+	ADDQ         $0x20, SI
+	ADDQ         $0x08, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1000
+
+l953:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1002
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_points+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	SHLQ $0x06, BX
+	ADDQ frame_next+0(AX), BX
+	SUBQ frame_points+0(AX), BX
+
+l1003:
+	XORL         SI, SI
+	VMOVUPD      (BX)(DX*1), Z0
+	MOVQ         frame_masses+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Z1
+	MOVQ         frame_constants+0(AX), SI
+	VBROADCASTSD constantTable_one+0(SI), Z2
+	VSUBPD       Z2, Z1, Z1
+	VFMADD231PD  (DX), Z1, Z0
+	VMOVUPD      Z0, (BX)(DX*1)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1003
+	JMP          l1001
+
+l1002:
+l1001:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l987
+	JE           l1004
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
+	SHLQ         $0x06, CX
 	ADDQ         frame_cost+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
-	IMULQ        frame_rowBytes+0(AX), BX
+	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l988:
+l1005:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l988
+	JB           l1005
 
-l987:
+l1004:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l1006
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z0
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x06, DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
+
+l1007:
+	VXORPD      Z0, Z0, Z0
+	VMOVUPD     (DX), Z1
+	VSUBPD      (BX), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VXORPD      Z1, Z1, Z1
+	VMOVUPD     64(DX), Z2
+	VSUBPD      (BX), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VXORPD      Z2, Z2, Z2
+	VMOVUPD     128(DX), Z3
+	VSUBPD      (BX), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VXORPD      Z3, Z3, Z3
+	VMOVUPD     192(DX), Z4
+	VSUBPD      (BX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VXORPD      Z4, Z4, Z4
+	VMOVUPD     256(DX), Z5
+	VSUBPD      (BX), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VXORPD      Z5, Z5, Z5
+	VMOVUPD     320(DX), Z6
+	VSUBPD      (BX), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VXORPD      Z6, Z6, Z6
+	VMOVUPD     384(DX), Z7
+	VSUBPD      (BX), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VXORPD      Z7, Z7, Z7
+	VMOVUPD     448(DX), Z8
+	VSUBPD      (BX), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $0x00000200, DX
+	VSHUFF64X2  $0x44, Z2, Z0, Z8
+	VSHUFF64X2  $0xee, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x44, Z6, Z4, Z2
+	VSHUFF64X2  $0xee, Z6, Z4, Z4
+	VADDPD      Z2, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z0, Z2
+	VSHUFF64X2  $0xdd, Z4, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VSHUFF64X2  $0x44, Z3, Z1, Z2
+	VSHUFF64X2  $0xee, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFF64X2  $0x44, Z7, Z5, Z2
+	VSHUFF64X2  $0xee, Z7, Z5, Z3
+	VADDPD      Z2, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z2
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFPD     $0x00, Z1, Z0, Z2
+	VSHUFPD     $0xff, Z1, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VCVTPD2PS   Z0, Y0
+	VMOVUPS     Y0, (SI)
+	ADDQ        $0x20, SI
+	ADDQ        $0x08, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l1007
+
+l1006:
 	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l1008
+
+l1009:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l1009
+
+l1008:
 	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l1010
 
-l989:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+l1011:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	SHLQ         $0x06, DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+	VMOVUPD      (DI)(R11*1), Z1
+	VMOVUPD      Z1, (R8)(R11*1)
+	CMPQ         R10, R9
+	JAE          l1012
 
-l990:
-	VMOVUPD       (R11)(R12*1), Z4
-	VSUBPD        (R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        (R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        (R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        (R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	ADDQ          $0x00000040, R8
-	ADDQ          $0x00000040, R12
-	CMPQ          R12, frame_rowBytes+0(AX)
-	JB            l990
-	ADDQ          R10, R8
-	VSHUFF64X2    $0x44, Z2, Z0, Z4
-	VSHUFF64X2    $0xee, Z2, Z0, Z0
-	VADDPD        Z4, Z0, Z0
-	VSHUFF64X2    $0x44, Z3, Z1, Z2
-	VSHUFF64X2    $0xee, Z3, Z1, Z1
-	VADDPD        Z2, Z1, Z1
-	VSHUFF64X2    $0x88, Z1, Z0, Z2
-	VSHUFF64X2    $0xdd, Z1, Z0, Z0
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMOVAPD       Y0, Y0
-	VSHUFPD       $0x00, Y1, Y0, Y2
-	VSHUFPD       $0xff, Y1, Y0, Y0
-	VADDPD        Y2, Y0, Y0
-	VMOVUPD       Y0, (SI)(DX*8)
-	VCVTPS2PD     (DI)(DX*4), Y1
-	VCMPPD        $0x15, Y1, Y0, Y0
-	VMOVMSKPD     Y0, R11
-	SHLXQ         DX, R11, R11
-	ORQ           R11, CX
-	ADDQ          $0x04, DX
-	CMPQ          DX, BX
-	JB            l989
-	BZHIQ         BX, CX, CX
-	IMUL3Q        $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ          frame_suspects+0(AX), DX
-	IMUL3Q        $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ          frame_candidates+0(AX), BX
-	MOVQ          frame_rowRadius+0(AX), SI
-	TESTQ         CX, CX
-	JZ            l991
+l1013:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l1013
 
-l992:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l1012:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l1011
 
-l993:
-	VMOVUPD (R8)(R10*1), Z1
-	VMOVUPD Z1, (R9)(R10*1)
-	ADDQ    $0x00000040, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l993
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l994
-
-l995:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l995
-
-l994:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l992
-
-l991:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l1010:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX512x1(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
 TEXT ·resolveAVX512x1(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l996
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1014
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1015
 
-l997:
-	MOVQ       candidate_row+0(BX), SI
+l1016:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1016
+
+l1015:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1017
+
+l1018:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l997
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1018
 
-l996:
+l1017:
+l1014:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l998
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l1019
 
-l999:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Z0, Z0, Z0
-	XORL   R10, R10
-
-l1000:
-	VMOVUPD       (R9)(R10*1), Z1
-	VFMADD231PD   (R8)(R10*1), Z1, Z0
-	ADDQ          $0x00000040, R10
-	CMPQ          R10, frame_rowBytes+0(AX)
-	JB            l1000
+l1020:
+	MOVLQSX       (BX)(DX*4), DI
+	SHLQ          $0x04, DI
+	ADDQ          frame_rows+0(AX), DI
+	MOVLQSX       (CX)(DX*4), R8
+	IMUL3Q        $suspect__size, R8, R8
+	ADDQ          frame_suspects+0(AX), R8
+	MOVQ          row_a+0(DI), R9
+	MOVQ          suspect_point+0(R8), R10
+	VXORPD        Z0, Z0, Z0
+	XORL          R11, R11
+	VMOVUPD       (R10)(R11*1), Z1
+	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VMOVSD        suspect_value+0(DI), X0
-	VSUBSD        row_b+0(SI), X1, X1
+	VMOVSD        suspect_value+0(R8), X0
+	VSUBSD        row_b+0(DI), X1, X1
 	VUCOMISD      X0, X1
-	CMOVQLS       suspect_slope+0(DI), R8
-	MOVQ          R8, suspect_slope+0(DI)
+	CMOVQLS       suspect_slope+0(R8), R9
+	MOVQ          R9, suspect_slope+0(R8)
 	VMAXSD        X0, X1, X1
-	VMOVSD        X1, suspect_value+0(DI)
-	ADDQ          $0x10, BX
-	CMPQ          BX, DX
-	JB            l999
+	VMOVSD        X1, suspect_value+0(R8)
+	ADDQ          $0x01, DX
+	CMPQ          DX, SI
+	JB            l1020
 
-l998:
-	MOVQ         frame_suspects+0(AX), DX
+l1019:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1001
+	JE           l1021
 	VXORPD       Z0, Z0, Z0
 
-l1001:
-	CMPQ DX, CX
-	JAE  l1002
+l1021:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l1022
 
-l1003:
-	MOVQ   suspect_slope+0(DX), BX
-	VMOVSD frame_b+0(AX), X1
-	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1004
-	VXORPD Z2, Z2, Z2
-	XORL   SI, SI
-
-l1005:
+l1023:
+	MOVQ          suspect_slope+0(CX), BX
+	VMOVSD        frame_b+0(AX), X1
+	CMPB          frame_polyak+0(AX), $0x00
+	JE            l1024
+	VXORPD        Z2, Z2, Z2
+	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
-	ADDQ          $0x00000040, SI
-	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1005
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -15963,46 +17062,41 @@ l1005:
 	VADDSD        X2, X3, X3
 	MOVQ          frame_constants+0(AX), SI
 	VMAXSD        constantTable_shortest+0(SI), X3, X3
-	VMULSD        suspect_value+0(DX), X1, X1
+	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1004:
+l1024:
 	VBROADCASTSD X1, Z1
-	MOVQ         suspect_agent+0(DX), SI
-	IMULQ        frame_rowBytes+0(AX), SI
+	MOVQ         suspect_agent+0(CX), SI
+	SHLQ         $0x06, SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
-	IMULQ        frame_rowBytes+0(AX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
+	SHLQ         $0x06, R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
-
-l1006:
 	VMOVUPD      (DI)(R9*1), Z2
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
 	VFNMADD231PD (BX)(R9*1), Z1, Z2
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1008
-	MOVQ         suspect_agent+0(DX), R10
-	MOVQ         frame_masses+0(AX), R11
-	VBROADCASTSD (R11)(R10*8), Z3
-	MOVQ         frame_constants+0(AX), R10
-	VBROADCASTSD constantTable_one+0(R10), Z4
-	VSUBPD       Z4, Z3, Z3
-	VFMADD231PD  (DI)(R9*1), Z3, Z2
-	JMP          l1007
+	JNE          l1026
+	MOVQ         suspect_agent+0(CX), BX
+	MOVQ         frame_masses+0(AX), R8
+	VBROADCASTSD (R8)(BX*8), Z1
+	MOVQ         frame_constants+0(AX), BX
+	VBROADCASTSD constantTable_one+0(BX), Z3
+	VSUBPD       Z3, Z1, Z1
+	VFMADD231PD  (DI)(R9*1), Z1, Z2
+	JMP          l1025
 
-l1008:
-l1007:
+l1026:
+l1025:
 	VMOVUPD Z2, (SI)(R9*1)
-	ADDQ    $0x00000040, R9
-	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1006
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l1003
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l1023
 
-l1002:
+l1022:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -16029,11 +17123,11 @@ TEXT ·evaluateAVX512x1(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l1009:
+l1027:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1011
+	JNE          l1029
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -16042,27 +17136,22 @@ l1009:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1012:
-	MOVQ   term_a+0(CX), R9
-	MOVQ   (R9)(DI*8), R10
-	MOVQ   8(R9)(DI*8), R11
-	MOVQ   16(R9)(DI*8), R12
-	MOVQ   24(R9)(DI*8), R9
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	XORL   R13, R13
-
-l1013:
+l1030:
+	MOVQ          term_a+0(CX), R9
+	MOVQ          (R9)(DI*8), R10
+	MOVQ          8(R9)(DI*8), R11
+	MOVQ          16(R9)(DI*8), R12
+	MOVQ          24(R9)(DI*8), R9
+	VXORPD        Z3, Z3, Z3
+	VXORPD        Z4, Z4, Z4
+	VXORPD        Z5, Z5, Z5
+	VXORPD        Z6, Z6, Z6
+	XORL          R13, R13
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
 	VFMADD231PD   (R12)(R13*1), Z7, Z5
 	VFMADD231PD   (R9)(R13*1), Z7, Z6
-	ADDQ          $0x00000040, R13
-	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1013
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -16091,7 +17180,7 @@ l1013:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1012
+	JB            l1030
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -16107,16 +17196,16 @@ l1013:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1010
+	JMP           l1028
 
-l1011:
+l1029:
 	CMPL    term_form+0(CX), $const_formSumAtOnce
-	JNE     l1014
+	JNE     l1031
 	MOVQ    term_base+0(CX), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD (SI), Z1
 	CMPB    term_logistic+0(CX), $0x00
-	JE      l1016
+	JE      l1033
 	MOVQ    term_a+0(CX), SI
 	MOVQ    termFrame_spare+0(AX), DI
 	MOVQ    termFrame_constants+0(AX), R8
@@ -16125,7 +17214,7 @@ l1011:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX term_count+0(CX), R11
 
-l1017:
+l1034:
 	VXORPD           Z3, Z3, Z3
 	VXORPD           Z4, Z4, Z4
 	VXORPD           Z5, Z5, Z5
@@ -16213,7 +17302,7 @@ l1017:
 	VBROADCASTSD     term_weight+0(CX), Z9
 	VMULPD           Z9, Z6, Z6
 	CMPB             termFrame_valued+0(AX), $0x00
-	JE               l1018
+	JE               l1035
 	VADDPD           Z4, Z5, Z4
 	VDIVPD           Z4, Z7, Z4
 	VMULPD           Z4, Z4, Z5
@@ -16240,7 +17329,7 @@ l1017:
 	VFMADD231PD      Z9, Z4, Z3
 	VADDPD           Z3, Z2, Z2
 
-l1018:
+l1035:
 	VMOVUPD       Z6, (DI)
 	MOVQ          (SI)(R10*8), R12
 	VBROADCASTSD  (DI), Z3
@@ -16268,9 +17357,9 @@ l1018:
 	VFMADD231PD   (R12), Z3, Z0
 	ADDQ          $0x08, R10
 	CMPQ          R10, R11
-	JB            l1017
+	JB            l1034
 	CMPB          termFrame_valued+0(AX), $0x00
-	JE            l1019
+	JE            l1036
 	VEXTRACTF64X4 $0x01, Z2, Y1
 	VADDPD        Y2, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X2
@@ -16281,19 +17370,19 @@ l1018:
 	VFMADD231SD   term_weight+0(CX), X1, X2
 	VMOVSD        X2, term_value+0(CX)
 
-l1019:
-	JMP l1015
+l1036:
+	JMP l1032
 
-l1016:
+l1033:
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1021
+	JE      l1038
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y2, Y2, Y2
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1022:
+l1039:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -16348,7 +17437,7 @@ l1022:
 	VFMADD231PD   Z28, Z3, Z0
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1022
+	JB            l1039
 	VEXTRACTF64X2 $0x01, Y2, X1
 	VADDPD        X2, X1, X1
 	VUNPCKHPD     X1, X1, X2
@@ -16356,16 +17445,16 @@ l1022:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X2, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1020
+	JMP           l1037
 
-l1021:
+l1038:
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y2, Y2, Y2
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1023:
+l1040:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -16417,25 +17506,25 @@ l1023:
 	VFMADD231PD   Z28, Z2, Z0
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1023
+	JB            l1040
 
-l1020:
-l1015:
+l1037:
+l1032:
 	MOVQ    term_factors+0(CX), SI
 	VMOVUPD Z0, (SI)
-	JMP     l1010
+	JMP     l1028
 
-l1014:
+l1031:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l1024
+	JNE     l1041
 	CMPQ    termFrame_rowBytes+0(AX), $0x00000040
-	JNE     l1026
+	JNE     l1043
 	VMOVUPD (SI), Z0
 	MOVQ    term_factors+0(CX), SI
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1027:
+l1044:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -16466,35 +17555,30 @@ l1027:
 	VMOVUPD       Y1, (SI)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1027
-	JMP           l1025
+	JB            l1044
+	JMP           l1042
 
-l1026:
+l1043:
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1028:
-	MOVQ   term_a+0(CX), R10
-	MOVQ   (R10)(R8*8), R11
-	MOVQ   8(R10)(R8*8), R12
-	MOVQ   16(R10)(R8*8), R13
-	MOVQ   24(R10)(R8*8), R10
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	XORL   R14, R14
-
-l1029:
+l1045:
+	MOVQ          term_a+0(CX), R10
+	MOVQ          (R10)(R8*8), R11
+	MOVQ          8(R10)(R8*8), R12
+	MOVQ          16(R10)(R8*8), R13
+	MOVQ          24(R10)(R8*8), R10
+	VXORPD        Z0, Z0, Z0
+	VXORPD        Z1, Z1, Z1
+	VXORPD        Z2, Z2, Z2
+	VXORPD        Z3, Z3, Z3
+	XORL          R14, R14
 	VMOVUPD       (SI)(R14*1), Z4
 	VFMADD231PD   (R11)(R14*1), Z4, Z0
 	VFMADD231PD   (R12)(R14*1), Z4, Z1
 	VFMADD231PD   (R13)(R14*1), Z4, Z2
 	VFMADD231PD   (R10)(R14*1), Z4, Z3
-	ADDQ          $0x00000040, R14
-	CMPQ          R14, termFrame_rowBytes+0(AX)
-	JB            l1029
 	VSHUFF64X2    $0x44, Z2, Z0, Z4
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z4, Z0, Z0
@@ -16512,20 +17596,20 @@ l1029:
 	VMOVUPD       Y0, (DI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1028
+	JB            l1045
 
-l1025:
+l1042:
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1030
+	JNE     l1046
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1032
+	JE      l1048
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1033:
+l1049:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -16542,7 +17626,7 @@ l1033:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1033
+	JB            l1049
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -16550,15 +17634,15 @@ l1033:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1031
+	JMP           l1047
 
-l1032:
+l1048:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1034:
+l1050:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -16572,26 +17656,21 @@ l1034:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1034
+	JB           l1050
 
-l1031:
-l1030:
-	JMP l1010
+l1047:
+l1046:
+	JMP l1028
 
-l1024:
-	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1035
-	MOVQ   term_a+0(CX), DI
-	MOVQ   (DI), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
-
-l1036:
+l1041:
+	CMPL          term_form+0(CX), $const_formSingle
+	JNE           l1051
+	MOVQ          term_a+0(CX), DI
+	MOVQ          (DI), DI
+	VXORPD        Z0, Z0, Z0
+	XORL          R8, R8
 	VMOVUPD       (SI)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
-	ADDQ          $0x00000040, R8
-	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1036
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -16603,11 +17682,11 @@ l1036:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1010
+	JMP           l1028
 
-l1035:
+l1051:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1037
+	JNE          l1052
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -16620,11 +17699,11 @@ l1035:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l1038:
+l1053:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l1039:
+l1054:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X8
@@ -16638,16 +17717,16 @@ l1039:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l1039
+	JB          l1054
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l1040
+	JE          l1055
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l1040:
+l1055:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -16662,7 +17741,7 @@ l1040:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l1038
+	JB          l1053
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -16678,34 +17757,34 @@ l1040:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l1010
+	JMP         l1028
 
-l1037:
+l1052:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l1041
+	JNE     l1056
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1042:
+l1057:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l1042
+	JB      l1057
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1043
+	JNE     l1058
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1045
+	JE      l1060
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1046:
+l1061:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -16722,7 +17801,7 @@ l1046:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1046
+	JB            l1061
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -16730,15 +17809,15 @@ l1046:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1044
+	JMP           l1059
 
-l1045:
+l1060:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1047:
+l1062:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -16752,17 +17831,17 @@ l1047:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1047
+	JB           l1062
 
-l1044:
-l1043:
-	JMP l1010
+l1059:
+l1058:
+	JMP l1028
 
-l1041:
-l1010:
+l1056:
+l1028:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1009
+	JB   l1027
 	VZEROUPPER
 	RET
 
@@ -16781,121 +17860,115 @@ TEXT ·descendAVX512x1(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l1048:
+l1063:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
-
-l1049:
 	VMOVUPD (CX)(R8*1), Z1
-	MOVQ    SI, R9
-	CMPQ    R9, DI
-	JAE     l1050
+	CMPQ    SI, DI
+	JAE     l1064
 
-l1051:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1053
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z1
-	JMP     l1052
+l1065:
+	CMPL    term_form+0(SI), $const_formSumAtOnce
+	JNE     l1067
+	MOVQ    term_factors+0(SI), R9
+	VMOVUPD (R9), Z1
+	JMP     l1066
 
-l1053:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1054
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
+l1067:
+	CMPL    term_form+0(SI), $const_formSum
+	JNE     l1068
+	MOVQ    term_a+0(SI), R9
+	MOVQ    term_factors+0(SI), R10
+	MOVLQSX term_count+0(SI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l1055:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
+l1069:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l1055
-	JMP          l1052
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l1069
+	JMP          l1066
 
-l1054:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1056
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z2
-	VFMADD231PD  (R10)(R8*1), Z2, Z1
-	JMP          l1052
+l1068:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l1070
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Z2
+	VFMADD231PD  (R9)(R8*1), Z2, Z1
+	JMP          l1066
 
-l1056:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1057
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z2
-	VFMADD231PD  (R10)(R8*1), Z2, Z1
-	JMP          l1052
+l1070:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l1071
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Z2
+	VFMADD231PD  (R9)(R8*1), Z2, Z1
+	JMP          l1066
 
-l1057:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1058
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z2
-	VFMADD231PD (R10)(R8*1), Z2, Z1
-	JMP         l1052
+l1071:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l1072
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z2
+	VFMADD231PD (R9)(R8*1), Z2, Z1
+	JMP         l1066
 
-l1058:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1059
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z2
-	VFMADD231PD (R10)(R8*1), Z2, Z1
-	JMP         l1052
+l1072:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l1073
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z2
+	VFMADD231PD (R9)(R8*1), Z2, Z1
+	JMP         l1066
 
-l1059:
-l1052:
-	ADDQ $term__size, R9
-	CMPQ R9, DI
-	JB   l1051
+l1073:
+l1066:
+	ADDQ $term__size, SI
+	CMPQ SI, DI
+	JB   l1065
 
-l1050:
-	MOVQ         termFrame_points+0(AX), R9
+l1064:
+	MOVQ         termFrame_points+0(AX), SI
+	ADDQ         BX, SI
+	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         BX, R9
-	MOVQ         termFrame_next+0(AX), R10
-	ADDQ         BX, R10
-	VFNMADD213PD (R9)(R8*1), Z0, Z1
-	VMOVUPD      Z1, (R10)(R8*1)
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1049
+	VFNMADD213PD (SI)(R8*1), Z0, Z1
+	VMOVUPD      Z1, (R9)(R8*1)
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
-	ADDQ         termFrame_rowBytes+0(AX), BX
+	ADDQ         $0x00000040, BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l1048
+	JB           l1063
 	VZEROUPPER
 	RET
 
@@ -16910,7 +17983,7 @@ TEXT ·penaliseAVX512x1(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1060:
+l1074:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -16919,158 +17992,147 @@ l1060:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l1061
+	JAE     l1075
 
-l1062:
+l1076:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l1063
+	JAE     l1077
 
-l1064:
+l1078:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l1064
+	JB     l1078
 
-l1063:
+l1077:
 	VUCOMISD X2, X1
-	JCC      l1065
+	JCC      l1079
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l1066
+	JPC      l1080
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l1066:
-l1065:
+l1080:
+l1079:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1062
+	JB   l1076
 
-l1061:
+l1075:
 	TESTQ   DI, DI
-	JZ      l1067
+	JZ      l1081
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l1069
+	JE      l1083
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1071
+	JE      l1085
 	XORL    R8, R8
-
-l1072:
-	VXORPD Z2, Z2, Z2
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l1073
-
-l1074:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1076
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z2
-	JMP     l1075
-
-l1076:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1077
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l1078:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
-	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l1078
-	JMP          l1075
-
-l1077:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1079
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z2
-	JMP          l1075
-
-l1079:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1080
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z2
-	JMP          l1075
-
-l1080:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1081
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z2
-	JMP         l1075
-
-l1081:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1082
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z2
-	JMP         l1075
-
-l1082:
-l1075:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l1074
-
-l1073:
-	MOVQ    termFrame_spare+0(AX), R9
-	VMOVUPD Z2, (R9)(R8*1)
-	ADDQ    $0x00000040, R8
-	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l1072
-	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Z2, Z2, Z2
-	XORL    DI, DI
+	CMPQ    DI, BX
+	JAE     l1086
 
-l1083:
+l1087:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l1089
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Z2
+	JMP     l1088
+
+l1089:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l1090
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
+
+l1091:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	ADDQ         $0x20, R10
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l1091
+	JMP          l1088
+
+l1090:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l1092
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z2
+	JMP          l1088
+
+l1092:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l1093
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z2
+	JMP          l1088
+
+l1093:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l1094
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z2
+	JMP         l1088
+
+l1094:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l1095
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z2
+	JMP         l1088
+
+l1095:
+l1088:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l1087
+
+l1086:
+	MOVQ          termFrame_spare+0(AX), BX
+	VMOVUPD       Z2, (BX)(R8*1)
+	MOVQ          termFrame_spare+0(AX), BX
+	VXORPD        Z2, Z2, Z2
+	XORL          DI, DI
 	VMOVUPD       (BX)(DI*1), Z3
 	VFMADD231PD   (BX)(DI*1), Z3, Z2
-	ADDQ          $0x00000040, DI
-	CMPQ          DI, termFrame_rowBytes+0(AX)
-	JB            l1083
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -17083,127 +18145,116 @@ l1083:
 	VDIVSD        X3, X0, X0
 	VBROADCASTSD  X0, Z0
 	XORL          DI, DI
-
-l1084:
-	VMOVUPD      (BX)(DI*1), Z1
-	MOVQ         termFrame_next+0(AX), R8
-	ADDQ         DX, R8
-	VFNMADD213PD (R8)(DI*1), Z0, Z1
-	VMOVUPD      Z1, (R8)(DI*1)
-	ADDQ         $0x00000040, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1084
-	JMP          l1070
-
-l1071:
-	VBROADCASTSD X0, Z0
-	XORL         R8, R8
+	VMOVUPD       (BX)(DI*1), Z1
+	MOVQ          termFrame_next+0(AX), BX
+	ADDQ          DX, BX
+	VFNMADD213PD  (BX)(DI*1), Z0, Z1
+	VMOVUPD       Z1, (BX)(DI*1)
+	JMP           l1084
 
 l1085:
-	VXORPD Z1, Z1, Z1
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l1086
+	VBROADCASTSD X0, Z0
+	XORL         R8, R8
+	VXORPD       Z1, Z1, Z1
+	CMPQ         DI, BX
+	JAE          l1096
 
-l1087:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1089
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z1
-	JMP     l1088
+l1097:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l1099
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Z1
+	JMP     l1098
 
-l1089:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1090
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
+l1099:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l1100
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
 
-l1091:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z2
-	VFMADD231PD  (R13)(R8*1), Z2, Z1
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	ADDQ         $0x20, R11
+l1101:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z2
+	VFMADD231PD  (R12)(R8*1), Z2, Z1
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l1091
-	JMP          l1088
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l1101
+	JMP          l1098
 
-l1090:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1092
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z2
-	VFMADD231PD  (R10)(R8*1), Z2, Z1
-	JMP          l1088
+l1100:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l1102
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z2
+	VFMADD231PD  (R9)(R8*1), Z2, Z1
+	JMP          l1098
 
-l1092:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1093
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z2
-	VFMADD231PD  (R10)(R8*1), Z2, Z1
-	JMP          l1088
+l1102:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l1103
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z2
+	VFMADD231PD  (R9)(R8*1), Z2, Z1
+	JMP          l1098
 
-l1093:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1094
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z2
-	VFMADD231PD (R10)(R8*1), Z2, Z1
-	JMP         l1088
+l1103:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l1104
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z2
+	VFMADD231PD (R9)(R8*1), Z2, Z1
+	JMP         l1098
 
-l1094:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1095
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z2
-	VFMADD231PD (R10)(R8*1), Z2, Z1
-	JMP         l1088
+l1104:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l1105
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z2
+	VFMADD231PD (R9)(R8*1), Z2, Z1
+	JMP         l1098
 
-l1095:
-l1088:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l1087
+l1105:
+l1098:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l1097
 
-l1086:
-	MOVQ         termFrame_next+0(AX), R9
-	ADDQ         DX, R9
-	VFNMADD213PD (R9)(R8*1), Z0, Z1
-	VMOVUPD      Z1, (R9)(R8*1)
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1085
+l1096:
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(R8*1), Z0, Z1
+	VMOVUPD      Z1, (BX)(R8*1)
 
-l1070:
-	JMP l1068
+l1084:
+	JMP l1082
 
-l1069:
+l1083:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -17213,11 +18264,11 @@ l1069:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1096
+	JE     l1106
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l1096:
+l1106:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -17226,447 +18277,413 @@ l1096:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l1097
+	JAE    l1107
 
-l1098:
+l1108:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l1098
+	JB           l1108
 
-l1097:
-l1068:
-l1067:
+l1107:
+l1082:
+l1081:
 	MOVQ SI, BX
-	ADDQ termFrame_rowBytes+0(AX), DX
+	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1060
+	JB   l1074
 	VZEROUPPER
 	RET
 
 // func mixAVX512x2(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·mixAVX512x2(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1100
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1102
-	XORL CX, CX
-
-l1103:
+TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
+	MOVQ    f+0(FP), AX
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l1110
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l1112
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1104:
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VBROADCASTSD (R9)(DX*8), Z2
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l1105
-
-l1106:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0  (BX)(R11*8)
-	PREFETCHT0  64(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Z2, Z0
-	VFMADD231PD 64(BX)(R11*8), Z2, Z1
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l1106
-
-l1105:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1104
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1103
-	JMP     l1101
-
-l1102:
-	XORL CX, CX
-
-l1107:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1108:
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VBROADCASTSD (R9)(DX*8), Z2
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l1109
-
-l1110:
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Z2, Z0
-	VFMADD231PD 64(BX)(R11*8), Z2, Z1
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l1110
-
-l1109:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1108
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1107
-
-l1101:
-	JMP l1099
-
-l1100:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1111
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1113
-	XORL CX, CX
-
-l1114:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1115:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1116
-
-l1117:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z2
-	VFMADD231PD  (BX)(R11*8), Z2, Z0
-	VFMADD231PD  64(BX)(R11*8), Z2, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1117
-
-l1116:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1115
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1114
-	JMP     l1112
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
 l1113:
-	XORL CX, CX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD (R10)(DX*8), Z2
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1114
 
-l1118:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+l1115:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	PREFETCHT0  64(BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z2, Z0
+	VFMADD231PD 64(BX)(R11*8), Z2, Z1
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1115
 
-l1119:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1120
-
-l1121:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z2
-	VFMADD231PD  (BX)(R11*8), Z2, Z0
-	VFMADD231PD  64(BX)(R11*8), Z2, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1121
-
-l1120:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
+l1114:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1119
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1118
+	JB      l1113
+	MOVQ    (SP), CX
+	JMP     l1111
 
 l1112:
-	JMP l1099
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
+
+l1116:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD (R10)(DX*8), Z2
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1117
+
+l1118:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z2, Z0
+	VFMADD231PD 64(BX)(R11*8), Z2, Z1
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1118
+
+l1117:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1116
+	MOVQ    8(SP), CX
 
 l1111:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1122
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1124
-	XORL CX, CX
+	JMP l1109
 
-l1125:
+l1110:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l1119
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l1121
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1126:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD (BX)(R10*1), Z2
-	VMOVUPD 64(BX)(R10*1), Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1127
-
-l1128:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
-	VMOVUPD      (BX)(R11*8), Z5
-	VSUBPD       Z2, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(BX)(R11*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1128
-
-l1127:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1126
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1125
-	JMP     l1123
-
-l1124:
-	XORL CX, CX
-
-l1129:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1130:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD (BX)(R10*1), Z2
-	VMOVUPD 64(BX)(R10*1), Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1131
-
-l1132:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
-	VMOVUPD      (BX)(R11*8), Z5
-	VSUBPD       Z2, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(BX)(R11*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1132
-
-l1131:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1130
-	ADDQ    $0x00000080, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1129
-
-l1123:
-	JMP l1099
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
 
 l1122:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1133
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1135
-	XORL CX, CX
-
-l1136:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1137:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1138
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1123
 
-l1139:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
+l1124:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z2
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1139
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1124
 
-l1138:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z2
-	VDIVPD       Z2, Z0, Z0
-	VDIVPD       Z2, Z1, Z1
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1137
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1136
-	JMP          l1134
+l1123:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1122
+	MOVQ    16(SP), CX
+	JMP     l1120
 
-l1135:
-	XORL CX, CX
-
-l1140:
+l1121:
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
 
-l1141:
+l1125:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1142
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1126
 
-l1143:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z2
+l1127:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1143
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1127
 
-l1142:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z2
-	VDIVPD       Z2, Z0, Z0
-	VDIVPD       Z2, Z1, Z1
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1141
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1140
+l1126:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1125
+	MOVQ    24(SP), CX
 
-l1134:
-	JMP l1099
+l1120:
+	JMP l1109
+
+l1119:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l1128
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l1130
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l1131:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1132
 
 l1133:
-l1099:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R11*8), Z5
+	VSUBPD       Z2, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(BX)(R11*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1133
+
+l1132:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1131
+	MOVQ    32(SP), CX
+	JMP     l1129
+
+l1130:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l1134:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1135
+
+l1136:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R11*8), Z5
+	VSUBPD       Z2, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(BX)(R11*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1136
+
+l1135:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1134
+	MOVQ    40(SP), CX
+
+l1129:
+	JMP l1109
+
+l1128:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l1137
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l1139
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1140:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1141
+
+l1142:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R11*8), Z2, Z0
+	VFMADD231PD  64(BX)(R11*8), Z2, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1142
+
+l1141:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z2
+	VDIVPD       Z2, Z0, Z0
+	VDIVPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1140
+	MOVQ         48(SP), CX
+	JMP          l1138
+
+l1139:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l1143:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1144
+
+l1145:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R11*8), Z2, Z0
+	VFMADD231PD  64(BX)(R11*8), Z2, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1145
+
+l1144:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z2
+	VDIVPD       Z2, Z0, Z0
+	VDIVPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1143
+	MOVQ         56(SP), CX
+
+l1138:
+	JMP l1109
+
+l1137:
+l1109:
 	VZEROUPPER
 	RET
 
 // func mixDenseAVX512x2(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·mixDenseAVX512x2(SB), NOSPLIT, $0-8
-	MOVQ f+0(FP), AX
-	XORL CX, CX
-
-l1144:
+	MOVQ   f+0(FP), AX
+	XORL   CX, CX
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -17695,7 +18712,7 @@ l1144:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1145:
+l1146:
 	VMOVUPD      (R12), Z12
 	VMOVUPD      64(R12), Z13
 	VBROADCASTSD (BX)(R11*8), Z14
@@ -17719,7 +18736,7 @@ l1145:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1145
+	JB           l1146
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -17740,14 +18757,11 @@ l1145:
 	VMOVUPD      Z10, (DX)
 	VMOVUPD      Z11, 64(DX)
 	ADDQ         frame_rowBytes+0(AX), DX
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1144
 	VZEROUPPER
 	RET
 
 // func residualsAVX512x2(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -17757,21 +18771,19 @@ TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ frame_hi+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
-
-l1146:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
+	MOVQ frame_values+0(AX), AX
 
 l1147:
-	VMOVUPD       (CX)(R8*1), Z1
-	VFMADD231PD   (DI)(R8*1), Z1, Z0
-	VMOVUPD       64(CX)(R8*1), Z1
-	VFMADD231PD   64(DI)(R8*1), Z1, Z0
-	ADDQ          $0x00000080, R8
-	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1147
+	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
+	PREFETCHT0    (SI)
+	PREFETCHT0    64(SI)
+	MOVQ          row_a+0(DX), SI
+	VXORPD        Z0, Z0, Z0
+	XORL          DI, DI
+	VMOVUPD       (CX)(DI*1), Z1
+	VFMADD231PD   (SI)(DI*1), Z1, Z0
+	VMOVUPD       64(CX)(DI*1), Z1
+	VFMADD231PD   64(SI)(DI*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -17779,11 +18791,11 @@ l1147:
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (SI)
-	ADDQ          $0x08, SI
+	VMOVSD        X1, (AX)
+	ADDQ          $0x08, AX
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1146
+	JB            l1147
 	VZEROUPPER
 	RET
 
@@ -17809,71 +18821,70 @@ l1148:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
 l1149:
-	MOVQ    frame_x+0(AX), R10
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
 	JAE     l1150
 
 l1151:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (R10)(R12*8), Z3, Z1
-	VFMADD231PD  64(R10)(R12*8), Z3, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (R11)(R13*8), Z3, Z1
+	VFMADD231PD  64(R11)(R13*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
 	JB           l1151
 
 l1150:
 	VMOVSD  frame_c+0(AX), X3
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
+	CMPQ    R13, R12
 	JAE     l1152
 
 l1153:
-	MOVQ          row_a+0(R12), R13
+	MOVQ          row_a+0(R13), R14
 	VXORPD        Z4, Z4, Z4
-	VFMADD231PD   (R13), Z1, Z4
-	VFMADD231PD   64(R13), Z2, Z4
+	VFMADD231PD   (R14), Z1, Z4
+	VFMADD231PD   64(R14), Z2, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y5
 	VADDPD        Y4, Y5, Y5
 	VEXTRACTF64X2 $0x01, Y5, X4
 	VADDPD        X5, X4, X4
 	VUNPCKHPD     X4, X4, X5
 	VADDSD        X4, X5, X5
-	VSUBSD        row_b+0(R12), X5, X5
+	VSUBSD        row_b+0(R13), X5, X5
 	VUCOMISD      X3, X5
 	JBE           l1154
 	VMOVAPD       X5, X3
-	MOVQ          R13, R10
+	MOVQ          R14, R11
 
 l1154:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
+	ADDQ $0x10, R13
+	CMPQ R13, R12
 	JB   l1153
 
 l1152:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
-	TESTQ        R10, R10
+	TESTQ        R11, R11
 	JZ           l1155
 	VBROADCASTSD frame_b+0(AX), Z3
-	VFNMADD231PD (R10), Z3, Z1
-	VFNMADD231PD 64(R10), Z3, Z2
+	VFNMADD231PD (R11), Z3, Z1
+	VFNMADD231PD 64(R11), Z3, Z2
 
 l1155:
 	VMOVUPD Z1, (BX)
@@ -17894,836 +18905,1100 @@ l1155:
 	RET
 
 // func screenedAVX512x2(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, BMI, BMI2, MMX+
-TEXT ·screenedAVX512x2(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1156
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l1157
-
-l1158:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l1158
-
-l1157:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
-
-l1156:
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1160
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l1162
-	XORL         CX, CX
-
-l1163:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1164:
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD (R9)(DX*8), Z4
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l1165
-
-l1166:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z4, Z2
-	VFMADD231PD 64(BX)(R14*8), Z4, Z3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l1166
-
-l1165:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1164
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1163
-	JMP          l1161
-
-l1162:
-	XORL CX, CX
-
-l1167:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1168:
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD (R9)(DX*8), Z4
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l1169
-
-l1170:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z4, Z2
-	VFMADD231PD 64(BX)(R14*8), Z4, Z3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l1170
-
-l1169:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1168
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1167
-
-l1161:
-	JMP l1159
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
+TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l1157
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1158
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1159
 
 l1160:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1171
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1173
-	XORL CX, CX
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1160
 
-l1174:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+l1159:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1161
+
+l1162:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1162
+
+l1161:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1163
+
+l1164:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1164
+
+l1163:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1165
+
+l1166:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1166
+
+l1165:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l1167
+
+l1168:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l1168
+
+l1167:
+l1158:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l1170
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
+
+l1171:
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1172
+
+l1173:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z4, Z2
+	VFMADD231PD 64(BX)(R15*8), Z4, Z3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1173
+
+l1172:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1171
+	MOVQ         (SP), CX
+	JMP          l1169
+
+l1170:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l1174
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
 l1175:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l1176
 
 l1177:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R14*8), Z4, Z2
-	VFMADD231PD  64(BX)(R14*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R15*8), Z4, Z2
+	VFMADD231PD  64(BX)(R15*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l1177
 
 l1176:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l1175
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1174
-	JMP          l1172
+	MOVQ         8(SP), CX
+	JMP          l1169
 
-l1173:
-	XORL CX, CX
-
-l1178:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+l1174:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l1178
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
 
 l1179:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD (BX)(CX*1), Z4
+	VMOVUPD 64(BX)(CX*1), Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l1180
 
 l1181:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R14*8), Z4, Z2
-	VFMADD231PD  64(BX)(R14*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VMOVUPD      (BX)(R15*8), Z7
+	VSUBPD       Z4, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z2
+	VMOVUPD      64(BX)(R15*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l1181
 
 l1180:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l1179
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1178
+	MOVQ         16(SP), CX
+	JMP          l1169
 
-l1172:
-	JMP l1159
-
-l1171:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1182
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1184
-	XORL CX, CX
-
-l1185:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1186:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD (BX)(R13*1), Z4
-	VMOVUPD 64(BX)(R13*1), Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1187
-
-l1188:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VMOVUPD      (BX)(R14*8), Z7
-	VSUBPD       Z4, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z2
-	VMOVUPD      64(BX)(R14*8), Z7
-	VSUBPD       Z5, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1188
-
-l1187:
+l1178:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l1182
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
 	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1186
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1185
-	JMP          l1183
-
-l1184:
-	XORL CX, CX
-
-l1189:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1190:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD (BX)(R13*1), Z4
-	VMOVUPD 64(BX)(R13*1), Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1191
-
-l1192:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VMOVUPD      (BX)(R14*8), Z7
-	VSUBPD       Z4, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z2
-	VMOVUPD      64(BX)(R14*8), Z7
-	VSUBPD       Z5, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1192
-
-l1191:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1190
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1189
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
 
 l1183:
-	JMP l1159
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1184
+
+l1185:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R15*8), Z4, Z2
+	VFMADD231PD  64(BX)(R15*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1185
+
+l1184:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z4
+	VDIVPD       Z4, Z2, Z2
+	VDIVPD       Z4, Z3, Z3
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1183
+	MOVQ         24(SP), CX
+	JMP          l1169
 
 l1182:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1193
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1195
-	XORL CX, CX
+l1169:
+	JMP l1156
 
-l1196:
+l1157:
+	CMPL    frame_mixing+0(AX), $const_mixUniform
+	JNE     l1187
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l1197:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1198
+l1188:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD (R10)(DX*8), Z2
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1189
 
-l1199:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R14*8), Z4, Z2
-	VFMADD231PD  64(BX)(R14*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1199
+l1190:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z2, Z0
+	VFMADD231PD 64(BX)(R11*8), Z2, Z1
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1190
 
-l1198:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z4
-	VDIVPD       Z4, Z2, Z2
-	VDIVPD       Z4, Z3, Z3
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z4
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z5
-	VSUBPD       Z5, Z4, Z4
-	VFMADD231PD  (R14)(SI*1), Z4, Z2
-	VFMADD231PD  64(R14)(SI*1), Z4, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1197
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1196
-	JMP          l1194
+l1189:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1188
+	MOVQ    32(SP), CX
+	JMP     l1186
 
-l1195:
-	XORL CX, CX
-
-l1200:
+l1187:
+	CMPL    frame_mixing+0(AX), $const_mixPlain
+	JNE     l1191
+	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
-l1201:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1202
-
-l1203:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R14*8), Z4, Z2
-	VFMADD231PD  64(BX)(R14*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1203
-
-l1202:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z4
-	VDIVPD       Z4, Z2, Z2
-	VDIVPD       Z4, Z3, Z3
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z4
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z5
-	VSUBPD       Z5, Z4, Z4
-	VFMADD231PD  (R14)(SI*1), Z4, Z2
-	VFMADD231PD  64(R14)(SI*1), Z4, Z3
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1201
-	ADDQ         $0x00000080, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1200
+l1192:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1193
 
 l1194:
-	JMP l1159
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R11*8), Z2, Z0
+	VFMADD231PD  64(BX)(R11*8), Z2, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1194
 
 l1193:
-l1159:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1192
+	MOVQ    40(SP), CX
+	JMP     l1186
+
+l1191:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l1195
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1196:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1197
+
+l1198:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R11*8), Z5
+	VSUBPD       Z2, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(BX)(R11*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1198
+
+l1197:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1196
+	MOVQ    48(SP), CX
+	JMP     l1186
+
+l1195:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l1199
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l1200:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1201
+
+l1202:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R11*8), Z2, Z0
+	VFMADD231PD  64(BX)(R11*8), Z2, Z1
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1202
+
+l1201:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z2
+	VDIVPD       Z2, Z0, Z0
+	VDIVPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1200
+	MOVQ         56(SP), CX
+	JMP          l1186
+
+l1199:
+l1186:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	SHLQ         $0x07, R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
+
+l1203:
+	MOVLQSX      (R9)(CX*4), R11
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      (DX), Z3
+	VSUBPD       (BX), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD (DI)(DX*1), Z0, Z3
+	VFNMADD231PD (R10)(R11*8), Z1, Z3
+	VMOVUPD      Z3, (R8)(DX*1)
+	VMOVUPD      64(DX), Z3
+	VSUBPD       64(BX), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z3
+	VMOVUPD      Z3, 64(R8)(DX*1)
+	MOVLQSX      4(R9)(CX*4), R11
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      128(DX), Z4
+	VSUBPD       (BX), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z4
+	VFNMADD231PD (R10)(R11*8), Z1, Z4
+	VMOVUPD      Z4, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z4
+	VSUBPD       64(BX), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z4
+	VMOVUPD      Z4, 192(R8)(DX*1)
+	MOVLQSX      8(R9)(CX*4), R11
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      256(DX), Z5
+	VSUBPD       (BX), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 256(DI)(DX*1), Z0, Z5
+	VFNMADD231PD (R10)(R11*8), Z1, Z5
+	VMOVUPD      Z5, 256(R8)(DX*1)
+	VMOVUPD      320(DX), Z5
+	VSUBPD       64(BX), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 320(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z5
+	VMOVUPD      Z5, 320(R8)(DX*1)
+	MOVLQSX      12(R9)(CX*4), R11
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      384(DX), Z6
+	VSUBPD       (BX), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 384(DI)(DX*1), Z0, Z6
+	VFNMADD231PD (R10)(R11*8), Z1, Z6
+	VMOVUPD      Z6, 384(R8)(DX*1)
+	VMOVUPD      448(DX), Z6
+	VSUBPD       64(BX), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 448(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z6
+	VMOVUPD      Z6, 448(R8)(DX*1)
+	MOVLQSX      16(R9)(CX*4), R11
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      512(DX), Z7
+	VSUBPD       (BX), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 512(DI)(DX*1), Z0, Z7
+	VFNMADD231PD (R10)(R11*8), Z1, Z7
+	VMOVUPD      Z7, 512(R8)(DX*1)
+	VMOVUPD      576(DX), Z7
+	VSUBPD       64(BX), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 576(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z7
+	VMOVUPD      Z7, 576(R8)(DX*1)
+	MOVLQSX      20(R9)(CX*4), R11
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      640(DX), Z8
+	VSUBPD       (BX), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 640(DI)(DX*1), Z0, Z8
+	VFNMADD231PD (R10)(R11*8), Z1, Z8
+	VMOVUPD      Z8, 640(R8)(DX*1)
+	VMOVUPD      704(DX), Z8
+	VSUBPD       64(BX), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 704(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z8
+	VMOVUPD      Z8, 704(R8)(DX*1)
+	MOVLQSX      24(R9)(CX*4), R11
+	VXORPD       Z8, Z8, Z8
+	VMOVUPD      768(DX), Z9
+	VSUBPD       (BX), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 768(DI)(DX*1), Z0, Z9
+	VFNMADD231PD (R10)(R11*8), Z1, Z9
+	VMOVUPD      Z9, 768(R8)(DX*1)
+	VMOVUPD      832(DX), Z9
+	VSUBPD       64(BX), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 832(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z9
+	VMOVUPD      Z9, 832(R8)(DX*1)
+	MOVLQSX      28(R9)(CX*4), R11
+	VXORPD       Z9, Z9, Z9
+	VMOVUPD      896(DX), Z10
+	VSUBPD       (BX), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 896(DI)(DX*1), Z0, Z10
+	VFNMADD231PD (R10)(R11*8), Z1, Z10
+	VMOVUPD      Z10, 896(R8)(DX*1)
+	VMOVUPD      960(DX), Z10
+	VSUBPD       64(BX), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 960(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 64(R10)(R11*8), Z1, Z10
+	VMOVUPD      Z10, 960(R8)(DX*1)
+	ADDQ         $0x00000400, DX
+	VSHUFF64X2   $0x44, Z4, Z2, Z10
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VADDPD       Z10, Z2, Z2
+	VSHUFF64X2   $0x44, Z8, Z6, Z4
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VADDPD       Z4, Z6, Z6
+	VSHUFF64X2   $0x88, Z6, Z2, Z4
+	VSHUFF64X2   $0xdd, Z6, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z3, Z4
+	VSHUFF64X2   $0xee, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFF64X2   $0x44, Z9, Z7, Z4
+	VSHUFF64X2   $0xee, Z9, Z7, Z5
+	VADDPD       Z4, Z5, Z5
+	VSHUFF64X2   $0x88, Z5, Z3, Z4
+	VSHUFF64X2   $0xdd, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFPD      $0x00, Z3, Z2, Z4
+	VSHUFPD      $0xff, Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VCVTPD2PS    Z2, Y2
+	VMOVUPS      Y2, (SI)
+	ADDQ         $0x20, SI
+	ADDQ         $0x08, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1203
+
+l1156:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1205
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_points+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	SHLQ $0x07, BX
+	ADDQ frame_next+0(AX), BX
+	SUBQ frame_points+0(AX), BX
+
+l1206:
+	XORL         SI, SI
+	VMOVUPD      (BX)(DX*1), Z0
+	VMOVUPD      64(BX)(DX*1), Z1
+	MOVQ         frame_masses+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Z2
+	MOVQ         frame_constants+0(AX), SI
+	VBROADCASTSD constantTable_one+0(SI), Z3
+	VSUBPD       Z3, Z2, Z2
+	VFMADD231PD  (DX), Z2, Z0
+	VFMADD231PD  64(DX), Z2, Z1
+	VMOVUPD      Z0, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1206
+	JMP          l1204
+
+l1205:
+l1204:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1204
+	JE           l1207
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
+	SHLQ         $0x07, CX
 	ADDQ         frame_cost+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
-	IMULQ        frame_rowBytes+0(AX), BX
+	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1205:
+l1208:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1205
-
-l1204:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
-
-l1206:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+	JB           l1208
 
 l1207:
-	VMOVUPD       (R11)(R12*1), Z4
-	VSUBPD        (R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        (R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        (R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        (R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       64(R11)(R12*1), Z4
-	VSUBPD        64(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        64(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        64(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        64(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	ADDQ          $0x00000080, R8
-	ADDQ          $0x00000080, R12
-	CMPQ          R12, frame_rowBytes+0(AX)
-	JB            l1207
-	ADDQ          R10, R8
-	VSHUFF64X2    $0x44, Z2, Z0, Z4
-	VSHUFF64X2    $0xee, Z2, Z0, Z0
-	VADDPD        Z4, Z0, Z0
-	VSHUFF64X2    $0x44, Z3, Z1, Z2
-	VSHUFF64X2    $0xee, Z3, Z1, Z1
-	VADDPD        Z2, Z1, Z1
-	VSHUFF64X2    $0x88, Z1, Z0, Z2
-	VSHUFF64X2    $0xdd, Z1, Z0, Z0
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMOVAPD       Y0, Y0
-	VSHUFPD       $0x00, Y1, Y0, Y2
-	VSHUFPD       $0xff, Y1, Y0, Y0
-	VADDPD        Y2, Y0, Y0
-	VMOVUPD       Y0, (SI)(DX*8)
-	VCVTPS2PD     (DI)(DX*4), Y1
-	VCMPPD        $0x15, Y1, Y0, Y0
-	VMOVMSKPD     Y0, R11
-	SHLXQ         DX, R11, R11
-	ORQ           R11, CX
-	ADDQ          $0x04, DX
-	CMPQ          DX, BX
-	JB            l1206
-	BZHIQ         BX, CX, CX
-	IMUL3Q        $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ          frame_suspects+0(AX), DX
-	IMUL3Q        $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ          frame_candidates+0(AX), BX
-	MOVQ          frame_rowRadius+0(AX), SI
-	TESTQ         CX, CX
-	JZ            l1208
-
-l1209:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l1209
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z0
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	SHLQ         $0x07, DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
 l1210:
-	VMOVUPD (R8)(R10*1), Z1
-	VMOVUPD Z1, (R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Z1
-	VMOVUPD Z1, 64(R9)(R10*1)
-	ADDQ    $0x00000080, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l1210
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l1211
+	VXORPD      Z0, Z0, Z0
+	VMOVUPD     (DX), Z1
+	VSUBPD      (BX), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     64(DX), Z1
+	VSUBPD      64(BX), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VXORPD      Z1, Z1, Z1
+	VMOVUPD     128(DX), Z2
+	VSUBPD      (BX), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     192(DX), Z2
+	VSUBPD      64(BX), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VXORPD      Z2, Z2, Z2
+	VMOVUPD     256(DX), Z3
+	VSUBPD      (BX), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     320(DX), Z3
+	VSUBPD      64(BX), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VXORPD      Z3, Z3, Z3
+	VMOVUPD     384(DX), Z4
+	VSUBPD      (BX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     448(DX), Z4
+	VSUBPD      64(BX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VXORPD      Z4, Z4, Z4
+	VMOVUPD     512(DX), Z5
+	VSUBPD      (BX), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     576(DX), Z5
+	VSUBPD      64(BX), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VXORPD      Z5, Z5, Z5
+	VMOVUPD     640(DX), Z6
+	VSUBPD      (BX), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     704(DX), Z6
+	VSUBPD      64(BX), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VXORPD      Z6, Z6, Z6
+	VMOVUPD     768(DX), Z7
+	VSUBPD      (BX), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     832(DX), Z7
+	VSUBPD      64(BX), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VXORPD      Z7, Z7, Z7
+	VMOVUPD     896(DX), Z8
+	VSUBPD      (BX), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     960(DX), Z8
+	VSUBPD      64(BX), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $0x00000400, DX
+	VSHUFF64X2  $0x44, Z2, Z0, Z8
+	VSHUFF64X2  $0xee, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x44, Z6, Z4, Z2
+	VSHUFF64X2  $0xee, Z6, Z4, Z4
+	VADDPD      Z2, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z0, Z2
+	VSHUFF64X2  $0xdd, Z4, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VSHUFF64X2  $0x44, Z3, Z1, Z2
+	VSHUFF64X2  $0xee, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFF64X2  $0x44, Z7, Z5, Z2
+	VSHUFF64X2  $0xee, Z7, Z5, Z3
+	VADDPD      Z2, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z2
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFPD     $0x00, Z1, Z0, Z2
+	VSHUFPD     $0xff, Z1, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VCVTPD2PS   Z0, Y0
+	VMOVUPS     Y0, (SI)
+	ADDQ        $0x20, SI
+	ADDQ        $0x08, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l1210
+
+l1209:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l1211
 
 l1212:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l1212
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l1212
 
 l1211:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l1209
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l1213
 
-l1208:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l1214:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	SHLQ         $0x07, DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+	VMOVUPD      (DI)(R11*1), Z1
+	VMOVUPD      64(DI)(R11*1), Z2
+	VMOVUPD      Z1, (R8)(R11*1)
+	VMOVUPD      Z2, 64(R8)(R11*1)
+	CMPQ         R10, R9
+	JAE          l1215
+
+l1216:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l1216
+
+l1215:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l1214
+
+l1213:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX512x2(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
 TEXT ·resolveAVX512x2(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l1213
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1217
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1218
 
-l1214:
-	MOVQ       candidate_row+0(BX), SI
+l1219:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1219
+
+l1218:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1220
+
+l1221:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l1214
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1221
 
-l1213:
-	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l1215
-
-l1216:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Z0, Z0, Z0
-	XORL   R10, R10
-
+l1220:
 l1217:
-	VMOVUPD       (R9)(R10*1), Z1
-	VFMADD231PD   (R8)(R10*1), Z1, Z0
-	VMOVUPD       64(R9)(R10*1), Z1
-	VFMADD231PD   64(R8)(R10*1), Z1, Z0
-	ADDQ          $0x00000080, R10
-	CMPQ          R10, frame_rowBytes+0(AX)
-	JB            l1217
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
+	MOVQ frame_candidates+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l1222
+
+l1223:
+	MOVLQSX       (BX)(DX*4), DI
+	SHLQ          $0x04, DI
+	ADDQ          frame_rows+0(AX), DI
+	MOVLQSX       (CX)(DX*4), R8
+	IMUL3Q        $suspect__size, R8, R8
+	ADDQ          frame_suspects+0(AX), R8
+	MOVQ          row_a+0(DI), R9
+	MOVQ          suspect_point+0(R8), R10
+	VXORPD        Z0, Z0, Z0
+	XORL          R11, R11
+	VMOVUPD       (R10)(R11*1), Z1
+	VFMADD231PD   (R9)(R11*1), Z1, Z0
+	VMOVUPD       64(R10)(R11*1), Z1
+	VFMADD231PD   64(R9)(R11*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VMOVSD        suspect_value+0(DI), X0
-	VSUBSD        row_b+0(SI), X1, X1
+	VMOVSD        suspect_value+0(R8), X0
+	VSUBSD        row_b+0(DI), X1, X1
 	VUCOMISD      X0, X1
-	CMOVQLS       suspect_slope+0(DI), R8
-	MOVQ          R8, suspect_slope+0(DI)
+	CMOVQLS       suspect_slope+0(R8), R9
+	MOVQ          R9, suspect_slope+0(R8)
 	VMAXSD        X0, X1, X1
-	VMOVSD        X1, suspect_value+0(DI)
-	ADDQ          $0x10, BX
-	CMPQ          BX, DX
-	JB            l1216
-
-l1215:
-	MOVQ         frame_suspects+0(AX), DX
-	VBROADCASTSD frame_a+0(AX), Z0
-	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1218
-	VXORPD       Z0, Z0, Z0
-
-l1218:
-	CMPQ DX, CX
-	JAE  l1219
-
-l1220:
-	MOVQ   suspect_slope+0(DX), BX
-	VMOVSD frame_b+0(AX), X1
-	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1221
-	VXORPD Z2, Z2, Z2
-	XORL   SI, SI
+	VMOVSD        X1, suspect_value+0(R8)
+	ADDQ          $0x01, DX
+	CMPQ          DX, SI
+	JB            l1223
 
 l1222:
+	MOVQ         frame_suspects+0(AX), CX
+	VBROADCASTSD frame_a+0(AX), Z0
+	CMPB         frame_polyak+0(AX), $0x00
+	JE           l1224
+	VXORPD       Z0, Z0, Z0
+
+l1224:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l1225
+
+l1226:
+	MOVQ          suspect_slope+0(CX), BX
+	VMOVSD        frame_b+0(AX), X1
+	CMPB          frame_polyak+0(AX), $0x00
+	JE            l1227
+	VXORPD        Z2, Z2, Z2
+	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
 	VFMADD231PD   64(BX)(SI*1), Z3, Z2
-	ADDQ          $0x00000080, SI
-	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1222
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -18732,21 +20007,19 @@ l1222:
 	VADDSD        X2, X3, X3
 	MOVQ          frame_constants+0(AX), SI
 	VMAXSD        constantTable_shortest+0(SI), X3, X3
-	VMULSD        suspect_value+0(DX), X1, X1
+	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1221:
+l1227:
 	VBROADCASTSD X1, Z1
-	MOVQ         suspect_agent+0(DX), SI
-	IMULQ        frame_rowBytes+0(AX), SI
+	MOVQ         suspect_agent+0(CX), SI
+	SHLQ         $0x07, SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
-	IMULQ        frame_rowBytes+0(AX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
+	SHLQ         $0x07, R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
-
-l1223:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
@@ -18754,29 +20027,26 @@ l1223:
 	VFNMADD231PD 64(R8)(R9*1), Z0, Z3
 	VFNMADD231PD 64(BX)(R9*1), Z1, Z3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1225
-	MOVQ         suspect_agent+0(DX), R10
-	MOVQ         frame_masses+0(AX), R11
-	VBROADCASTSD (R11)(R10*8), Z4
-	MOVQ         frame_constants+0(AX), R10
-	VBROADCASTSD constantTable_one+0(R10), Z5
-	VSUBPD       Z5, Z4, Z4
-	VFMADD231PD  (DI)(R9*1), Z4, Z2
-	VFMADD231PD  64(DI)(R9*1), Z4, Z3
-	JMP          l1224
+	JNE          l1229
+	MOVQ         suspect_agent+0(CX), BX
+	MOVQ         frame_masses+0(AX), R8
+	VBROADCASTSD (R8)(BX*8), Z1
+	MOVQ         frame_constants+0(AX), BX
+	VBROADCASTSD constantTable_one+0(BX), Z4
+	VSUBPD       Z4, Z1, Z1
+	VFMADD231PD  (DI)(R9*1), Z1, Z2
+	VFMADD231PD  64(DI)(R9*1), Z1, Z3
+	JMP          l1228
 
-l1225:
-l1224:
+l1229:
+l1228:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
-	ADDQ    $0x00000080, R9
-	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1223
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l1220
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l1226
 
-l1219:
+l1225:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -18803,11 +20073,11 @@ TEXT ·evaluateAVX512x2(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l1226:
+l1230:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1228
+	JNE          l1232
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -18816,19 +20086,17 @@ l1226:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1229:
-	MOVQ   term_a+0(CX), R9
-	MOVQ   (R9)(DI*8), R10
-	MOVQ   8(R9)(DI*8), R11
-	MOVQ   16(R9)(DI*8), R12
-	MOVQ   24(R9)(DI*8), R9
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	XORL   R13, R13
-
-l1230:
+l1233:
+	MOVQ          term_a+0(CX), R9
+	MOVQ          (R9)(DI*8), R10
+	MOVQ          8(R9)(DI*8), R11
+	MOVQ          16(R9)(DI*8), R12
+	MOVQ          24(R9)(DI*8), R9
+	VXORPD        Z3, Z3, Z3
+	VXORPD        Z4, Z4, Z4
+	VXORPD        Z5, Z5, Z5
+	VXORPD        Z6, Z6, Z6
+	XORL          R13, R13
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -18839,9 +20107,6 @@ l1230:
 	VFMADD231PD   64(R11)(R13*1), Z7, Z4
 	VFMADD231PD   64(R12)(R13*1), Z7, Z5
 	VFMADD231PD   64(R9)(R13*1), Z7, Z6
-	ADDQ          $0x00000080, R13
-	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1230
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -18870,7 +20135,7 @@ l1230:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1229
+	JB            l1233
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -18886,18 +20151,18 @@ l1230:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1227
+	JMP           l1231
 
-l1228:
+l1232:
 	CMPL    term_form+0(CX), $const_formSumAtOnce
-	JNE     l1231
+	JNE     l1234
 	MOVQ    term_base+0(CX), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD (SI), Z2
 	VMOVUPD 64(SI), Z3
 	CMPB    term_logistic+0(CX), $0x00
-	JE      l1233
+	JE      l1236
 	MOVQ    term_a+0(CX), SI
 	MOVQ    termFrame_spare+0(AX), DI
 	MOVQ    termFrame_constants+0(AX), R8
@@ -18906,7 +20171,7 @@ l1228:
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX term_count+0(CX), R11
 
-l1234:
+l1237:
 	VXORPD           Z5, Z5, Z5
 	VXORPD           Z6, Z6, Z6
 	VXORPD           Z7, Z7, Z7
@@ -19002,7 +20267,7 @@ l1234:
 	VBROADCASTSD     term_weight+0(CX), Z11
 	VMULPD           Z11, Z8, Z8
 	CMPB             termFrame_valued+0(AX), $0x00
-	JE               l1235
+	JE               l1238
 	VADDPD           Z6, Z7, Z6
 	VDIVPD           Z6, Z9, Z6
 	VMULPD           Z6, Z6, Z7
@@ -19029,7 +20294,7 @@ l1234:
 	VFMADD231PD      Z11, Z6, Z5
 	VADDPD           Z5, Z4, Z4
 
-l1235:
+l1238:
 	VMOVUPD       Z8, (DI)
 	MOVQ          (SI)(R10*8), R12
 	VBROADCASTSD  (DI), Z5
@@ -19065,9 +20330,9 @@ l1235:
 	VFMADD231PD   64(R12), Z5, Z1
 	ADDQ          $0x08, R10
 	CMPQ          R10, R11
-	JB            l1234
+	JB            l1237
 	CMPB          termFrame_valued+0(AX), $0x00
-	JE            l1236
+	JE            l1239
 	VEXTRACTF64X4 $0x01, Z4, Y2
 	VADDPD        Y4, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X3
@@ -19078,19 +20343,19 @@ l1235:
 	VFMADD231SD   term_weight+0(CX), X2, X3
 	VMOVSD        X3, term_value+0(CX)
 
-l1236:
-	JMP l1232
+l1239:
+	JMP l1235
 
-l1233:
+l1236:
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1238
+	JE      l1241
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y4, Y4, Y4
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1239:
+l1242:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -19157,7 +20422,7 @@ l1239:
 	VFMADD231PD   Z29, Z5, Z1
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1239
+	JB            l1242
 	VEXTRACTF64X2 $0x01, Y4, X2
 	VADDPD        X4, X2, X2
 	VUNPCKHPD     X2, X2, X3
@@ -19165,16 +20430,16 @@ l1239:
 	VMOVSD        term_offset+0(CX), X2
 	VFMADD231SD   term_weight+0(CX), X3, X2
 	VMOVSD        X2, term_value+0(CX)
-	JMP           l1237
+	JMP           l1240
 
-l1238:
+l1241:
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y4, Y4, Y4
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1240:
+l1243:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -19238,27 +20503,27 @@ l1240:
 	VFMADD231PD   Z29, Z4, Z1
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1240
+	JB            l1243
 
-l1237:
-l1232:
+l1240:
+l1235:
 	MOVQ    term_factors+0(CX), SI
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
-	JMP     l1227
+	JMP     l1231
 
-l1231:
+l1234:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l1241
+	JNE     l1244
 	CMPQ    termFrame_rowBytes+0(AX), $0x00000080
-	JNE     l1243
+	JNE     l1246
 	VMOVUPD (SI), Z0
 	VMOVUPD 64(SI), Z1
 	MOVQ    term_factors+0(CX), SI
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1244:
+l1247:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -19293,27 +20558,25 @@ l1244:
 	VMOVUPD       Y2, (SI)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1244
-	JMP           l1242
+	JB            l1247
+	JMP           l1245
 
-l1243:
+l1246:
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1245:
-	MOVQ   term_a+0(CX), R10
-	MOVQ   (R10)(R8*8), R11
-	MOVQ   8(R10)(R8*8), R12
-	MOVQ   16(R10)(R8*8), R13
-	MOVQ   24(R10)(R8*8), R10
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	XORL   R14, R14
-
-l1246:
+l1248:
+	MOVQ          term_a+0(CX), R10
+	MOVQ          (R10)(R8*8), R11
+	MOVQ          8(R10)(R8*8), R12
+	MOVQ          16(R10)(R8*8), R13
+	MOVQ          24(R10)(R8*8), R10
+	VXORPD        Z0, Z0, Z0
+	VXORPD        Z1, Z1, Z1
+	VXORPD        Z2, Z2, Z2
+	VXORPD        Z3, Z3, Z3
+	XORL          R14, R14
 	VMOVUPD       (SI)(R14*1), Z4
 	VFMADD231PD   (R11)(R14*1), Z4, Z0
 	VFMADD231PD   (R12)(R14*1), Z4, Z1
@@ -19324,9 +20587,6 @@ l1246:
 	VFMADD231PD   64(R12)(R14*1), Z4, Z1
 	VFMADD231PD   64(R13)(R14*1), Z4, Z2
 	VFMADD231PD   64(R10)(R14*1), Z4, Z3
-	ADDQ          $0x00000080, R14
-	CMPQ          R14, termFrame_rowBytes+0(AX)
-	JB            l1246
 	VSHUFF64X2    $0x44, Z2, Z0, Z4
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z4, Z0, Z0
@@ -19344,20 +20604,20 @@ l1246:
 	VMOVUPD       Y0, (DI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1245
+	JB            l1248
 
-l1242:
+l1245:
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1247
+	JNE     l1249
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1249
+	JE      l1251
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1250:
+l1252:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -19374,7 +20634,7 @@ l1250:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1250
+	JB            l1252
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -19382,15 +20642,15 @@ l1250:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1248
+	JMP           l1250
 
-l1249:
+l1251:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1251:
+l1253:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -19404,28 +20664,23 @@ l1251:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1251
+	JB           l1253
 
-l1248:
-l1247:
-	JMP l1227
+l1250:
+l1249:
+	JMP l1231
 
-l1241:
-	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1252
-	MOVQ   term_a+0(CX), DI
-	MOVQ   (DI), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
-
-l1253:
+l1244:
+	CMPL          term_form+0(CX), $const_formSingle
+	JNE           l1254
+	MOVQ          term_a+0(CX), DI
+	MOVQ          (DI), DI
+	VXORPD        Z0, Z0, Z0
+	XORL          R8, R8
 	VMOVUPD       (SI)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(SI)(R8*1), Z1
 	VFMADD231PD   64(DI)(R8*1), Z1, Z0
-	ADDQ          $0x00000080, R8
-	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1253
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -19437,11 +20692,11 @@ l1253:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1227
+	JMP           l1231
 
-l1252:
+l1254:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1254
+	JNE          l1255
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -19454,11 +20709,11 @@ l1252:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l1255:
+l1256:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l1256:
+l1257:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X10
@@ -19472,16 +20727,16 @@ l1256:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l1256
+	JB          l1257
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l1257
+	JE          l1258
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l1257:
+l1258:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -19496,7 +20751,7 @@ l1257:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l1255
+	JB          l1256
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -19512,34 +20767,34 @@ l1257:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l1227
+	JMP         l1231
 
-l1254:
+l1255:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l1258
+	JNE     l1259
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1259:
+l1260:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l1259
+	JB      l1260
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1260
+	JNE     l1261
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1262
+	JE      l1263
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1263:
+l1264:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -19556,7 +20811,7 @@ l1263:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1263
+	JB            l1264
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -19564,15 +20819,15 @@ l1263:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1261
+	JMP           l1262
 
-l1262:
+l1263:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1264:
+l1265:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -19586,17 +20841,17 @@ l1264:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1264
+	JB           l1265
 
+l1262:
 l1261:
-l1260:
-	JMP l1227
+	JMP l1231
 
-l1258:
-l1227:
+l1259:
+l1231:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1226
+	JB   l1230
 	VZEROUPPER
 	RET
 
@@ -19615,139 +20870,133 @@ TEXT ·descendAVX512x2(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l1265:
+l1266:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
-
-l1266:
 	VMOVUPD (CX)(R8*1), Z1
 	VMOVUPD 64(CX)(R8*1), Z2
-	MOVQ    SI, R9
-	CMPQ    R9, DI
+	CMPQ    SI, DI
 	JAE     l1267
 
 l1268:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
+	CMPL    term_form+0(SI), $const_formSumAtOnce
 	JNE     l1270
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z1
-	VMOVUPD 64(R10), Z2
+	MOVQ    term_factors+0(SI), R9
+	VMOVUPD (R9), Z1
+	VMOVUPD 64(R9), Z2
 	JMP     l1269
 
 l1270:
-	CMPL    term_form+0(R9), $const_formSum
+	CMPL    term_form+0(SI), $const_formSum
 	JNE     l1271
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
+	MOVQ    term_a+0(SI), R9
+	MOVQ    term_factors+0(SI), R10
+	MOVLQSX term_count+0(SI), R11
+	LEAQ    (R9)(R11*8), R11
 
 l1272:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
 	JB           l1272
 	JMP          l1269
 
 l1271:
-	CMPL         term_form+0(R9), $const_formLargest
+	CMPL         term_form+0(SI), $const_formLargest
 	JNE          l1273
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z1
-	VFMADD231PD  64(R10)(R8*1), Z3, Z2
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z1
+	VFMADD231PD  64(R9)(R8*1), Z3, Z2
 	JMP          l1269
 
 l1273:
-	CMPL         term_form+0(R9), $const_formSingle
+	CMPL         term_form+0(SI), $const_formSingle
 	JNE          l1274
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z1
-	VFMADD231PD  64(R10)(R8*1), Z3, Z2
+	MOVQ         term_a+0(SI), R9
+	MOVQ         term_chosen+0(SI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(SI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z1
+	VFMADD231PD  64(R9)(R8*1), Z3, Z2
 	JMP          l1269
 
 l1274:
-	CMPL        term_form+0(R9), $const_formDiagonal
+	CMPL        term_form+0(SI), $const_formDiagonal
 	JNE         l1275
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z1
-	VMOVUPD     64(R11)(R8*1), Z3
-	VFMADD231PD 64(R10)(R8*1), Z3, Z2
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z1
+	VMOVUPD     64(R10)(R8*1), Z3
+	VFMADD231PD 64(R9)(R8*1), Z3, Z2
 	JMP         l1269
 
 l1275:
-	CMPL        term_form+0(R9), $const_formCustom
+	CMPL        term_form+0(SI), $const_formCustom
 	JNE         l1276
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z1
-	VMOVUPD     64(R11)(R8*1), Z3
-	VFMADD231PD 64(R10)(R8*1), Z3, Z2
+	MOVQ        term_diagonal+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z1
+	VMOVUPD     64(R10)(R8*1), Z3
+	VFMADD231PD 64(R9)(R8*1), Z3, Z2
 	JMP         l1269
 
 l1276:
 l1269:
-	ADDQ $term__size, R9
-	CMPQ R9, DI
+	ADDQ $term__size, SI
+	CMPQ SI, DI
 	JB   l1268
 
 l1267:
-	MOVQ         termFrame_points+0(AX), R9
+	MOVQ         termFrame_points+0(AX), SI
+	ADDQ         BX, SI
+	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         BX, R9
-	MOVQ         termFrame_next+0(AX), R10
-	ADDQ         BX, R10
-	VFNMADD213PD (R9)(R8*1), Z0, Z1
-	VFNMADD213PD 64(R9)(R8*1), Z0, Z2
-	VMOVUPD      Z1, (R10)(R8*1)
-	VMOVUPD      Z2, 64(R10)(R8*1)
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1266
+	VFNMADD213PD (SI)(R8*1), Z0, Z1
+	VFNMADD213PD 64(SI)(R8*1), Z0, Z2
+	VMOVUPD      Z1, (R9)(R8*1)
+	VMOVUPD      Z2, 64(R9)(R8*1)
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
-	ADDQ         termFrame_rowBytes+0(AX), BX
+	ADDQ         $0x00000080, BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l1265
+	JB           l1266
 	VZEROUPPER
 	RET
 
@@ -19814,134 +21063,123 @@ l1278:
 	CMPB    termFrame_polyak+0(AX), $0x00
 	JE      l1288
 	XORL    R8, R8
-
-l1289:
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l1290
-
-l1291:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1293
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z2
-	VMOVUPD 64(R10), Z3
-	JMP     l1292
-
-l1293:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1294
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l1295:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z2
-	VFMADD231PD  64(R13)(R8*1), Z4, Z3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z2
-	VFMADD231PD  64(R13)(R8*1), Z4, Z3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z2
-	VFMADD231PD  64(R13)(R8*1), Z4, Z3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z4
-	VFMADD231PD  (R13)(R8*1), Z4, Z2
-	VFMADD231PD  64(R13)(R8*1), Z4, Z3
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
-	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l1295
-	JMP          l1292
-
-l1294:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1296
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z4
-	VFMADD231PD  (R10)(R8*1), Z4, Z2
-	VFMADD231PD  64(R10)(R8*1), Z4, Z3
-	JMP          l1292
-
-l1296:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1297
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z4
-	VFMADD231PD  (R10)(R8*1), Z4, Z2
-	VFMADD231PD  64(R10)(R8*1), Z4, Z3
-	JMP          l1292
-
-l1297:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1298
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z4
-	VFMADD231PD (R10)(R8*1), Z4, Z2
-	VMOVUPD     64(R11)(R8*1), Z4
-	VFMADD231PD 64(R10)(R8*1), Z4, Z3
-	JMP         l1292
-
-l1298:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1299
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z4
-	VFMADD231PD (R10)(R8*1), Z4, Z2
-	VMOVUPD     64(R11)(R8*1), Z4
-	VFMADD231PD 64(R10)(R8*1), Z4, Z3
-	JMP         l1292
-
-l1299:
-l1292:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l1291
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	CMPQ    DI, BX
+	JAE     l1289
 
 l1290:
-	MOVQ    termFrame_spare+0(AX), R9
-	VMOVUPD Z2, (R9)(R8*1)
-	VMOVUPD Z3, 64(R9)(R8*1)
-	ADDQ    $0x00000080, R8
-	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l1289
-	MOVQ    termFrame_spare+0(AX), BX
-	VXORPD  Z2, Z2, Z2
-	XORL    DI, DI
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l1292
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	JMP     l1291
 
-l1300:
+l1292:
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l1293
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
+
+l1294:
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z2
+	VFMADD231PD  64(R12)(R8*1), Z4, Z3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z2
+	VFMADD231PD  64(R12)(R8*1), Z4, Z3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z2
+	VFMADD231PD  64(R12)(R8*1), Z4, Z3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z4
+	VFMADD231PD  (R12)(R8*1), Z4, Z2
+	VFMADD231PD  64(R12)(R8*1), Z4, Z3
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	ADDQ         $0x20, R10
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l1294
+	JMP          l1291
+
+l1293:
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l1295
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z4
+	VFMADD231PD  (R9)(R8*1), Z4, Z2
+	VFMADD231PD  64(R9)(R8*1), Z4, Z3
+	JMP          l1291
+
+l1295:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l1296
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z4
+	VFMADD231PD  (R9)(R8*1), Z4, Z2
+	VFMADD231PD  64(R9)(R8*1), Z4, Z3
+	JMP          l1291
+
+l1296:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l1297
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z4
+	VFMADD231PD (R9)(R8*1), Z4, Z2
+	VMOVUPD     64(R10)(R8*1), Z4
+	VFMADD231PD 64(R9)(R8*1), Z4, Z3
+	JMP         l1291
+
+l1297:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l1298
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z4
+	VFMADD231PD (R9)(R8*1), Z4, Z2
+	VMOVUPD     64(R10)(R8*1), Z4
+	VFMADD231PD 64(R9)(R8*1), Z4, Z3
+	JMP         l1291
+
+l1298:
+l1291:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l1290
+
+l1289:
+	MOVQ          termFrame_spare+0(AX), BX
+	VMOVUPD       Z2, (BX)(R8*1)
+	VMOVUPD       Z3, 64(BX)(R8*1)
+	MOVQ          termFrame_spare+0(AX), BX
+	VXORPD        Z2, Z2, Z2
+	XORL          DI, DI
 	VMOVUPD       (BX)(DI*1), Z3
 	VFMADD231PD   (BX)(DI*1), Z3, Z2
 	VMOVUPD       64(BX)(DI*1), Z3
 	VFMADD231PD   64(BX)(DI*1), Z3, Z2
-	ADDQ          $0x00000080, DI
-	CMPQ          DI, termFrame_rowBytes+0(AX)
-	JB            l1300
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -19954,143 +21192,132 @@ l1300:
 	VDIVSD        X3, X0, X0
 	VBROADCASTSD  X0, Z0
 	XORL          DI, DI
-
-l1301:
-	VMOVUPD      (BX)(DI*1), Z1
-	VMOVUPD      64(BX)(DI*1), Z2
-	MOVQ         termFrame_next+0(AX), R8
-	ADDQ         DX, R8
-	VFNMADD213PD (R8)(DI*1), Z0, Z1
-	VFNMADD213PD 64(R8)(DI*1), Z0, Z2
-	VMOVUPD      Z1, (R8)(DI*1)
-	VMOVUPD      Z2, 64(R8)(DI*1)
-	ADDQ         $0x00000080, DI
-	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1301
-	JMP          l1287
+	VMOVUPD       (BX)(DI*1), Z1
+	VMOVUPD       64(BX)(DI*1), Z2
+	MOVQ          termFrame_next+0(AX), BX
+	ADDQ          DX, BX
+	VFNMADD213PD  (BX)(DI*1), Z0, Z1
+	VFNMADD213PD  64(BX)(DI*1), Z0, Z2
+	VMOVUPD       Z1, (BX)(DI*1)
+	VMOVUPD       Z2, 64(BX)(DI*1)
+	JMP           l1287
 
 l1288:
 	VBROADCASTSD X0, Z0
 	XORL         R8, R8
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	CMPQ         DI, BX
+	JAE          l1299
+
+l1300:
+	CMPL    term_form+0(DI), $const_formSumAtOnce
+	JNE     l1302
+	MOVQ    term_factors+0(DI), R9
+	VMOVUPD (R9), Z1
+	VMOVUPD 64(R9), Z2
+	JMP     l1301
 
 l1302:
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	MOVQ   DI, R9
-	CMPQ   R9, BX
-	JAE    l1303
+	CMPL    term_form+0(DI), $const_formSum
+	JNE     l1303
+	MOVQ    term_a+0(DI), R9
+	MOVQ    term_factors+0(DI), R10
+	MOVLQSX term_count+0(DI), R11
+	LEAQ    (R9)(R11*8), R11
 
 l1304:
-	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1306
-	MOVQ    term_factors+0(R9), R10
-	VMOVUPD (R10), Z1
-	VMOVUPD 64(R10), Z2
-	JMP     l1305
-
-l1306:
-	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1307
-	MOVQ    term_a+0(R9), R10
-	MOVQ    term_factors+0(R9), R11
-	MOVLQSX term_count+0(R9), R12
-	LEAQ    (R10)(R12*8), R12
-
-l1308:
-	MOVQ         (R10), R13
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         8(R10), R13
-	VBROADCASTSD 8(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         16(R10), R13
-	VBROADCASTSD 16(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	MOVQ         24(R10), R13
-	VBROADCASTSD 24(R11), Z3
-	VFMADD231PD  (R13)(R8*1), Z3, Z1
-	VFMADD231PD  64(R13)(R8*1), Z3, Z2
-	ADDQ         termFrame_blockBytes+0(AX), R13
-	PREFETCHT0   (R13)(R8*1)
-	PREFETCHT0   64(R13)(R8*1)
-	ADDQ         $0x20, R11
+	MOVQ         (R9), R12
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         8(R9), R12
+	VBROADCASTSD 8(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         16(R9), R12
+	VBROADCASTSD 16(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
+	MOVQ         24(R9), R12
+	VBROADCASTSD 24(R10), Z3
+	VFMADD231PD  (R12)(R8*1), Z3, Z1
+	VFMADD231PD  64(R12)(R8*1), Z3, Z2
+	ADDQ         termFrame_blockBytes+0(AX), R12
+	PREFETCHT0   (R12)(R8*1)
+	PREFETCHT0   64(R12)(R8*1)
 	ADDQ         $0x20, R10
-	CMPQ         R10, R12
-	JB           l1308
-	JMP          l1305
-
-l1307:
-	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1309
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z1
-	VFMADD231PD  64(R10)(R8*1), Z3, Z2
-	JMP          l1305
-
-l1309:
-	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1310
-	MOVQ         term_a+0(R9), R10
-	MOVQ         term_chosen+0(R9), R11
-	MOVQ         (R10)(R11*8), R10
-	VBROADCASTSD term_weight+0(R9), Z3
-	VFMADD231PD  (R10)(R8*1), Z3, Z1
-	VFMADD231PD  64(R10)(R8*1), Z3, Z2
-	JMP          l1305
-
-l1310:
-	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1311
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z1
-	VMOVUPD     64(R11)(R8*1), Z3
-	VFMADD231PD 64(R10)(R8*1), Z3, Z2
-	JMP         l1305
-
-l1311:
-	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1312
-	MOVQ        term_diagonal+0(R9), R10
-	MOVQ        term_factors+0(R9), R11
-	VMOVUPD     (R11)(R8*1), Z3
-	VFMADD231PD (R10)(R8*1), Z3, Z1
-	VMOVUPD     64(R11)(R8*1), Z3
-	VFMADD231PD 64(R10)(R8*1), Z3, Z2
-	JMP         l1305
-
-l1312:
-l1305:
-	ADDQ $term__size, R9
-	CMPQ R9, BX
-	JB   l1304
+	ADDQ         $0x20, R9
+	CMPQ         R9, R11
+	JB           l1304
+	JMP          l1301
 
 l1303:
-	MOVQ         termFrame_next+0(AX), R9
-	ADDQ         DX, R9
-	VFNMADD213PD (R9)(R8*1), Z0, Z1
-	VFNMADD213PD 64(R9)(R8*1), Z0, Z2
-	VMOVUPD      Z1, (R9)(R8*1)
-	VMOVUPD      Z2, 64(R9)(R8*1)
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1302
+	CMPL         term_form+0(DI), $const_formLargest
+	JNE          l1305
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z1
+	VFMADD231PD  64(R9)(R8*1), Z3, Z2
+	JMP          l1301
+
+l1305:
+	CMPL         term_form+0(DI), $const_formSingle
+	JNE          l1306
+	MOVQ         term_a+0(DI), R9
+	MOVQ         term_chosen+0(DI), R10
+	MOVQ         (R9)(R10*8), R9
+	VBROADCASTSD term_weight+0(DI), Z3
+	VFMADD231PD  (R9)(R8*1), Z3, Z1
+	VFMADD231PD  64(R9)(R8*1), Z3, Z2
+	JMP          l1301
+
+l1306:
+	CMPL        term_form+0(DI), $const_formDiagonal
+	JNE         l1307
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z1
+	VMOVUPD     64(R10)(R8*1), Z3
+	VFMADD231PD 64(R9)(R8*1), Z3, Z2
+	JMP         l1301
+
+l1307:
+	CMPL        term_form+0(DI), $const_formCustom
+	JNE         l1308
+	MOVQ        term_diagonal+0(DI), R9
+	MOVQ        term_factors+0(DI), R10
+	VMOVUPD     (R10)(R8*1), Z3
+	VFMADD231PD (R9)(R8*1), Z3, Z1
+	VMOVUPD     64(R10)(R8*1), Z3
+	VFMADD231PD 64(R9)(R8*1), Z3, Z2
+	JMP         l1301
+
+l1308:
+l1301:
+	ADDQ $term__size, DI
+	CMPQ DI, BX
+	JB   l1300
+
+l1299:
+	MOVQ         termFrame_next+0(AX), BX
+	ADDQ         DX, BX
+	VFNMADD213PD (BX)(R8*1), Z0, Z1
+	VFNMADD213PD 64(BX)(R8*1), Z0, Z2
+	VMOVUPD      Z1, (BX)(R8*1)
+	VMOVUPD      Z2, 64(BX)(R8*1)
 
 l1287:
 	JMP l1285
@@ -20105,11 +21332,11 @@ l1286:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1313
+	JE     l1309
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l1313:
+l1309:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -20118,22 +21345,22 @@ l1313:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l1314
+	JAE    l1310
 
-l1315:
+l1311:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l1315
+	JB           l1311
 
-l1314:
+l1310:
 l1285:
 l1284:
 	MOVQ SI, BX
-	ADDQ termFrame_rowBytes+0(AX), DX
+	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
 	JB   l1277
@@ -20142,248 +21369,310 @@ l1284:
 
 // func mixAVX512x3(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·mixAVX512x3(SB), NOSPLIT, $0-8
+TEXT ·mixAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1317
+	JNE  l1313
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1319
+	JE   l1315
+	XORL CX, CX
+
+l1316:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
+
+l1317:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD (R10)(DX*8), Z3
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1318
+
+l1319:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	PREFETCHT0  64(BX)(R11*8)
+	PREFETCHT0  128(BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z3, Z0
+	VFMADD231PD 64(BX)(R11*8), Z3, Z1
+	VFMADD231PD 128(BX)(R11*8), Z3, Z2
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1319
+
+l1318:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1317
+	MOVQ    (SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1316
+	JMP     l1314
+
+l1315:
 	XORL CX, CX
 
 l1320:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
 l1321:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
-	VBROADCASTSD (R9)(DX*8), Z3
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
+	VBROADCASTSD (R10)(DX*8), Z3
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
 	JAE          l1322
 
 l1323:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0  (BX)(R11*8)
-	PREFETCHT0  64(BX)(R11*8)
-	PREFETCHT0  128(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
 	JB          l1323
 
 l1322:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l1321
+	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l1320
-	JMP     l1318
 
-l1319:
+l1314:
+	JMP l1312
+
+l1313:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1324
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1326
 	XORL CX, CX
 
-l1324:
+l1327:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
 
-l1325:
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VBROADCASTSD (R9)(DX*8), Z3
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l1326
+l1328:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1329
 
-l1327:
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Z3, Z0
-	VFMADD231PD 64(BX)(R11*8), Z3, Z1
-	VFMADD231PD 128(BX)(R11*8), Z3, Z2
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l1327
+l1330:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R11*8), Z3, Z0
+	VFMADD231PD  64(BX)(R11*8), Z3, Z1
+	VFMADD231PD  128(BX)(R11*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1330
 
-l1326:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
+l1329:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1325
+	JB      l1328
+	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1324
+	JB      l1327
+	JMP     l1325
 
-l1318:
-	JMP l1316
-
-l1317:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1328
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1330
+l1326:
 	XORL CX, CX
 
 l1331:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
 
 l1332:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l1333
 
 l1334:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z3
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
 	VFMADD231PD  64(BX)(R11*8), Z3, Z1
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l1334
 
 l1333:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l1332
+	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l1331
-	JMP     l1329
 
-l1330:
+l1325:
+	JMP l1312
+
+l1324:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1335
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1337
 	XORL CX, CX
 
-l1335:
+l1338:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l1336:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1337
+l1339:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	VMOVUPD 64(BX)(CX*1), Z4
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l1340
 
-l1338:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R11*8), Z3, Z0
-	VFMADD231PD  64(BX)(R11*8), Z3, Z1
-	VFMADD231PD  128(BX)(R11*8), Z3, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1338
+l1341:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	PREFETCHT0   128(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z5
+	VMOVUPD      (BX)(R12*8), Z6
+	VSUBPD       Z3, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD      64(BX)(R12*8), Z6
+	VSUBPD       Z4, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD      128(BX)(R12*8), Z6
+	VSUBPD       128(BX)(CX*1), Z6, Z6
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l1341
 
-l1337:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
+l1340:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1336
+	JB      l1339
+	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1335
+	JB      l1338
+	JMP     l1336
 
-l1329:
-	JMP l1316
-
-l1328:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1339
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1341
+l1337:
 	XORL CX, CX
 
 l1342:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
 
 l1343:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD 128(BX)(R10*1), Z2
-	VMOVUPD (BX)(R10*1), Z3
-	VMOVUPD 64(BX)(R10*1), Z4
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	VMOVUPD 64(BX)(CX*1), Z4
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
 	JAE     l1344
 
 l1345:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	PREFETCHT0   128(BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z5
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
 	VSUBPD       Z3, Z6, Z6
 	VFMADD231PD  Z6, Z5, Z0
@@ -20391,198 +21680,144 @@ l1345:
 	VSUBPD       Z4, Z6, Z6
 	VFMADD231PD  Z6, Z5, Z1
 	VMOVUPD      128(BX)(R12*8), Z6
-	VSUBPD       128(BX)(R10*1), Z6, Z6
+	VSUBPD       128(BX)(CX*1), Z6, Z6
 	VFMADD231PD  Z6, Z5, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
 	JB           l1345
 
 l1344:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l1343
+	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l1342
-	JMP     l1340
 
-l1341:
+l1336:
+	JMP l1312
+
+l1335:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1346
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1348
 	XORL CX, CX
 
-l1346:
+l1349:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
 
-l1347:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD 128(BX)(R10*1), Z2
-	VMOVUPD (BX)(R10*1), Z3
-	VMOVUPD 64(BX)(R10*1), Z4
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l1348
+l1350:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1351
 
-l1349:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z5
-	VMOVUPD      (BX)(R12*8), Z6
-	VSUBPD       Z3, Z6, Z6
-	VFMADD231PD  Z6, Z5, Z0
-	VMOVUPD      64(BX)(R12*8), Z6
-	VSUBPD       Z4, Z6, Z6
-	VFMADD231PD  Z6, Z5, Z1
-	VMOVUPD      128(BX)(R12*8), Z6
-	VSUBPD       128(BX)(R10*1), Z6, Z6
-	VFMADD231PD  Z6, Z5, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
+l1352:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R11*8), Z3, Z0
+	VFMADD231PD  64(BX)(R11*8), Z3, Z1
+	VFMADD231PD  128(BX)(R11*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1352
+
+l1351:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z3
+	VDIVPD       Z3, Z0, Z0
+	VDIVPD       Z3, Z1, Z1
+	VDIVPD       Z3, Z2, Z2
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1350
+	MOVQ         48(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l1349
+	JMP          l1347
 
 l1348:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1347
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1346
-
-l1340:
-	JMP l1316
-
-l1339:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1350
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1352
 	XORL CX, CX
 
 l1353:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
 l1354:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
 	JAE     l1355
 
 l1356:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z3
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
 	VFMADD231PD  64(BX)(R11*8), Z3, Z1
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
 	JB           l1356
 
 l1355:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z3
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
 	VDIVPD       Z3, Z1, Z1
 	VDIVPD       Z3, Z2, Z2
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	VMOVUPD      Z2, 128(R10)(SI*1)
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l1354
+	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l1353
-	JMP          l1351
 
-l1352:
-	XORL CX, CX
+l1347:
+	JMP l1312
 
-l1357:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1358:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1359
-
-l1360:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z3
-	VFMADD231PD  (BX)(R11*8), Z3, Z0
-	VFMADD231PD  64(BX)(R11*8), Z3, Z1
-	VFMADD231PD  128(BX)(R11*8), Z3, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1360
-
-l1359:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z3
-	VDIVPD       Z3, Z0, Z0
-	VDIVPD       Z3, Z1, Z1
-	VDIVPD       Z3, Z2, Z2
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	VMOVUPD      Z2, 128(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1358
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1357
-
-l1351:
-	JMP l1316
-
-l1350:
-l1316:
+l1346:
+l1312:
 	VZEROUPPER
 	RET
 
@@ -20592,7 +21827,7 @@ TEXT ·mixDenseAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1361:
+l1357:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -20627,7 +21862,7 @@ l1361:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1362:
+l1358:
 	VMOVUPD      (R12), Z18
 	VMOVUPD      64(R12), Z19
 	VMOVUPD      128(R12), Z20
@@ -20658,7 +21893,7 @@ l1362:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1362
+	JB           l1358
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -20687,12 +21922,12 @@ l1362:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1361
+	JB           l1357
 	VZEROUPPER
 	RET
 
 // func residualsAVX512x3(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -20704,12 +21939,16 @@ TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l1363:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
+l1359:
+	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	MOVQ       row_a+0(DX), DI
+	VXORPD     Z0, Z0, Z0
+	XORL       R8, R8
 
-l1364:
+l1360:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -20718,7 +21957,7 @@ l1364:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1364
+	JB            l1360
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -20730,7 +21969,7 @@ l1364:
 	ADDQ          $0x08, SI
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1363
+	JB            l1359
 	VZEROUPPER
 	RET
 
@@ -20740,7 +21979,7 @@ TEXT ·directAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1365:
+l1361:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -20756,78 +21995,77 @@ l1365:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l1366:
-	MOVQ    frame_x+0(AX), R10
+l1362:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l1367
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
+	JAE     l1363
 
-l1368:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (R10)(R12*8), Z4, Z1
-	VFMADD231PD  64(R10)(R12*8), Z4, Z2
-	VFMADD231PD  128(R10)(R12*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l1368
+l1364:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (R11)(R13*8), Z4, Z1
+	VFMADD231PD  64(R11)(R13*8), Z4, Z2
+	VFMADD231PD  128(R11)(R13*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
+	JB           l1364
 
-l1367:
+l1363:
 	VMOVSD  frame_c+0(AX), X4
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l1369
+	CMPQ    R13, R12
+	JAE     l1365
 
-l1370:
-	MOVQ          row_a+0(R12), R13
+l1366:
+	MOVQ          row_a+0(R13), R14
 	VXORPD        Z5, Z5, Z5
-	VFMADD231PD   (R13), Z1, Z5
-	VFMADD231PD   64(R13), Z2, Z5
-	VFMADD231PD   128(R13), Z3, Z5
+	VFMADD231PD   (R14), Z1, Z5
+	VFMADD231PD   64(R14), Z2, Z5
+	VFMADD231PD   128(R14), Z3, Z5
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y5, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X5
 	VADDPD        X6, X5, X5
 	VUNPCKHPD     X5, X5, X6
 	VADDSD        X5, X6, X6
-	VSUBSD        row_b+0(R12), X6, X6
+	VSUBSD        row_b+0(R13), X6, X6
 	VUCOMISD      X4, X6
-	JBE           l1371
+	JBE           l1367
 	VMOVAPD       X6, X4
-	MOVQ          R13, R10
+	MOVQ          R14, R11
 
-l1371:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l1370
+l1367:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l1366
 
-l1369:
+l1365:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
-	TESTQ        R10, R10
-	JZ           l1372
+	TESTQ        R11, R11
+	JZ           l1368
 	VBROADCASTSD frame_b+0(AX), Z4
-	VFNMADD231PD (R10), Z4, Z1
-	VFNMADD231PD 64(R10), Z4, Z2
-	VFNMADD231PD 128(R10), Z4, Z3
+	VFNMADD231PD (R11), Z4, Z1
+	VFNMADD231PD 64(R11), Z4, Z2
+	VFNMADD231PD 128(R11), Z4, Z3
 
-l1372:
+l1368:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -20835,668 +22073,1000 @@ l1372:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1366
+	JB      l1362
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1365
+	JB      l1361
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x3(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, BMI, BMI2, MMX+
-TEXT ·screenedAVX512x3(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1373
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l1374
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
+TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l1370
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1371
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1372
+
+l1373:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1373
+
+l1372:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1374
 
 l1375:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
 	JB         l1375
 
 l1374:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1376
 
-l1373:
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1377
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l1379
-	XORL         CX, CX
+l1377:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1377
 
-l1380:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1381:
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VBROADCASTSD (R9)(DX*8), Z5
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l1382
-
-l1383:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	PREFETCHT0  128(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z5, Z2
-	VFMADD231PD 64(BX)(R14*8), Z5, Z3
-	VFMADD231PD 128(BX)(R14*8), Z5, Z4
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l1383
-
-l1382:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1381
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1380
-	JMP          l1378
+l1376:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1378
 
 l1379:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1379
+
+l1378:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l1380
+
+l1381:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l1381
+
+l1380:
+l1371:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1383
 	XORL CX, CX
 
 l1384:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
 l1385:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
-	VBROADCASTSD (R9)(DX*8), Z5
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
+	VBROADCASTSD (R10)(DX*8), Z5
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
 	JAE          l1386
 
 l1387:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z5, Z2
-	VFMADD231PD 64(BX)(R14*8), Z5, Z3
-	VFMADD231PD 128(BX)(R14*8), Z5, Z4
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	PREFETCHT0  128(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z5, Z2
+	VFMADD231PD 64(BX)(R15*8), Z5, Z3
+	VFMADD231PD 128(BX)(R15*8), Z5, Z4
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
 	JB          l1387
 
 l1386:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l1385
+	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l1384
+	JMP          l1382
 
-l1378:
-	JMP l1376
-
-l1377:
+l1383:
 	CMPL frame_mixing+0(AX), $const_mixPlain
 	JNE  l1388
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1390
 	XORL CX, CX
-
-l1391:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1392:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1393
-
-l1394:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z5
-	VFMADD231PD  (BX)(R14*8), Z5, Z2
-	VFMADD231PD  64(BX)(R14*8), Z5, Z3
-	VFMADD231PD  128(BX)(R14*8), Z5, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1394
-
-l1393:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1392
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1391
-	JMP          l1389
-
-l1390:
-	XORL CX, CX
-
-l1395:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1396:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1397
-
-l1398:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z5
-	VFMADD231PD  (BX)(R14*8), Z5, Z2
-	VFMADD231PD  64(BX)(R14*8), Z5, Z3
-	VFMADD231PD  128(BX)(R14*8), Z5, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1398
-
-l1397:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1396
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1395
 
 l1389:
-	JMP l1376
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
 
-l1388:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1399
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1401
-	XORL CX, CX
+l1390:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1391
 
-l1402:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1403:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD 128(BX)(R13*1), Z4
-	VMOVUPD (BX)(R13*1), Z5
-	VMOVUPD 64(BX)(R13*1), Z6
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l1404
-
-l1405:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
+l1392:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
 	PREFETCHT0   128(BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z7
-	VMOVUPD      (BX)(R15*8), Z8
-	VSUBPD       Z5, Z8, Z8
-	VFMADD231PD  Z8, Z7, Z2
-	VMOVUPD      64(BX)(R15*8), Z8
-	VSUBPD       Z6, Z8, Z8
-	VFMADD231PD  Z8, Z7, Z3
-	VMOVUPD      128(BX)(R15*8), Z8
-	VSUBPD       128(BX)(R13*1), Z8, Z8
-	VFMADD231PD  Z8, Z7, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l1405
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R15*8), Z5, Z2
+	VFMADD231PD  64(BX)(R15*8), Z5, Z3
+	VFMADD231PD  128(BX)(R15*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1392
 
-l1404:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
+l1391:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1403
+	JB           l1390
+	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1402
-	JMP          l1400
+	JB           l1389
+	JMP          l1382
 
-l1401:
+l1388:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1393
 	XORL CX, CX
 
-l1406:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+l1394:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
 
-l1407:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD 128(BX)(R13*1), Z4
-	VMOVUPD (BX)(R13*1), Z5
-	VMOVUPD 64(BX)(R13*1), Z6
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l1408
+l1395:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD 128(BX)(CX*1), Z4
+	VMOVUPD (BX)(CX*1), Z5
+	VMOVUPD 64(BX)(CX*1), Z6
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l1396
 
-l1409:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z7
-	VMOVUPD      (BX)(R15*8), Z8
+l1397:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
+	PREFETCHT0   (BX)(BP*8)
+	PREFETCHT0   64(BX)(BP*8)
+	PREFETCHT0   128(BX)(BP*8)
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Z7
+	VMOVUPD      (BX)(BP*8), Z8
 	VSUBPD       Z5, Z8, Z8
 	VFMADD231PD  Z8, Z7, Z2
-	VMOVUPD      64(BX)(R15*8), Z8
+	VMOVUPD      64(BX)(BP*8), Z8
 	VSUBPD       Z6, Z8, Z8
 	VFMADD231PD  Z8, Z7, Z3
-	VMOVUPD      128(BX)(R15*8), Z8
-	VSUBPD       128(BX)(R13*1), Z8, Z8
+	VMOVUPD      128(BX)(BP*8), Z8
+	VSUBPD       128(BX)(CX*1), Z8, Z8
 	VFMADD231PD  Z8, Z7, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l1409
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l1397
 
-l1408:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
+l1396:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1407
+	JB           l1395
+	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1406
+	JB           l1394
+	JMP          l1382
 
-l1400:
-	JMP l1376
+l1393:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1398
+	XORL CX, CX
 
 l1399:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1410
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1412
-	XORL CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
 
-l1413:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1414:
+l1400:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1415
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1401
 
-l1416:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z5
-	VFMADD231PD  (BX)(R14*8), Z5, Z2
-	VFMADD231PD  64(BX)(R14*8), Z5, Z3
-	VFMADD231PD  128(BX)(R14*8), Z5, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1416
+l1402:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R15*8), Z5, Z2
+	VFMADD231PD  64(BX)(R15*8), Z5, Z3
+	VFMADD231PD  128(BX)(R15*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1402
 
-l1415:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z5
+l1401:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z5
 	VDIVPD       Z5, Z2, Z2
 	VDIVPD       Z5, Z3, Z3
 	VDIVPD       Z5, Z4, Z4
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z5
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z6
-	VSUBPD       Z6, Z5, Z5
-	VFMADD231PD  (R14)(SI*1), Z5, Z2
-	VFMADD231PD  64(R14)(SI*1), Z5, Z3
-	VFMADD231PD  128(R14)(SI*1), Z5, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1414
+	JB           l1400
+	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1413
-	JMP          l1411
+	JB           l1399
+	JMP          l1382
 
-l1412:
+l1398:
+l1382:
+	JMP l1369
+
+l1370:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1404
 	XORL CX, CX
 
-l1417:
+l1405:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
 
-l1418:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1419
+l1406:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD (R10)(DX*8), Z3
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1407
 
-l1420:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z5
-	VFMADD231PD  (BX)(R14*8), Z5, Z2
-	VFMADD231PD  64(BX)(R14*8), Z5, Z3
-	VFMADD231PD  128(BX)(R14*8), Z5, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1420
+l1408:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z3, Z0
+	VFMADD231PD 64(BX)(R11*8), Z3, Z1
+	VFMADD231PD 128(BX)(R11*8), Z3, Z2
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1408
 
-l1419:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z5
-	VDIVPD       Z5, Z2, Z2
-	VDIVPD       Z5, Z3, Z3
-	VDIVPD       Z5, Z4, Z4
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z5
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z6
-	VSUBPD       Z6, Z5, Z5
-	VFMADD231PD  (R14)(SI*1), Z5, Z2
-	VFMADD231PD  64(R14)(SI*1), Z5, Z3
-	VFMADD231PD  128(R14)(SI*1), Z5, Z4
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1418
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1417
+l1407:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1406
+	MOVQ    32(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1405
+	JMP     l1403
 
-l1411:
-	JMP l1376
+l1404:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1409
+	XORL CX, CX
 
 l1410:
-l1376:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l1411:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1412
+
+l1413:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R11*8), Z3, Z0
+	VFMADD231PD  64(BX)(R11*8), Z3, Z1
+	VFMADD231PD  128(BX)(R11*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1413
+
+l1412:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1411
+	MOVQ    40(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1410
+	JMP     l1403
+
+l1409:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1414
+	XORL CX, CX
+
+l1415:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1416:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	VMOVUPD 64(BX)(CX*1), Z4
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l1417
+
+l1418:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z5
+	VMOVUPD      (BX)(R12*8), Z6
+	VSUBPD       Z3, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD      64(BX)(R12*8), Z6
+	VSUBPD       Z4, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD      128(BX)(R12*8), Z6
+	VSUBPD       128(BX)(CX*1), Z6, Z6
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l1418
+
+l1417:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1416
+	MOVQ    48(SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1415
+	JMP     l1403
+
+l1414:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1419
+	XORL CX, CX
+
+l1420:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l1421:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1422
+
+l1423:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R11*8), Z3, Z0
+	VFMADD231PD  64(BX)(R11*8), Z3, Z1
+	VFMADD231PD  128(BX)(R11*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1423
+
+l1422:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z3
+	VDIVPD       Z3, Z0, Z0
+	VDIVPD       Z3, Z1, Z1
+	VDIVPD       Z3, Z2, Z2
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1421
+	MOVQ         56(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1420
+	JMP          l1403
+
+l1419:
+l1403:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	IMULQ        frame_rowBytes+0(AX), R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
+
+l1424:
+	MOVLQSX (R9)(CX*4), R10
+	VXORPD  Z2, Z2, Z2
+	XORL    R11, R11
+
+l1425:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z3
+	VSUBPD       (BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD (DI)(DX*1), Z0, Z3
+	VFNMADD231PD (R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, (R8)(DX*1)
+	VMOVUPD      64(DX), Z3
+	VSUBPD       64(BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z3
+	VSUBPD       128(BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1425
+	MOVLQSX      4(R9)(CX*4), R10
+	VXORPD       Z3, Z3, Z3
+	XORL         R11, R11
+
+l1426:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z4
+	VSUBPD       (BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD (DI)(DX*1), Z0, Z4
+	VFNMADD231PD (R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, (R8)(DX*1)
+	VMOVUPD      64(DX), Z4
+	VSUBPD       64(BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z4
+	VSUBPD       128(BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1426
+	MOVLQSX      8(R9)(CX*4), R10
+	VXORPD       Z4, Z4, Z4
+	XORL         R11, R11
+
+l1427:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z5
+	VSUBPD       (BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD (DI)(DX*1), Z0, Z5
+	VFNMADD231PD (R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, (R8)(DX*1)
+	VMOVUPD      64(DX), Z5
+	VSUBPD       64(BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z5
+	VSUBPD       128(BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1427
+	MOVLQSX      12(R9)(CX*4), R10
+	VXORPD       Z5, Z5, Z5
+	XORL         R11, R11
+
+l1428:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z6
+	VSUBPD       (BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD (DI)(DX*1), Z0, Z6
+	VFNMADD231PD (R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, (R8)(DX*1)
+	VMOVUPD      64(DX), Z6
+	VSUBPD       64(BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z6
+	VSUBPD       128(BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1428
+	MOVLQSX      16(R9)(CX*4), R10
+	VXORPD       Z6, Z6, Z6
+	XORL         R11, R11
+
+l1429:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z7
+	VSUBPD       (BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD (DI)(DX*1), Z0, Z7
+	VFNMADD231PD (R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, (R8)(DX*1)
+	VMOVUPD      64(DX), Z7
+	VSUBPD       64(BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z7
+	VSUBPD       128(BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1429
+	MOVLQSX      20(R9)(CX*4), R10
+	VXORPD       Z7, Z7, Z7
+	XORL         R11, R11
+
+l1430:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z8
+	VSUBPD       (BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD (DI)(DX*1), Z0, Z8
+	VFNMADD231PD (R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, (R8)(DX*1)
+	VMOVUPD      64(DX), Z8
+	VSUBPD       64(BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z8
+	VSUBPD       128(BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1430
+	MOVLQSX      24(R9)(CX*4), R10
+	VXORPD       Z8, Z8, Z8
+	XORL         R11, R11
+
+l1431:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z9
+	VSUBPD       (BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD (DI)(DX*1), Z0, Z9
+	VFNMADD231PD (R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, (R8)(DX*1)
+	VMOVUPD      64(DX), Z9
+	VSUBPD       64(BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z9
+	VSUBPD       128(BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1431
+	MOVLQSX      28(R9)(CX*4), R10
+	VXORPD       Z9, Z9, Z9
+	XORL         R11, R11
+
+l1432:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z10
+	VSUBPD       (BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD (DI)(DX*1), Z0, Z10
+	VFNMADD231PD (R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, (R8)(DX*1)
+	VMOVUPD      64(DX), Z10
+	VSUBPD       64(BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z10
+	VSUBPD       128(BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, 128(R8)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1432
+	VSHUFF64X2   $0x44, Z4, Z2, Z10
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VADDPD       Z10, Z2, Z2
+	VSHUFF64X2   $0x44, Z8, Z6, Z4
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VADDPD       Z4, Z6, Z6
+	VSHUFF64X2   $0x88, Z6, Z2, Z4
+	VSHUFF64X2   $0xdd, Z6, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z3, Z4
+	VSHUFF64X2   $0xee, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFF64X2   $0x44, Z9, Z7, Z4
+	VSHUFF64X2   $0xee, Z9, Z7, Z5
+	VADDPD       Z4, Z5, Z5
+	VSHUFF64X2   $0x88, Z5, Z3, Z4
+	VSHUFF64X2   $0xdd, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFPD      $0x00, Z3, Z2, Z4
+	VSHUFPD      $0xff, Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VCVTPD2PS    Z2, Y2
+	VMOVUPS      Y2, (SI)
+	ADDQ         $0x20, SI
+	ADDQ         $0x08, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1424
+
+l1369:
+	CMPL  frame_mixing+0(AX), $const_mixMasses
+	JNE   l1434
+	MOVQ  frame_lo+0(AX), CX
+	MOVQ  frame_points+0(AX), DX
+	MOVQ  frame_lo+0(AX), BX
+	IMULQ frame_rowBytes+0(AX), BX
+	ADDQ  frame_next+0(AX), BX
+	SUBQ  frame_points+0(AX), BX
+
+l1435:
+	XORL SI, SI
+
+l1436:
+	VMOVUPD      (BX)(DX*1), Z0
+	VMOVUPD      64(BX)(DX*1), Z1
+	VMOVUPD      128(BX)(DX*1), Z2
+	MOVQ         frame_masses+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z3
+	MOVQ         frame_constants+0(AX), DI
+	VBROADCASTSD constantTable_one+0(DI), Z4
+	VSUBPD       Z4, Z3, Z3
+	VFMADD231PD  (DX), Z3, Z0
+	VFMADD231PD  64(DX), Z3, Z1
+	VFMADD231PD  128(DX), Z3, Z2
+	VMOVUPD      Z0, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	VMOVUPD      Z2, 128(BX)(DX*1)
+	ADDQ         $0x000000c0, DX
+	ADDQ         $0x000000c0, SI
+	CMPQ         SI, frame_rowBytes+0(AX)
+	JB           l1436
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1435
+	JMP          l1433
+
+l1434:
+l1433:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1421
+	JE           l1437
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -21506,248 +23076,442 @@ l1376:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1422:
+l1438:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1422
+	JB           l1438
 
-l1421:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l1437:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l1439
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z0
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l1423:
+l1440:
 	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+	XORL   DI, DI
 
-l1424:
-	VMOVUPD       (R11)(R12*1), Z4
-	VSUBPD        (R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        (R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        (R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        (R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       64(R11)(R12*1), Z4
-	VSUBPD        64(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        64(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        64(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        64(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       128(R11)(R12*1), Z4
-	VSUBPD        128(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        128(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        128(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        128(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	ADDQ          $0x000000c0, R8
-	ADDQ          $0x000000c0, R12
-	CMPQ          R12, frame_rowBytes+0(AX)
-	JB            l1424
-	ADDQ          R10, R8
-	VSHUFF64X2    $0x44, Z2, Z0, Z4
-	VSHUFF64X2    $0xee, Z2, Z0, Z0
-	VADDPD        Z4, Z0, Z0
-	VSHUFF64X2    $0x44, Z3, Z1, Z2
-	VSHUFF64X2    $0xee, Z3, Z1, Z1
-	VADDPD        Z2, Z1, Z1
-	VSHUFF64X2    $0x88, Z1, Z0, Z2
-	VSHUFF64X2    $0xdd, Z1, Z0, Z0
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMOVAPD       Y0, Y0
-	VSHUFPD       $0x00, Y1, Y0, Y2
-	VSHUFPD       $0xff, Y1, Y0, Y0
-	VADDPD        Y2, Y0, Y0
-	VMOVUPD       Y0, (SI)(DX*8)
-	VCVTPS2PD     (DI)(DX*4), Y1
-	VCMPPD        $0x15, Y1, Y0, Y0
-	VMOVMSKPD     Y0, R11
-	SHLXQ         DX, R11, R11
-	ORQ           R11, CX
-	ADDQ          $0x04, DX
-	CMPQ          DX, BX
-	JB            l1423
-	BZHIQ         BX, CX, CX
-	IMUL3Q        $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ          frame_suspects+0(AX), DX
-	IMUL3Q        $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ          frame_candidates+0(AX), BX
-	MOVQ          frame_rowRadius+0(AX), SI
-	TESTQ         CX, CX
-	JZ            l1425
+l1441:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z1
+	VSUBPD      (BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     64(DX), Z1
+	VSUBPD      64(BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     128(DX), Z1
+	VSUBPD      128(BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1441
+	VXORPD      Z1, Z1, Z1
+	XORL        DI, DI
 
-l1426:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l1442:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z2
+	VSUBPD      (BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     64(DX), Z2
+	VSUBPD      64(BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     128(DX), Z2
+	VSUBPD      128(BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1442
+	VXORPD      Z2, Z2, Z2
+	XORL        DI, DI
 
-l1427:
-	VMOVUPD (R8)(R10*1), Z1
-	VMOVUPD Z1, (R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Z1
-	VMOVUPD Z1, 64(R9)(R10*1)
-	VMOVUPD 128(R8)(R10*1), Z1
-	VMOVUPD Z1, 128(R9)(R10*1)
-	ADDQ    $0x000000c0, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l1427
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l1428
+l1443:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z3
+	VSUBPD      (BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     64(DX), Z3
+	VSUBPD      64(BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     128(DX), Z3
+	VSUBPD      128(BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1443
+	VXORPD      Z3, Z3, Z3
+	XORL        DI, DI
 
-l1429:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l1429
+l1444:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z4
+	VSUBPD      (BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     64(DX), Z4
+	VSUBPD      64(BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     128(DX), Z4
+	VSUBPD      128(BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1444
+	VXORPD      Z4, Z4, Z4
+	XORL        DI, DI
 
-l1428:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l1426
+l1445:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z5
+	VSUBPD      (BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     64(DX), Z5
+	VSUBPD      64(BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     128(DX), Z5
+	VSUBPD      128(BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1445
+	VXORPD      Z5, Z5, Z5
+	XORL        DI, DI
 
-l1425:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l1446:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z6
+	VSUBPD      (BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     64(DX), Z6
+	VSUBPD      64(BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     128(DX), Z6
+	VSUBPD      128(BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1446
+	VXORPD      Z6, Z6, Z6
+	XORL        DI, DI
+
+l1447:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z7
+	VSUBPD      (BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     64(DX), Z7
+	VSUBPD      64(BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     128(DX), Z7
+	VSUBPD      128(BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1447
+	VXORPD      Z7, Z7, Z7
+	XORL        DI, DI
+
+l1448:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z8
+	VSUBPD      (BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     64(DX), Z8
+	VSUBPD      64(BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     128(DX), Z8
+	VSUBPD      128(BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $0x000000c0, DX
+	ADDQ        $0x000000c0, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1448
+	VSHUFF64X2  $0x44, Z2, Z0, Z8
+	VSHUFF64X2  $0xee, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x44, Z6, Z4, Z2
+	VSHUFF64X2  $0xee, Z6, Z4, Z4
+	VADDPD      Z2, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z0, Z2
+	VSHUFF64X2  $0xdd, Z4, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VSHUFF64X2  $0x44, Z3, Z1, Z2
+	VSHUFF64X2  $0xee, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFF64X2  $0x44, Z7, Z5, Z2
+	VSHUFF64X2  $0xee, Z7, Z5, Z3
+	VADDPD      Z2, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z2
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFPD     $0x00, Z1, Z0, Z2
+	VSHUFPD     $0xff, Z1, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VCVTPD2PS   Z0, Y0
+	VMOVUPS     Y0, (SI)
+	ADDQ        $0x20, SI
+	ADDQ        $0x08, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l1440
+
+l1439:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l1449
+
+l1450:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l1450
+
+l1449:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l1451
+
+l1452:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+
+l1453:
+	VMOVUPD (DI)(R11*1), Z1
+	VMOVUPD 64(DI)(R11*1), Z2
+	VMOVUPD 128(DI)(R11*1), Z3
+	VMOVUPD Z1, (R8)(R11*1)
+	VMOVUPD Z2, 64(R8)(R11*1)
+	VMOVUPD Z3, 128(R8)(R11*1)
+	ADDQ    $0x000000c0, R11
+	CMPQ    R11, frame_rowBytes+0(AX)
+	JB      l1453
+	CMPQ    R10, R9
+	JAE     l1454
+
+l1455:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l1455
+
+l1454:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l1452
+
+l1451:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX512x3(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
 TEXT ·resolveAVX512x3(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l1430
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1456
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1457
 
-l1431:
-	MOVQ       candidate_row+0(BX), SI
+l1458:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1458
+
+l1457:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1459
+
+l1460:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l1431
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1460
 
-l1430:
+l1459:
+l1456:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l1432
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l1461
 
-l1433:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Z0, Z0, Z0
-	XORL   R10, R10
+l1462:
+	MOVLQSX (BX)(DX*4), DI
+	SHLQ    $0x04, DI
+	ADDQ    frame_rows+0(AX), DI
+	MOVLQSX (CX)(DX*4), R8
+	IMUL3Q  $suspect__size, R8, R8
+	ADDQ    frame_suspects+0(AX), R8
+	MOVQ    row_a+0(DI), R9
+	MOVQ    suspect_point+0(R8), R10
+	VXORPD  Z0, Z0, Z0
+	XORL    R11, R11
 
-l1434:
-	VMOVUPD       (R9)(R10*1), Z1
-	VFMADD231PD   (R8)(R10*1), Z1, Z0
-	VMOVUPD       64(R9)(R10*1), Z1
-	VFMADD231PD   64(R8)(R10*1), Z1, Z0
-	VMOVUPD       128(R9)(R10*1), Z1
-	VFMADD231PD   128(R8)(R10*1), Z1, Z0
-	ADDQ          $0x000000c0, R10
-	CMPQ          R10, frame_rowBytes+0(AX)
-	JB            l1434
+l1463:
+	VMOVUPD       (R10)(R11*1), Z1
+	VFMADD231PD   (R9)(R11*1), Z1, Z0
+	VMOVUPD       64(R10)(R11*1), Z1
+	VFMADD231PD   64(R9)(R11*1), Z1, Z0
+	VMOVUPD       128(R10)(R11*1), Z1
+	VFMADD231PD   128(R9)(R11*1), Z1, Z0
+	ADDQ          $0x000000c0, R11
+	CMPQ          R11, frame_rowBytes+0(AX)
+	JB            l1463
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VMOVSD        suspect_value+0(DI), X0
-	VSUBSD        row_b+0(SI), X1, X1
+	VMOVSD        suspect_value+0(R8), X0
+	VSUBSD        row_b+0(DI), X1, X1
 	VUCOMISD      X0, X1
-	CMOVQLS       suspect_slope+0(DI), R8
-	MOVQ          R8, suspect_slope+0(DI)
+	CMOVQLS       suspect_slope+0(R8), R9
+	MOVQ          R9, suspect_slope+0(R8)
 	VMAXSD        X0, X1, X1
-	VMOVSD        X1, suspect_value+0(DI)
-	ADDQ          $0x10, BX
-	CMPQ          BX, DX
-	JB            l1433
+	VMOVSD        X1, suspect_value+0(R8)
+	ADDQ          $0x01, DX
+	CMPQ          DX, SI
+	JB            l1462
 
-l1432:
-	MOVQ         frame_suspects+0(AX), DX
+l1461:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1435
+	JE           l1464
 	VXORPD       Z0, Z0, Z0
 
-l1435:
-	CMPQ DX, CX
-	JAE  l1436
+l1464:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l1465
 
-l1437:
-	MOVQ   suspect_slope+0(DX), BX
+l1466:
+	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1438
+	JE     l1467
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l1439:
+l1468:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -21756,7 +23520,7 @@ l1439:
 	VFMADD231PD   128(BX)(SI*1), Z3, Z2
 	ADDQ          $0x000000c0, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1439
+	JB            l1468
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -21765,21 +23529,21 @@ l1439:
 	VADDSD        X2, X3, X3
 	MOVQ          frame_constants+0(AX), SI
 	VMAXSD        constantTable_shortest+0(SI), X3, X3
-	VMULSD        suspect_value+0(DX), X1, X1
+	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1438:
+l1467:
 	VBROADCASTSD X1, Z1
-	MOVQ         suspect_agent+0(DX), SI
+	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
 	IMULQ        frame_rowBytes+0(AX), R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1440:
+l1469:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -21790,8 +23554,8 @@ l1440:
 	VFNMADD231PD 128(R8)(R9*1), Z0, Z4
 	VFNMADD231PD 128(BX)(R9*1), Z1, Z4
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1442
-	MOVQ         suspect_agent+0(DX), R10
+	JNE          l1471
+	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z5
 	MOVQ         frame_constants+0(AX), R10
@@ -21800,21 +23564,21 @@ l1440:
 	VFMADD231PD  (DI)(R9*1), Z5, Z2
 	VFMADD231PD  64(DI)(R9*1), Z5, Z3
 	VFMADD231PD  128(DI)(R9*1), Z5, Z4
-	JMP          l1441
+	JMP          l1470
 
-l1442:
-l1441:
+l1471:
+l1470:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1440
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l1437
+	JB      l1469
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l1466
 
-l1436:
+l1465:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -21841,11 +23605,11 @@ TEXT ·evaluateAVX512x3(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l1443:
+l1472:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1445
+	JNE          l1474
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -21854,7 +23618,7 @@ l1443:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1446:
+l1475:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -21866,7 +23630,7 @@ l1446:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l1447:
+l1476:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -21884,7 +23648,7 @@ l1447:
 	VFMADD231PD   128(R9)(R13*1), Z7, Z6
 	ADDQ          $0x000000c0, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1447
+	JB            l1476
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -21913,7 +23677,7 @@ l1447:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1446
+	JB            l1475
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -21929,11 +23693,11 @@ l1447:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1444
+	JMP           l1473
 
-l1445:
+l1474:
 	CMPL    term_form+0(CX), $const_formSumAtOnce
-	JNE     l1448
+	JNE     l1477
 	MOVQ    term_base+0(CX), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -21942,7 +23706,7 @@ l1445:
 	VMOVUPD 64(SI), Z4
 	VMOVUPD 128(SI), Z5
 	CMPB    term_logistic+0(CX), $0x00
-	JE      l1450
+	JE      l1479
 	MOVQ    term_a+0(CX), SI
 	MOVQ    termFrame_spare+0(AX), DI
 	MOVQ    termFrame_constants+0(AX), R8
@@ -21951,7 +23715,7 @@ l1445:
 	VXORPD  Z6, Z6, Z6
 	MOVLQSX term_count+0(CX), R11
 
-l1451:
+l1480:
 	VXORPD           Z7, Z7, Z7
 	VXORPD           Z8, Z8, Z8
 	VXORPD           Z9, Z9, Z9
@@ -22055,7 +23819,7 @@ l1451:
 	VBROADCASTSD     term_weight+0(CX), Z13
 	VMULPD           Z13, Z10, Z10
 	CMPB             termFrame_valued+0(AX), $0x00
-	JE               l1452
+	JE               l1481
 	VADDPD           Z8, Z9, Z8
 	VDIVPD           Z8, Z11, Z8
 	VMULPD           Z8, Z8, Z9
@@ -22082,7 +23846,7 @@ l1451:
 	VFMADD231PD      Z13, Z8, Z7
 	VADDPD           Z7, Z6, Z6
 
-l1452:
+l1481:
 	VMOVUPD       Z10, (DI)
 	MOVQ          (SI)(R10*8), R12
 	VBROADCASTSD  (DI), Z7
@@ -22126,9 +23890,9 @@ l1452:
 	VFMADD231PD   128(R12), Z7, Z2
 	ADDQ          $0x08, R10
 	CMPQ          R10, R11
-	JB            l1451
+	JB            l1480
 	CMPB          termFrame_valued+0(AX), $0x00
-	JE            l1453
+	JE            l1482
 	VEXTRACTF64X4 $0x01, Z6, Y3
 	VADDPD        Y6, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X4
@@ -22139,19 +23903,19 @@ l1452:
 	VFMADD231SD   term_weight+0(CX), X3, X4
 	VMOVSD        X4, term_value+0(CX)
 
-l1453:
-	JMP l1449
+l1482:
+	JMP l1478
 
-l1450:
+l1479:
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1455
+	JE      l1484
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y6, Y6, Y6
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1456:
+l1485:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -22230,7 +23994,7 @@ l1456:
 	VFMADD231PD   Z30, Z7, Z2
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1456
+	JB            l1485
 	VEXTRACTF64X2 $0x01, Y6, X3
 	VADDPD        X6, X3, X3
 	VUNPCKHPD     X3, X3, X4
@@ -22238,16 +24002,16 @@ l1456:
 	VMOVSD        term_offset+0(CX), X3
 	VFMADD231SD   term_weight+0(CX), X4, X3
 	VMOVSD        X3, term_value+0(CX)
-	JMP           l1454
+	JMP           l1483
 
-l1455:
+l1484:
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y6, Y6, Y6
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1457:
+l1486:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -22323,21 +24087,21 @@ l1457:
 	VFMADD231PD   Z30, Z6, Z2
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1457
+	JB            l1486
 
-l1454:
-l1449:
+l1483:
+l1478:
 	MOVQ    term_factors+0(CX), SI
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
-	JMP     l1444
+	JMP     l1473
 
-l1448:
+l1477:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l1458
+	JNE     l1487
 	CMPQ    termFrame_rowBytes+0(AX), $0x000000c0
-	JNE     l1460
+	JNE     l1489
 	VMOVUPD (SI), Z0
 	VMOVUPD 64(SI), Z1
 	VMOVUPD 128(SI), Z2
@@ -22345,7 +24109,7 @@ l1448:
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1461:
+l1490:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -22384,15 +24148,15 @@ l1461:
 	VMOVUPD       Y3, (SI)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1461
-	JMP           l1459
+	JB            l1490
+	JMP           l1488
 
-l1460:
+l1489:
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1462:
+l1491:
 	MOVQ   term_a+0(CX), R10
 	MOVQ   (R10)(R8*8), R11
 	MOVQ   8(R10)(R8*8), R12
@@ -22404,7 +24168,7 @@ l1462:
 	VXORPD Z3, Z3, Z3
 	XORL   R14, R14
 
-l1463:
+l1492:
 	VMOVUPD       (SI)(R14*1), Z4
 	VFMADD231PD   (R11)(R14*1), Z4, Z0
 	VFMADD231PD   (R12)(R14*1), Z4, Z1
@@ -22422,7 +24186,7 @@ l1463:
 	VFMADD231PD   128(R10)(R14*1), Z4, Z3
 	ADDQ          $0x000000c0, R14
 	CMPQ          R14, termFrame_rowBytes+0(AX)
-	JB            l1463
+	JB            l1492
 	VSHUFF64X2    $0x44, Z2, Z0, Z4
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z4, Z0, Z0
@@ -22440,20 +24204,20 @@ l1463:
 	VMOVUPD       Y0, (DI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1462
+	JB            l1491
 
-l1459:
+l1488:
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1464
+	JNE     l1493
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1466
+	JE      l1495
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1467:
+l1496:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -22470,7 +24234,7 @@ l1467:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1467
+	JB            l1496
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -22478,15 +24242,15 @@ l1467:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1465
+	JMP           l1494
 
-l1466:
+l1495:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1468:
+l1497:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -22500,21 +24264,21 @@ l1468:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1468
+	JB           l1497
 
-l1465:
-l1464:
-	JMP l1444
+l1494:
+l1493:
+	JMP l1473
 
-l1458:
+l1487:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1469
+	JNE    l1498
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z0, Z0, Z0
 	XORL   R8, R8
 
-l1470:
+l1499:
 	VMOVUPD       (SI)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(SI)(R8*1), Z1
@@ -22523,7 +24287,7 @@ l1470:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1470
+	JB            l1499
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -22535,11 +24299,11 @@ l1470:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1444
+	JMP           l1473
 
-l1469:
+l1498:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1471
+	JNE          l1500
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -22552,11 +24316,11 @@ l1469:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l1472:
+l1501:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l1473:
+l1502:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X12
@@ -22570,16 +24334,16 @@ l1473:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l1473
+	JB          l1502
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l1474
+	JE          l1503
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l1474:
+l1503:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -22594,7 +24358,7 @@ l1474:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l1472
+	JB          l1501
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -22610,34 +24374,34 @@ l1474:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l1444
+	JMP         l1473
 
-l1471:
+l1500:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l1475
+	JNE     l1504
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1476:
+l1505:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l1476
+	JB      l1505
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1477
+	JNE     l1506
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1479
+	JE      l1508
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1480:
+l1509:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -22654,7 +24418,7 @@ l1480:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1480
+	JB            l1509
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -22662,15 +24426,15 @@ l1480:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1478
+	JMP           l1507
 
-l1479:
+l1508:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1481:
+l1510:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -22684,17 +24448,17 @@ l1481:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1481
+	JB           l1510
 
-l1478:
-l1477:
-	JMP l1444
+l1507:
+l1506:
+	JMP l1473
 
-l1475:
-l1444:
+l1504:
+l1473:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1443
+	JB   l1472
 	VZEROUPPER
 	RET
 
@@ -22713,39 +24477,39 @@ TEXT ·descendAVX512x3(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l1482:
+l1511:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
 
-l1483:
+l1512:
 	VMOVUPD (CX)(R8*1), Z1
 	VMOVUPD 64(CX)(R8*1), Z2
 	VMOVUPD 128(CX)(R8*1), Z3
 	MOVQ    SI, R9
 	CMPQ    R9, DI
-	JAE     l1484
+	JAE     l1513
 
-l1485:
+l1514:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1487
+	JNE     l1516
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z1
 	VMOVUPD 64(R10), Z2
 	VMOVUPD 128(R10), Z3
-	JMP     l1486
+	JMP     l1515
 
-l1487:
+l1516:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1488
+	JNE     l1517
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1489:
+l1518:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R13)(R8*1), Z4, Z1
@@ -22785,12 +24549,12 @@ l1489:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1489
-	JMP          l1486
+	JB           l1518
+	JMP          l1515
 
-l1488:
+l1517:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1490
+	JNE          l1519
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -22798,11 +24562,11 @@ l1488:
 	VFMADD231PD  (R10)(R8*1), Z4, Z1
 	VFMADD231PD  64(R10)(R8*1), Z4, Z2
 	VFMADD231PD  128(R10)(R8*1), Z4, Z3
-	JMP          l1486
+	JMP          l1515
 
-l1490:
+l1519:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1491
+	JNE          l1520
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -22810,11 +24574,11 @@ l1490:
 	VFMADD231PD  (R10)(R8*1), Z4, Z1
 	VFMADD231PD  64(R10)(R8*1), Z4, Z2
 	VFMADD231PD  128(R10)(R8*1), Z4, Z3
-	JMP          l1486
+	JMP          l1515
 
-l1491:
+l1520:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1492
+	JNE         l1521
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z4
@@ -22823,11 +24587,11 @@ l1491:
 	VFMADD231PD 64(R10)(R8*1), Z4, Z2
 	VMOVUPD     128(R11)(R8*1), Z4
 	VFMADD231PD 128(R10)(R8*1), Z4, Z3
-	JMP         l1486
+	JMP         l1515
 
-l1492:
+l1521:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1493
+	JNE         l1522
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z4
@@ -22836,15 +24600,15 @@ l1492:
 	VFMADD231PD 64(R10)(R8*1), Z4, Z2
 	VMOVUPD     128(R11)(R8*1), Z4
 	VFMADD231PD 128(R10)(R8*1), Z4, Z3
-	JMP         l1486
+	JMP         l1515
 
-l1493:
-l1486:
+l1522:
+l1515:
 	ADDQ $term__size, R9
 	CMPQ R9, DI
-	JB   l1485
+	JB   l1514
 
-l1484:
+l1513:
 	MOVQ         termFrame_points+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -22857,13 +24621,13 @@ l1484:
 	VMOVUPD      Z3, 128(R10)(R8*1)
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1483
+	JB           l1512
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
 	ADDQ         termFrame_rowBytes+0(AX), BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l1482
+	JB           l1511
 	VZEROUPPER
 	RET
 
@@ -22878,7 +24642,7 @@ TEXT ·penaliseAVX512x3(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1494:
+l1523:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -22887,76 +24651,76 @@ l1494:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l1495
+	JAE     l1524
 
-l1496:
+l1525:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l1497
+	JAE     l1526
 
-l1498:
+l1527:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l1498
+	JB     l1527
 
-l1497:
+l1526:
 	VUCOMISD X2, X1
-	JCC      l1499
+	JCC      l1528
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l1500
+	JPC      l1529
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l1500:
-l1499:
+l1529:
+l1528:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1496
+	JB   l1525
 
-l1495:
+l1524:
 	TESTQ   DI, DI
-	JZ      l1501
+	JZ      l1530
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l1503
+	JE      l1532
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1505
+	JE      l1534
 	XORL    R8, R8
 
-l1506:
+l1535:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l1507
+	JAE    l1536
 
-l1508:
+l1537:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1510
+	JNE     l1539
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z2
 	VMOVUPD 64(R10), Z3
 	VMOVUPD 128(R10), Z4
-	JMP     l1509
+	JMP     l1538
 
-l1510:
+l1539:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1511
+	JNE     l1540
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1512:
+l1541:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R13)(R8*1), Z5, Z2
@@ -22996,12 +24760,12 @@ l1512:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1512
-	JMP          l1509
+	JB           l1541
+	JMP          l1538
 
-l1511:
+l1540:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1513
+	JNE          l1542
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -23009,11 +24773,11 @@ l1511:
 	VFMADD231PD  (R10)(R8*1), Z5, Z2
 	VFMADD231PD  64(R10)(R8*1), Z5, Z3
 	VFMADD231PD  128(R10)(R8*1), Z5, Z4
-	JMP          l1509
+	JMP          l1538
 
-l1513:
+l1542:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1514
+	JNE          l1543
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -23021,11 +24785,11 @@ l1513:
 	VFMADD231PD  (R10)(R8*1), Z5, Z2
 	VFMADD231PD  64(R10)(R8*1), Z5, Z3
 	VFMADD231PD  128(R10)(R8*1), Z5, Z4
-	JMP          l1509
+	JMP          l1538
 
-l1514:
+l1543:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1515
+	JNE         l1544
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -23034,11 +24798,11 @@ l1514:
 	VFMADD231PD 64(R10)(R8*1), Z5, Z3
 	VMOVUPD     128(R11)(R8*1), Z5
 	VFMADD231PD 128(R10)(R8*1), Z5, Z4
-	JMP         l1509
+	JMP         l1538
 
-l1515:
+l1544:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1516
+	JNE         l1545
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -23047,27 +24811,27 @@ l1515:
 	VFMADD231PD 64(R10)(R8*1), Z5, Z3
 	VMOVUPD     128(R11)(R8*1), Z5
 	VFMADD231PD 128(R10)(R8*1), Z5, Z4
-	JMP         l1509
+	JMP         l1538
 
-l1516:
-l1509:
+l1545:
+l1538:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l1508
+	JB   l1537
 
-l1507:
+l1536:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z2, (R9)(R8*1)
 	VMOVUPD Z3, 64(R9)(R8*1)
 	VMOVUPD Z4, 128(R9)(R8*1)
 	ADDQ    $0x000000c0, R8
 	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l1506
+	JB      l1535
 	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 
-l1517:
+l1546:
 	VMOVUPD       (BX)(DI*1), Z3
 	VFMADD231PD   (BX)(DI*1), Z3, Z2
 	VMOVUPD       64(BX)(DI*1), Z3
@@ -23076,7 +24840,7 @@ l1517:
 	VFMADD231PD   128(BX)(DI*1), Z3, Z2
 	ADDQ          $0x000000c0, DI
 	CMPQ          DI, termFrame_rowBytes+0(AX)
-	JB            l1517
+	JB            l1546
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -23090,7 +24854,7 @@ l1517:
 	VBROADCASTSD  X0, Z0
 	XORL          DI, DI
 
-l1518:
+l1547:
 	VMOVUPD      (BX)(DI*1), Z1
 	VMOVUPD      64(BX)(DI*1), Z2
 	VMOVUPD      128(BX)(DI*1), Z3
@@ -23104,39 +24868,39 @@ l1518:
 	VMOVUPD      Z3, 128(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1518
-	JMP          l1504
+	JB           l1547
+	JMP          l1533
 
-l1505:
+l1534:
 	VBROADCASTSD X0, Z0
 	XORL         R8, R8
 
-l1519:
+l1548:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l1520
+	JAE    l1549
 
-l1521:
+l1550:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1523
+	JNE     l1552
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z1
 	VMOVUPD 64(R10), Z2
 	VMOVUPD 128(R10), Z3
-	JMP     l1522
+	JMP     l1551
 
-l1523:
+l1552:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1524
+	JNE     l1553
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1525:
+l1554:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R13)(R8*1), Z4, Z1
@@ -23176,12 +24940,12 @@ l1525:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1525
-	JMP          l1522
+	JB           l1554
+	JMP          l1551
 
-l1524:
+l1553:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1526
+	JNE          l1555
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -23189,11 +24953,11 @@ l1524:
 	VFMADD231PD  (R10)(R8*1), Z4, Z1
 	VFMADD231PD  64(R10)(R8*1), Z4, Z2
 	VFMADD231PD  128(R10)(R8*1), Z4, Z3
-	JMP          l1522
+	JMP          l1551
 
-l1526:
+l1555:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1527
+	JNE          l1556
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -23201,11 +24965,11 @@ l1526:
 	VFMADD231PD  (R10)(R8*1), Z4, Z1
 	VFMADD231PD  64(R10)(R8*1), Z4, Z2
 	VFMADD231PD  128(R10)(R8*1), Z4, Z3
-	JMP          l1522
+	JMP          l1551
 
-l1527:
+l1556:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1528
+	JNE         l1557
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z4
@@ -23214,11 +24978,11 @@ l1527:
 	VFMADD231PD 64(R10)(R8*1), Z4, Z2
 	VMOVUPD     128(R11)(R8*1), Z4
 	VFMADD231PD 128(R10)(R8*1), Z4, Z3
-	JMP         l1522
+	JMP         l1551
 
-l1528:
+l1557:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1529
+	JNE         l1558
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z4
@@ -23227,15 +24991,15 @@ l1528:
 	VFMADD231PD 64(R10)(R8*1), Z4, Z2
 	VMOVUPD     128(R11)(R8*1), Z4
 	VFMADD231PD 128(R10)(R8*1), Z4, Z3
-	JMP         l1522
+	JMP         l1551
 
-l1529:
-l1522:
+l1558:
+l1551:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l1521
+	JB   l1550
 
-l1520:
+l1549:
 	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         DX, R9
 	VFNMADD213PD (R9)(R8*1), Z0, Z1
@@ -23246,12 +25010,12 @@ l1520:
 	VMOVUPD      Z3, 128(R9)(R8*1)
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1519
+	JB           l1548
 
-l1504:
-	JMP l1502
+l1533:
+	JMP l1531
 
-l1503:
+l1532:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -23261,11 +25025,11 @@ l1503:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1530
+	JE     l1559
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l1530:
+l1559:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -23274,505 +25038,513 @@ l1530:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l1531
+	JAE    l1560
 
-l1532:
+l1561:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l1532
+	JB           l1561
 
+l1560:
 l1531:
-l1502:
-l1501:
+l1530:
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1494
+	JB   l1523
 	VZEROUPPER
 	RET
 
 // func mixAVX512x4(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·mixAVX512x4(SB), NOSPLIT, $0-8
+TEXT ·mixAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1534
+	JNE  l1563
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1536
+	JE   l1565
 	XORL CX, CX
 
-l1537:
+l1566:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
 
-l1538:
+l1567:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD (R9)(DX*8), Z4
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l1539
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1568
 
-l1540:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R11
+l1569:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
 	PREFETCHT0  128(BX)(R11*8)
 	PREFETCHT0  192(BX)(R11*8)
-	MOVLQSX     (R8)(DI*4), R11
+	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
 	VFMADD231PD 128(BX)(R11*8), Z4, Z2
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l1540
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1569
 
-l1539:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
+l1568:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1538
+	JB      l1567
+	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1537
-	JMP     l1535
-
-l1536:
-	XORL CX, CX
-
-l1541:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1542:
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD (R9)(DX*8), Z4
-	MOVQ         frame_start+0(AX), R10
-	MOVLQSX      4(R10)(DX*4), R10
-	CMPQ         DI, R10
-	JAE          l1543
-
-l1544:
-	MOVLQSX     (R8)(DI*4), R11
-	VFMADD231PD (BX)(R11*8), Z4, Z0
-	VFMADD231PD 64(BX)(R11*8), Z4, Z1
-	VFMADD231PD 128(BX)(R11*8), Z4, Z2
-	VFMADD231PD 192(BX)(R11*8), Z4, Z3
-	ADDQ        $0x01, DI
-	CMPQ        DI, R10
-	JB          l1544
-
-l1543:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1542
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1541
-
-l1535:
-	JMP l1533
-
-l1534:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1545
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1547
-	XORL CX, CX
-
-l1548:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1549:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1550
-
-l1551:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
-	PREFETCHT0   192(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R11*8), Z4, Z0
-	VFMADD231PD  64(BX)(R11*8), Z4, Z1
-	VFMADD231PD  128(BX)(R11*8), Z4, Z2
-	VFMADD231PD  192(BX)(R11*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1551
-
-l1550:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1549
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1548
-	JMP     l1546
-
-l1547:
-	XORL CX, CX
-
-l1552:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1553:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1554
-
-l1555:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
-	VFMADD231PD  (BX)(R11*8), Z4, Z0
-	VFMADD231PD  64(BX)(R11*8), Z4, Z1
-	VFMADD231PD  128(BX)(R11*8), Z4, Z2
-	VFMADD231PD  192(BX)(R11*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1555
-
-l1554:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1553
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1552
-
-l1546:
-	JMP l1533
-
-l1545:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1556
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1558
-	XORL CX, CX
-
-l1559:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1560:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD 128(BX)(R10*1), Z2
-	VMOVUPD 192(BX)(R10*1), Z3
-	VMOVUPD (BX)(R10*1), Z4
-	VMOVUPD 64(BX)(R10*1), Z5
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l1561
-
-l1562:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	PREFETCHT0   128(BX)(R12*8)
-	PREFETCHT0   192(BX)(R12*8)
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z6
-	VMOVUPD      (BX)(R12*8), Z7
-	VSUBPD       Z4, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      64(BX)(R12*8), Z7
-	VSUBPD       Z5, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z1
-	VMOVUPD      128(BX)(R12*8), Z7
-	VSUBPD       128(BX)(R10*1), Z7, Z7
-	VFMADD231PD  Z7, Z6, Z2
-	VMOVUPD      192(BX)(R12*8), Z7
-	VSUBPD       192(BX)(R10*1), Z7, Z7
-	VFMADD231PD  Z7, Z6, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l1562
-
-l1561:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1560
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1559
-	JMP     l1557
-
-l1558:
-	XORL CX, CX
-
-l1563:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-
-l1564:
-	MOVQ    DX, R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD 64(BX)(R10*1), Z1
-	VMOVUPD 128(BX)(R10*1), Z2
-	VMOVUPD 192(BX)(R10*1), Z3
-	VMOVUPD (BX)(R10*1), Z4
-	VMOVUPD 64(BX)(R10*1), Z5
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l1565
-
-l1566:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z6
-	VMOVUPD      (BX)(R12*8), Z7
-	VSUBPD       Z4, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      64(BX)(R12*8), Z7
-	VSUBPD       Z5, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z1
-	VMOVUPD      128(BX)(R12*8), Z7
-	VSUBPD       128(BX)(R10*1), Z7, Z7
-	VFMADD231PD  Z7, Z6, Z2
-	VMOVUPD      192(BX)(R12*8), Z7
-	VSUBPD       192(BX)(R10*1), Z7, Z7
-	VFMADD231PD  Z7, Z6, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l1566
+	JB      l1566
+	JMP     l1564
 
 l1565:
-	MOVQ    frame_points+0(AX), R10
-	VMOVUPD Z0, (R10)(SI*1)
-	VMOVUPD Z1, 64(R10)(SI*1)
-	VMOVUPD Z2, 128(R10)(SI*1)
-	VMOVUPD Z3, 192(R10)(SI*1)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1564
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1563
-
-l1557:
-	JMP l1533
-
-l1556:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1567
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1569
 	XORL CX, CX
 
 l1570:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 8(SP)
 
 l1571:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1572
+
+l1573:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z4, Z0
+	VFMADD231PD 64(BX)(R11*8), Z4, Z1
+	VFMADD231PD 128(BX)(R11*8), Z4, Z2
+	VFMADD231PD 192(BX)(R11*8), Z4, Z3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1573
+
+l1572:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1571
+	MOVQ    8(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1570
+
+l1564:
+	JMP l1562
+
+l1563:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1574
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1576
+	XORL CX, CX
+
+l1577:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
+
+l1578:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1572
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1579
 
-l1573:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R11
+l1580:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
 	PREFETCHT0   128(BX)(R11*8)
 	PREFETCHT0   192(BX)(R11*8)
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
 	VFMADD231PD  64(BX)(R11*8), Z4, Z1
 	VFMADD231PD  128(BX)(R11*8), Z4, Z2
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1573
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1580
 
-l1572:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z4
-	VDIVPD       Z4, Z0, Z0
-	VDIVPD       Z4, Z1, Z1
-	VDIVPD       Z4, Z2, Z2
-	VDIVPD       Z4, Z3, Z3
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	VMOVUPD      Z2, 128(R10)(SI*1)
-	VMOVUPD      Z3, 192(R10)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1571
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1570
-	JMP          l1568
+l1579:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1578
+	MOVQ    16(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1577
+	JMP     l1575
 
-l1569:
+l1576:
 	XORL CX, CX
 
-l1574:
+l1581:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
-	MOVQ    CX, SI
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
 	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 24(SP)
 
-l1575:
+l1582:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
-	MOVQ    frame_start+0(AX), R10
-	MOVLQSX 4(R10)(DX*4), R10
-	CMPQ    DI, R10
-	JAE     l1576
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1583
 
-l1577:
-	MOVLQSX      (R8)(DI*4), R11
-	VBROADCASTSD (R9)(DI*8), Z4
+l1584:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
 	VFMADD231PD  64(BX)(R11*8), Z4, Z1
 	VFMADD231PD  128(BX)(R11*8), Z4, Z2
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
-	ADDQ         $0x01, DI
-	CMPQ         DI, R10
-	JB           l1577
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1584
 
-l1576:
-	MOVQ         frame_masses+0(AX), R10
-	VBROADCASTSD (R10)(DX*8), Z4
+l1583:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1582
+	MOVQ    24(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1581
+
+l1575:
+	JMP l1562
+
+l1574:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1585
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1587
+	XORL CX, CX
+
+l1588:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l1589:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD 192(BX)(CX*1), Z3
+	VMOVUPD (BX)(CX*1), Z4
+	VMOVUPD 64(BX)(CX*1), Z5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l1590
+
+l1591:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	PREFETCHT0   128(BX)(R12*8)
+	PREFETCHT0   192(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z6
+	VMOVUPD      (BX)(R12*8), Z7
+	VSUBPD       Z4, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      64(BX)(R12*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z1
+	VMOVUPD      128(BX)(R12*8), Z7
+	VSUBPD       128(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z2
+	VMOVUPD      192(BX)(R12*8), Z7
+	VSUBPD       192(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l1591
+
+l1590:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1589
+	MOVQ    32(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1588
+	JMP     l1586
+
+l1587:
+	XORL CX, CX
+
+l1592:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l1593:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD 192(BX)(CX*1), Z3
+	VMOVUPD (BX)(CX*1), Z4
+	VMOVUPD 64(BX)(CX*1), Z5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l1594
+
+l1595:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z6
+	VMOVUPD      (BX)(R12*8), Z7
+	VSUBPD       Z4, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      64(BX)(R12*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z1
+	VMOVUPD      128(BX)(R12*8), Z7
+	VSUBPD       128(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z2
+	VMOVUPD      192(BX)(R12*8), Z7
+	VSUBPD       192(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l1595
+
+l1594:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1593
+	MOVQ    40(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1592
+
+l1586:
+	JMP l1562
+
+l1585:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1596
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1598
+	XORL CX, CX
+
+l1599:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1600:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1601
+
+l1602:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	PREFETCHT0   192(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R11*8), Z4, Z0
+	VFMADD231PD  64(BX)(R11*8), Z4, Z1
+	VFMADD231PD  128(BX)(R11*8), Z4, Z2
+	VFMADD231PD  192(BX)(R11*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1602
+
+l1601:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
 	VDIVPD       Z4, Z1, Z1
 	VDIVPD       Z4, Z2, Z2
 	VDIVPD       Z4, Z3, Z3
-	MOVQ         frame_points+0(AX), R10
-	VMOVUPD      Z0, (R10)(SI*1)
-	VMOVUPD      Z1, 64(R10)(SI*1)
-	VMOVUPD      Z2, 128(R10)(SI*1)
-	VMOVUPD      Z3, 192(R10)(SI*1)
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	VMOVUPD      Z3, 192(SI)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1575
+	JB           l1600
+	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1574
+	JB           l1599
+	JMP          l1597
 
-l1568:
-	JMP l1533
+l1598:
+	XORL CX, CX
 
-l1567:
-l1533:
+l1603:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l1604:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1605
+
+l1606:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R11*8), Z4, Z0
+	VFMADD231PD  64(BX)(R11*8), Z4, Z1
+	VFMADD231PD  128(BX)(R11*8), Z4, Z2
+	VFMADD231PD  192(BX)(R11*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1606
+
+l1605:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z4
+	VDIVPD       Z4, Z0, Z0
+	VDIVPD       Z4, Z1, Z1
+	VDIVPD       Z4, Z2, Z2
+	VDIVPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	VMOVUPD      Z3, 192(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1604
+	MOVQ         56(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1603
+
+l1597:
+	JMP l1562
+
+l1596:
+l1562:
 	VZEROUPPER
 	RET
 
@@ -23782,7 +25554,7 @@ TEXT ·mixDenseAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1578:
+l1607:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -23823,7 +25595,7 @@ l1578:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1579:
+l1608:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -23861,7 +25633,7 @@ l1579:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1579
+	JB           l1608
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -23896,12 +25668,12 @@ l1579:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1578
+	JB           l1607
 	VZEROUPPER
 	RET
 
 // func residualsAVX512x4(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
@@ -23913,12 +25685,17 @@ TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l1580:
-	MOVQ   row_a+0(DX), DI
-	VXORPD Z0, Z0, Z0
-	XORL   R8, R8
+l1609:
+	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	PREFETCHT0 192(DI)
+	MOVQ       row_a+0(DX), DI
+	VXORPD     Z0, Z0, Z0
+	XORL       R8, R8
 
-l1581:
+l1610:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -23929,7 +25706,7 @@ l1581:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1581
+	JB            l1610
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -23941,7 +25718,7 @@ l1581:
 	ADDQ          $0x08, SI
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1580
+	JB            l1609
 	VZEROUPPER
 	RET
 
@@ -23951,7 +25728,7 @@ TEXT ·directAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1582:
+l1611:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -23967,83 +25744,82 @@ l1582:
 	MOVQ         frame_next+0(AX), BX
 	MOVQ         frame_cost+0(AX), SI
 	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), DI
-	MOVQ         frame_column+0(AX), R8
-	MOVQ         frame_weight+0(AX), R9
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
 
-l1583:
-	MOVQ    frame_x+0(AX), R10
+l1612:
+	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
-	MOVQ    frame_start+0(AX), R11
-	MOVLQSX 4(R11)(DX*4), R11
-	CMPQ    DI, R11
-	JAE     l1584
+	MOVLQSX 4(DI)(DX*4), R12
+	CMPQ    R8, R12
+	JAE     l1613
 
-l1585:
-	MOVLQSX      (R8)(DI*4), R12
-	VBROADCASTSD (R9)(DI*8), Z5
-	VFMADD231PD  (R10)(R12*8), Z5, Z1
-	VFMADD231PD  64(R10)(R12*8), Z5, Z2
-	VFMADD231PD  128(R10)(R12*8), Z5, Z3
-	VFMADD231PD  192(R10)(R12*8), Z5, Z4
-	ADDQ         $0x01, DI
-	CMPQ         DI, R11
-	JB           l1585
+l1614:
+	MOVLQSX      (R9)(R8*4), R13
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (R11)(R13*8), Z5, Z1
+	VFMADD231PD  64(R11)(R13*8), Z5, Z2
+	VFMADD231PD  128(R11)(R13*8), Z5, Z3
+	VFMADD231PD  192(R11)(R13*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, R12
+	JB           l1614
 
-l1584:
+l1613:
 	VMOVSD  frame_c+0(AX), X5
-	XORL    R10, R10
-	MOVQ    frame_rowStart+0(AX), R11
-	MOVLQSX (R11)(DX*4), R12
-	MOVLQSX 4(R11)(DX*4), R11
+	XORL    R11, R11
+	MOVQ    frame_rowStart+0(AX), R12
+	MOVLQSX (R12)(DX*4), R13
+	MOVLQSX 4(R12)(DX*4), R12
+	SHLQ    $0x04, R13
+	ADDQ    frame_rows+0(AX), R13
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
-	SHLQ    $0x04, R11
-	ADDQ    frame_rows+0(AX), R11
-	CMPQ    R12, R11
-	JAE     l1586
+	CMPQ    R13, R12
+	JAE     l1615
 
-l1587:
-	MOVQ          row_a+0(R12), R13
+l1616:
+	MOVQ          row_a+0(R13), R14
 	VXORPD        Z6, Z6, Z6
-	VFMADD231PD   (R13), Z1, Z6
-	VFMADD231PD   64(R13), Z2, Z6
-	VFMADD231PD   128(R13), Z3, Z6
-	VFMADD231PD   192(R13), Z4, Z6
+	VFMADD231PD   (R14), Z1, Z6
+	VFMADD231PD   64(R14), Z2, Z6
+	VFMADD231PD   128(R14), Z3, Z6
+	VFMADD231PD   192(R14), Z4, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
 	VADDPD        Y6, Y7, Y7
 	VEXTRACTF64X2 $0x01, Y7, X6
 	VADDPD        X7, X6, X6
 	VUNPCKHPD     X6, X6, X7
 	VADDSD        X6, X7, X7
-	VSUBSD        row_b+0(R12), X7, X7
+	VSUBSD        row_b+0(R13), X7, X7
 	VUCOMISD      X5, X7
-	JBE           l1588
+	JBE           l1617
 	VMOVAPD       X7, X5
-	MOVQ          R13, R10
+	MOVQ          R14, R11
 
-l1588:
-	ADDQ $0x10, R12
-	CMPQ R12, R11
-	JB   l1587
+l1617:
+	ADDQ $0x10, R13
+	CMPQ R13, R12
+	JB   l1616
 
-l1586:
+l1615:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	VFNMADD231PD 192(SI), Z0, Z4
-	TESTQ        R10, R10
-	JZ           l1589
+	TESTQ        R11, R11
+	JZ           l1618
 	VBROADCASTSD frame_b+0(AX), Z5
-	VFNMADD231PD (R10), Z5, Z1
-	VFNMADD231PD 64(R10), Z5, Z2
-	VFNMADD231PD 128(R10), Z5, Z3
-	VFNMADD231PD 192(R10), Z5, Z4
+	VFNMADD231PD (R11), Z5, Z1
+	VFNMADD231PD 64(R11), Z5, Z2
+	VFNMADD231PD 128(R11), Z5, Z3
+	VFNMADD231PD 192(R11), Z5, Z4
 
-l1589:
+l1618:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -24052,732 +25828,1109 @@ l1589:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1583
+	JB      l1612
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1582
+	JB      l1611
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x4(f *byte)
-// Requires: AVX, AVX512DQ, AVX512F, BMI, BMI2, MMX+
-TEXT ·screenedAVX512x4(SB), NOSPLIT, $0-8
-	MOVQ    f+0(FP), AX
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1590
-	MOVQ    frame_rowStart+0(AX), CX
-	MOVQ    frame_rowRadius+0(AX), DX
-	MOVQ    frame_hi+0(AX), BX
-	MOVQ    frame_lo+0(AX), SI
-	MOVLQSX (CX)(SI*4), SI
-	MOVLQSX (CX)(BX*4), DI
-	CMPQ    SI, DI
-	JAE     l1591
-
-l1592:
-	PREFETCHT0 (DX)(SI*4)
-	ADDQ       $0x10, SI
-	CMPQ       SI, DI
-	JB         l1592
-
-l1591:
-	PREFETCHT0 64(CX)(BX*4)
-	PREFETCHT0 128(CX)(BX*4)
-	PREFETCHT0 192(CX)(BX*4)
-	PREFETCHT0 256(CX)(BX*4)
-
-l1590:
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1594
-	CMPB         frame_prefetch+0(AX), $0x00
-	JE           l1596
-	XORL         CX, CX
-
-l1597:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1598:
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VBROADCASTSD (R9)(DX*8), Z6
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l1599
-
-l1600:
-	MOVLQSX     4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0  (BX)(R14*8)
-	PREFETCHT0  64(BX)(R14*8)
-	PREFETCHT0  128(BX)(R14*8)
-	PREFETCHT0  192(BX)(R14*8)
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z6, Z2
-	VFMADD231PD 64(BX)(R14*8), Z6, Z3
-	VFMADD231PD 128(BX)(R14*8), Z6, Z4
-	VFMADD231PD 192(BX)(R14*8), Z6, Z5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l1600
-
-l1599:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1598
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1597
-	JMP          l1595
-
-l1596:
-	XORL CX, CX
-
-l1601:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1602:
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VBROADCASTSD (R9)(DX*8), Z6
-	MOVQ         frame_start+0(AX), R13
-	MOVLQSX      4(R13)(DX*4), R13
-	CMPQ         DI, R13
-	JAE          l1603
-
-l1604:
-	MOVLQSX     (R8)(DI*4), R14
-	VFMADD231PD (BX)(R14*8), Z6, Z2
-	VFMADD231PD 64(BX)(R14*8), Z6, Z3
-	VFMADD231PD 128(BX)(R14*8), Z6, Z4
-	VFMADD231PD 192(BX)(R14*8), Z6, Z5
-	ADDQ        $0x01, DI
-	CMPQ        DI, R13
-	JB          l1604
-
-l1603:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1602
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1601
-
-l1595:
-	JMP l1593
-
-l1594:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1605
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
+TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
+	MOVQ f+0(FP), AX
+	CMPB frame_stepWhileMixing+0(AX), $0x00
+	JE   l1620
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1607
-	XORL CX, CX
-
-l1608:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1609:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1610
-
-l1611:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	PREFETCHT0   192(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VFMADD231PD  (BX)(R14*8), Z6, Z2
-	VFMADD231PD  64(BX)(R14*8), Z6, Z3
-	VFMADD231PD  128(BX)(R14*8), Z6, Z4
-	VFMADD231PD  192(BX)(R14*8), Z6, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1611
-
-l1610:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1609
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1608
-	JMP          l1606
-
-l1607:
-	XORL CX, CX
-
-l1612:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1613:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1614
-
-l1615:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VFMADD231PD  (BX)(R14*8), Z6, Z2
-	VFMADD231PD  64(BX)(R14*8), Z6, Z3
-	VFMADD231PD  128(BX)(R14*8), Z6, Z4
-	VFMADD231PD  192(BX)(R14*8), Z6, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1615
-
-l1614:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1613
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1612
-
-l1606:
-	JMP l1593
-
-l1605:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1616
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1618
-	XORL CX, CX
-
-l1619:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1620:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD 128(BX)(R13*1), Z4
-	VMOVUPD 192(BX)(R13*1), Z5
-	VMOVUPD (BX)(R13*1), Z6
-	VMOVUPD 64(BX)(R13*1), Z7
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l1621
-
-l1622:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	PREFETCHT0   64(BX)(R15*8)
-	PREFETCHT0   128(BX)(R15*8)
-	PREFETCHT0   192(BX)(R15*8)
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z8
-	VMOVUPD      (BX)(R15*8), Z9
-	VSUBPD       Z6, Z9, Z9
-	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      64(BX)(R15*8), Z9
-	VSUBPD       Z7, Z9, Z9
-	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD      128(BX)(R15*8), Z9
-	VSUBPD       128(BX)(R13*1), Z9, Z9
-	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD      192(BX)(R15*8), Z9
-	VSUBPD       192(BX)(R13*1), Z9, Z9
-	VFMADD231PD  Z9, Z8, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l1622
-
-l1621:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1620
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1619
-	JMP          l1617
-
-l1618:
-	XORL CX, CX
+	JE   l1621
+	MOVQ frame_lo+0(AX), CX
+	MOVQ frame_hi+0(AX), DX
+	MOVQ frame_rowStart+0(AX), BX
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1622
 
 l1623:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1623
 
-l1624:
-	MOVQ    DX, R13
-	IMULQ   frame_rowBytes+0(AX), R13
-	VMOVUPD (BX)(R13*1), Z2
-	VMOVUPD 64(BX)(R13*1), Z3
-	VMOVUPD 128(BX)(R13*1), Z4
-	VMOVUPD 192(BX)(R13*1), Z5
-	VMOVUPD (BX)(R13*1), Z6
-	VMOVUPD 64(BX)(R13*1), Z7
-	MOVQ    frame_start+0(AX), R14
-	MOVLQSX 4(R14)(DX*4), R14
-	CMPQ    DI, R14
-	JAE     l1625
-
-l1626:
-	MOVLQSX      (R8)(DI*4), R15
-	VBROADCASTSD (R9)(DI*8), Z8
-	VMOVUPD      (BX)(R15*8), Z9
-	VSUBPD       Z6, Z9, Z9
-	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      64(BX)(R15*8), Z9
-	VSUBPD       Z7, Z9, Z9
-	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD      128(BX)(R15*8), Z9
-	VSUBPD       128(BX)(R13*1), Z9, Z9
-	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD      192(BX)(R15*8), Z9
-	VSUBPD       192(BX)(R13*1), Z9, Z9
-	VFMADD231PD  Z9, Z8, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R14
-	JB           l1626
+l1622:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1624
 
 l1625:
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1624
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1623
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1625
 
-l1617:
-	JMP l1593
+l1624:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1626
 
-l1616:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1627
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1629
-	XORL CX, CX
+l1627:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1627
 
-l1630:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
-
-l1631:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1632
-
-l1633:
-	MOVLQSX      4*const_prefetchDistance+0(R8)(DI*4), R14
-	PREFETCHT0   (BX)(R14*8)
-	PREFETCHT0   64(BX)(R14*8)
-	PREFETCHT0   128(BX)(R14*8)
-	PREFETCHT0   192(BX)(R14*8)
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VFMADD231PD  (BX)(R14*8), Z6, Z2
-	VFMADD231PD  64(BX)(R14*8), Z6, Z3
-	VFMADD231PD  128(BX)(R14*8), Z6, Z4
-	VFMADD231PD  192(BX)(R14*8), Z6, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1633
-
-l1632:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z6
-	VDIVPD       Z6, Z2, Z2
-	VDIVPD       Z6, Z3, Z3
-	VDIVPD       Z6, Z4, Z4
-	VDIVPD       Z6, Z5, Z5
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	PREFETCHT0   1024(R12)(R13*8)
-	PREFETCHT0   1088(R12)(R13*8)
-	PREFETCHT0   1152(R12)(R13*8)
-	PREFETCHT0   1216(R12)(R13*8)
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z6
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z7
-	VSUBPD       Z7, Z6, Z6
-	VFMADD231PD  (R14)(SI*1), Z6, Z2
-	VFMADD231PD  64(R14)(SI*1), Z6, Z3
-	VFMADD231PD  128(R14)(SI*1), Z6, Z4
-	VFMADD231PD  192(R14)(SI*1), Z6, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1631
-	ADDQ         $0x00000100, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1630
-	JMP          l1628
+l1626:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1628
 
 l1629:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1629
+
+l1628:
+	MOVLQSX (BX)(CX*4), CX
+	MOVLQSX (BX)(DX*4), DX
+	SUBQ    CX, DX
+	MOVQ    frame_rowRadius+0(AX), BX
+	LEAQ    (BX)(CX*4), CX
+	LEAQ    (CX)(DX*4), CX
+	XORL    BX, BX
+	CMPQ    BX, DX
+	JAE     l1630
+
+l1631:
+	PREFETCHT0 (CX)(BX*4)
+	ADDQ       $0x10, BX
+	CMPQ       BX, DX
+	JB         l1631
+
+l1630:
+l1621:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1633
 	XORL CX, CX
 
 l1634:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), DI
-	MOVQ    frame_column+0(AX), R8
-	MOVQ    frame_weight+0(AX), R9
-	MOVQ    frame_lo+0(AX), R10
-	IMULQ   frame_rowBytes+0(AX), R10
-	ADDQ    frame_cost+0(AX), R10
-	MOVQ    frame_lo+0(AX), R11
-	IMULQ   frame_rowBytes+0(AX), R11
-	ADDQ    frame_next+0(AX), R11
-	MOVQ    frame_slopes+0(AX), R12
-	ADDQ    CX, R12
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, (SP)
 
 l1635:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	MOVQ    frame_start+0(AX), R13
-	MOVLQSX 4(R13)(DX*4), R13
-	CMPQ    DI, R13
-	JAE     l1636
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VBROADCASTSD (R10)(DX*8), Z6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1636
 
 l1637:
-	MOVLQSX      (R8)(DI*4), R14
-	VBROADCASTSD (R9)(DI*8), Z6
-	VFMADD231PD  (BX)(R14*8), Z6, Z2
-	VFMADD231PD  64(BX)(R14*8), Z6, Z3
-	VFMADD231PD  128(BX)(R14*8), Z6, Z4
-	VFMADD231PD  192(BX)(R14*8), Z6, Z5
-	ADDQ         $0x01, DI
-	CMPQ         DI, R13
-	JB           l1637
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0  (BX)(R15*8)
+	PREFETCHT0  64(BX)(R15*8)
+	PREFETCHT0  128(BX)(R15*8)
+	PREFETCHT0  192(BX)(R15*8)
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z6, Z2
+	VFMADD231PD 64(BX)(R15*8), Z6, Z3
+	VFMADD231PD 128(BX)(R15*8), Z6, Z4
+	VFMADD231PD 192(BX)(R15*8), Z6, Z5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1637
 
 l1636:
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z6
-	VDIVPD       Z6, Z2, Z2
-	VDIVPD       Z6, Z3, Z3
-	VDIVPD       Z6, Z4, Z4
-	VDIVPD       Z6, Z5, Z5
-	MOVQ         frame_settled+0(AX), R13
-	MOVLQSX      (R13)(DX*4), R13
-	MOVQ         frame_points+0(AX), R14
-	VMOVUPD      Z2, (R14)(SI*1)
-	VMOVUPD      Z3, 64(R14)(SI*1)
-	VMOVUPD      Z4, 128(R14)(SI*1)
-	VMOVUPD      Z5, 192(R14)(SI*1)
-	VFNMADD231PD (R10)(SI*1), Z0, Z2
-	VFNMADD231PD (R12)(R13*8), Z1, Z2
-	VFNMADD231PD 64(R10)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R12)(R13*8), Z1, Z3
-	VFNMADD231PD 128(R10)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R12)(R13*8), Z1, Z4
-	VFNMADD231PD 192(R10)(SI*1), Z0, Z5
-	VFNMADD231PD 192(R12)(R13*8), Z1, Z5
-	MOVQ         frame_masses+0(AX), R13
-	VBROADCASTSD (R13)(DX*8), Z6
-	MOVQ         frame_constants+0(AX), R13
-	VBROADCASTSD constantTable_one+0(R13), Z7
-	VSUBPD       Z7, Z6, Z6
-	VFMADD231PD  (R14)(SI*1), Z6, Z2
-	VFMADD231PD  64(R14)(SI*1), Z6, Z3
-	VFMADD231PD  128(R14)(SI*1), Z6, Z4
-	VFMADD231PD  192(R14)(SI*1), Z6, Z5
-	VMOVUPD      Z2, (R11)(SI*1)
-	VMOVUPD      Z3, 64(R11)(SI*1)
-	VMOVUPD      Z4, 128(R11)(SI*1)
-	VMOVUPD      Z5, 192(R11)(SI*1)
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l1635
+	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l1634
+	JMP          l1632
 
-l1628:
-	JMP l1593
+l1633:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1638
+	XORL CX, CX
 
-l1627:
-l1593:
+l1639:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 8(SP)
+
+l1640:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1641
+
+l1642:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	PREFETCHT0   192(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VFMADD231PD  (BX)(R15*8), Z6, Z2
+	VFMADD231PD  64(BX)(R15*8), Z6, Z3
+	VFMADD231PD  128(BX)(R15*8), Z6, Z4
+	VFMADD231PD  192(BX)(R15*8), Z6, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1642
+
+l1641:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1640
+	MOVQ         8(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1639
+	JMP          l1632
+
+l1638:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1643
+	XORL CX, CX
+
+l1644:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l1645:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD 128(BX)(CX*1), Z4
+	VMOVUPD 192(BX)(CX*1), Z5
+	VMOVUPD (BX)(CX*1), Z6
+	VMOVUPD 64(BX)(CX*1), Z7
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l1646
+
+l1647:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
+	PREFETCHT0   (BX)(BP*8)
+	PREFETCHT0   64(BX)(BP*8)
+	PREFETCHT0   128(BX)(BP*8)
+	PREFETCHT0   192(BX)(BP*8)
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Z8
+	VMOVUPD      (BX)(BP*8), Z9
+	VSUBPD       Z6, Z9, Z9
+	VFMADD231PD  Z9, Z8, Z2
+	VMOVUPD      64(BX)(BP*8), Z9
+	VSUBPD       Z7, Z9, Z9
+	VFMADD231PD  Z9, Z8, Z3
+	VMOVUPD      128(BX)(BP*8), Z9
+	VSUBPD       128(BX)(CX*1), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      192(BX)(BP*8), Z9
+	VSUBPD       192(BX)(CX*1), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l1647
+
+l1646:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1645
+	MOVQ         16(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1644
+	JMP          l1632
+
+l1643:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1648
+	XORL CX, CX
+
+l1649:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
+
+l1650:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1651
+
+l1652:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	PREFETCHT0   192(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VFMADD231PD  (BX)(R15*8), Z6, Z2
+	VFMADD231PD  64(BX)(R15*8), Z6, Z3
+	VFMADD231PD  128(BX)(R15*8), Z6, Z4
+	VFMADD231PD  192(BX)(R15*8), Z6, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1652
+
+l1651:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z6
+	VDIVPD       Z6, Z2, Z2
+	VDIVPD       Z6, Z3, Z3
+	VDIVPD       Z6, Z4, Z4
+	VDIVPD       Z6, Z5, Z5
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1216(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1216(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	PREFETCHT0   1216(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1650
+	MOVQ         24(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1649
+	JMP          l1632
+
+l1648:
+l1632:
+	JMP l1619
+
+l1620:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1654
+	XORL CX, CX
+
+l1655:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l1656:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1657
+
+l1658:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z4, Z0
+	VFMADD231PD 64(BX)(R11*8), Z4, Z1
+	VFMADD231PD 128(BX)(R11*8), Z4, Z2
+	VFMADD231PD 192(BX)(R11*8), Z4, Z3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1658
+
+l1657:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1656
+	MOVQ    32(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1655
+	JMP     l1653
+
+l1654:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1659
+	XORL CX, CX
+
+l1660:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l1661:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1662
+
+l1663:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R11*8), Z4, Z0
+	VFMADD231PD  64(BX)(R11*8), Z4, Z1
+	VFMADD231PD  128(BX)(R11*8), Z4, Z2
+	VFMADD231PD  192(BX)(R11*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1663
+
+l1662:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1661
+	MOVQ    40(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1660
+	JMP     l1653
+
+l1659:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1664
+	XORL CX, CX
+
+l1665:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1666:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD 64(BX)(CX*1), Z1
+	VMOVUPD 128(BX)(CX*1), Z2
+	VMOVUPD 192(BX)(CX*1), Z3
+	VMOVUPD (BX)(CX*1), Z4
+	VMOVUPD 64(BX)(CX*1), Z5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l1667
+
+l1668:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Z6
+	VMOVUPD      (BX)(R12*8), Z7
+	VSUBPD       Z4, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      64(BX)(R12*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z1
+	VMOVUPD      128(BX)(R12*8), Z7
+	VSUBPD       128(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z2
+	VMOVUPD      192(BX)(R12*8), Z7
+	VSUBPD       192(BX)(CX*1), Z7, Z7
+	VFMADD231PD  Z7, Z6, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l1668
+
+l1667:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1666
+	MOVQ    48(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l1665
+	JMP     l1653
+
+l1664:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1669
+	XORL CX, CX
+
+l1670:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l1671:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1672
+
+l1673:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R11*8), Z4, Z0
+	VFMADD231PD  64(BX)(R11*8), Z4, Z1
+	VFMADD231PD  128(BX)(R11*8), Z4, Z2
+	VFMADD231PD  192(BX)(R11*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1673
+
+l1672:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z4
+	VDIVPD       Z4, Z0, Z0
+	VDIVPD       Z4, Z1, Z1
+	VDIVPD       Z4, Z2, Z2
+	VDIVPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	VMOVUPD      Z3, 192(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1671
+	MOVQ         56(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1670
+	JMP          l1653
+
+l1669:
+l1653:
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), R8
+	IMULQ        frame_rowBytes+0(AX), R8
+	ADDQ         frame_next+0(AX), R8
+	SUBQ         frame_points+0(AX), R8
+	MOVQ         frame_settled+0(AX), R9
+	MOVQ         frame_slopes+0(AX), R10
+
+l1674:
+	MOVLQSX (R9)(CX*4), R10
+	VXORPD  Z2, Z2, Z2
+	XORL    R11, R11
+
+l1675:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z3
+	VSUBPD       (BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD (DI)(DX*1), Z0, Z3
+	VFNMADD231PD (R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, (R8)(DX*1)
+	VMOVUPD      64(DX), Z3
+	VSUBPD       64(BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z3
+	VSUBPD       128(BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z3
+	VSUBPD       192(BX)(R11*1), Z3, Z4
+	VFMADD231PD  Z4, Z4, Z2
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z3
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z3
+	VMOVUPD      Z3, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1675
+	MOVLQSX      4(R9)(CX*4), R10
+	VXORPD       Z3, Z3, Z3
+	XORL         R11, R11
+
+l1676:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z4
+	VSUBPD       (BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD (DI)(DX*1), Z0, Z4
+	VFNMADD231PD (R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, (R8)(DX*1)
+	VMOVUPD      64(DX), Z4
+	VSUBPD       64(BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z4
+	VSUBPD       128(BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z4
+	VSUBPD       192(BX)(R11*1), Z4, Z5
+	VFMADD231PD  Z5, Z5, Z3
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z4
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z4
+	VMOVUPD      Z4, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1676
+	MOVLQSX      8(R9)(CX*4), R10
+	VXORPD       Z4, Z4, Z4
+	XORL         R11, R11
+
+l1677:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z5
+	VSUBPD       (BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD (DI)(DX*1), Z0, Z5
+	VFNMADD231PD (R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, (R8)(DX*1)
+	VMOVUPD      64(DX), Z5
+	VSUBPD       64(BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z5
+	VSUBPD       128(BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z5
+	VSUBPD       192(BX)(R11*1), Z5, Z6
+	VFMADD231PD  Z6, Z6, Z4
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z5
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z5
+	VMOVUPD      Z5, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1677
+	MOVLQSX      12(R9)(CX*4), R10
+	VXORPD       Z5, Z5, Z5
+	XORL         R11, R11
+
+l1678:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z6
+	VSUBPD       (BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD (DI)(DX*1), Z0, Z6
+	VFNMADD231PD (R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, (R8)(DX*1)
+	VMOVUPD      64(DX), Z6
+	VSUBPD       64(BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z6
+	VSUBPD       128(BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z6
+	VSUBPD       192(BX)(R11*1), Z6, Z7
+	VFMADD231PD  Z7, Z7, Z5
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z6
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z6
+	VMOVUPD      Z6, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1678
+	MOVLQSX      16(R9)(CX*4), R10
+	VXORPD       Z6, Z6, Z6
+	XORL         R11, R11
+
+l1679:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z7
+	VSUBPD       (BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD (DI)(DX*1), Z0, Z7
+	VFNMADD231PD (R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, (R8)(DX*1)
+	VMOVUPD      64(DX), Z7
+	VSUBPD       64(BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z7
+	VSUBPD       128(BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z7
+	VSUBPD       192(BX)(R11*1), Z7, Z8
+	VFMADD231PD  Z8, Z8, Z6
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z7
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z7
+	VMOVUPD      Z7, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1679
+	MOVLQSX      20(R9)(CX*4), R10
+	VXORPD       Z7, Z7, Z7
+	XORL         R11, R11
+
+l1680:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z8
+	VSUBPD       (BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD (DI)(DX*1), Z0, Z8
+	VFNMADD231PD (R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, (R8)(DX*1)
+	VMOVUPD      64(DX), Z8
+	VSUBPD       64(BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z8
+	VSUBPD       128(BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z8
+	VSUBPD       192(BX)(R11*1), Z8, Z9
+	VFMADD231PD  Z9, Z9, Z7
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z8
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z8
+	VMOVUPD      Z8, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1680
+	MOVLQSX      24(R9)(CX*4), R10
+	VXORPD       Z8, Z8, Z8
+	XORL         R11, R11
+
+l1681:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z9
+	VSUBPD       (BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD (DI)(DX*1), Z0, Z9
+	VFNMADD231PD (R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, (R8)(DX*1)
+	VMOVUPD      64(DX), Z9
+	VSUBPD       64(BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z9
+	VSUBPD       128(BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z9
+	VSUBPD       192(BX)(R11*1), Z9, Z10
+	VFMADD231PD  Z10, Z10, Z8
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z9
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z9
+	VMOVUPD      Z9, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1681
+	MOVLQSX      28(R9)(CX*4), R10
+	VXORPD       Z9, Z9, Z9
+	XORL         R11, R11
+
+l1682:
+	MOVQ         frame_slopes+0(AX), R12
+	ADDQ         R11, R12
+	VMOVUPD      (DX), Z10
+	VSUBPD       (BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD (DI)(DX*1), Z0, Z10
+	VFNMADD231PD (R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, (R8)(DX*1)
+	VMOVUPD      64(DX), Z10
+	VSUBPD       64(BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 64(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 64(R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, 64(R8)(DX*1)
+	VMOVUPD      128(DX), Z10
+	VSUBPD       128(BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 128(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 128(R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, 128(R8)(DX*1)
+	VMOVUPD      192(DX), Z10
+	VSUBPD       192(BX)(R11*1), Z10, Z11
+	VFMADD231PD  Z11, Z11, Z9
+	VFNMADD231PD 192(DI)(DX*1), Z0, Z10
+	VFNMADD231PD 192(R12)(R10*8), Z1, Z10
+	VMOVUPD      Z10, 192(R8)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, frame_rowBytes+0(AX)
+	JB           l1682
+	VSHUFF64X2   $0x44, Z4, Z2, Z10
+	VSHUFF64X2   $0xee, Z4, Z2, Z2
+	VADDPD       Z10, Z2, Z2
+	VSHUFF64X2   $0x44, Z8, Z6, Z4
+	VSHUFF64X2   $0xee, Z8, Z6, Z6
+	VADDPD       Z4, Z6, Z6
+	VSHUFF64X2   $0x88, Z6, Z2, Z4
+	VSHUFF64X2   $0xdd, Z6, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x44, Z5, Z3, Z4
+	VSHUFF64X2   $0xee, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFF64X2   $0x44, Z9, Z7, Z4
+	VSHUFF64X2   $0xee, Z9, Z7, Z5
+	VADDPD       Z4, Z5, Z5
+	VSHUFF64X2   $0x88, Z5, Z3, Z4
+	VSHUFF64X2   $0xdd, Z5, Z3, Z3
+	VADDPD       Z4, Z3, Z3
+	VSHUFPD      $0x00, Z3, Z2, Z4
+	VSHUFPD      $0xff, Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VCVTPD2PS    Z2, Y2
+	VMOVUPS      Y2, (SI)
+	ADDQ         $0x20, SI
+	ADDQ         $0x08, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1674
+
+l1619:
+	CMPL  frame_mixing+0(AX), $const_mixMasses
+	JNE   l1684
+	MOVQ  frame_lo+0(AX), CX
+	MOVQ  frame_points+0(AX), DX
+	MOVQ  frame_lo+0(AX), BX
+	IMULQ frame_rowBytes+0(AX), BX
+	ADDQ  frame_next+0(AX), BX
+	SUBQ  frame_points+0(AX), BX
+
+l1685:
+	XORL SI, SI
+
+l1686:
+	VMOVUPD      (BX)(DX*1), Z0
+	VMOVUPD      64(BX)(DX*1), Z1
+	VMOVUPD      128(BX)(DX*1), Z2
+	VMOVUPD      192(BX)(DX*1), Z3
+	MOVQ         frame_masses+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z4
+	MOVQ         frame_constants+0(AX), DI
+	VBROADCASTSD constantTable_one+0(DI), Z5
+	VSUBPD       Z5, Z4, Z4
+	VFMADD231PD  (DX), Z4, Z0
+	VFMADD231PD  64(DX), Z4, Z1
+	VFMADD231PD  128(DX), Z4, Z2
+	VFMADD231PD  192(DX), Z4, Z3
+	VMOVUPD      Z0, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	VMOVUPD      Z2, 128(BX)(DX*1)
+	VMOVUPD      Z3, 192(BX)(DX*1)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, SI
+	CMPQ         SI, frame_rowBytes+0(AX)
+	JB           l1686
+	ADDQ         $0x01, CX
+	CMPQ         CX, frame_hi+0(AX)
+	JB           l1685
+	JMP          l1683
+
+l1684:
+l1683:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1638
+	JE           l1687
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -24787,262 +26940,471 @@ l1593:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1639:
+l1688:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1639
+	JB           l1688
 
-l1638:
-	XORL CX, CX
-	XORL DX, DX
-	MOVQ frame_hi+0(AX), BX
-	MOVQ frame_distances+0(AX), SI
-	MOVQ frame_agentRadius+0(AX), DI
-	SUBQ frame_lo+0(AX), BX
-	MOVQ frame_lo+0(AX), R8
-	LEAQ (DI)(R8*4), DI
-	MOVQ frame_points+0(AX), R8
-	MOVQ frame_rowBytes+0(AX), R9
-	LEAQ (R9)(R9*2), R10
+l1687:
+	MOVB         frame_polyak+0(AX), CL
+	ORB          frame_stepWhileMixing+0(AX), CL
+	JZ           l1689
+	MOVQ         frame_lo+0(AX), CX
+	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_centre+0(AX), BX
+	MOVQ         frame_distances+0(AX), SI
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z0
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_cost+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_lo+0(AX), DI
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_next+0(AX), DI
+	SUBQ         frame_points+0(AX), DI
+	MOVQ         frame_settled+0(AX), DI
+	MOVQ         frame_slopes+0(AX), DI
 
-l1640:
+l1690:
 	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   frame_centre+0(AX), R11
-	XORL   R12, R12
+	XORL   DI, DI
 
-l1641:
-	VMOVUPD       (R11)(R12*1), Z4
-	VSUBPD        (R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        (R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        (R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        (R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       64(R11)(R12*1), Z4
-	VSUBPD        64(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        64(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        64(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        64(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       128(R11)(R12*1), Z4
-	VSUBPD        128(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        128(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        128(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        128(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	VMOVUPD       192(R11)(R12*1), Z4
-	VSUBPD        192(R8), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z0
-	VSUBPD        192(R8)(R9*1), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z1
-	VSUBPD        192(R8)(R9*2), Z4, Z5
-	VFMADD231PD   Z5, Z5, Z2
-	VSUBPD        192(R8)(R10*1), Z4, Z4
-	VFMADD231PD   Z4, Z4, Z3
-	ADDQ          $0x00000100, R8
-	ADDQ          $0x00000100, R12
-	CMPQ          R12, frame_rowBytes+0(AX)
-	JB            l1641
-	ADDQ          R10, R8
-	VSHUFF64X2    $0x44, Z2, Z0, Z4
-	VSHUFF64X2    $0xee, Z2, Z0, Z0
-	VADDPD        Z4, Z0, Z0
-	VSHUFF64X2    $0x44, Z3, Z1, Z2
-	VSHUFF64X2    $0xee, Z3, Z1, Z1
-	VADDPD        Z2, Z1, Z1
-	VSHUFF64X2    $0x88, Z1, Z0, Z2
-	VSHUFF64X2    $0xdd, Z1, Z0, Z0
-	VADDPD        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMOVAPD       Y0, Y0
-	VSHUFPD       $0x00, Y1, Y0, Y2
-	VSHUFPD       $0xff, Y1, Y0, Y0
-	VADDPD        Y2, Y0, Y0
-	VMOVUPD       Y0, (SI)(DX*8)
-	VCVTPS2PD     (DI)(DX*4), Y1
-	VCMPPD        $0x15, Y1, Y0, Y0
-	VMOVMSKPD     Y0, R11
-	SHLXQ         DX, R11, R11
-	ORQ           R11, CX
-	ADDQ          $0x04, DX
-	CMPQ          DX, BX
-	JB            l1640
-	BZHIQ         BX, CX, CX
-	IMUL3Q        $0x20, frame_suspectsCount+0(AX), DX
-	ADDQ          frame_suspects+0(AX), DX
-	IMUL3Q        $0x10, frame_candidatesCount+0(AX), BX
-	ADDQ          frame_candidates+0(AX), BX
-	MOVQ          frame_rowRadius+0(AX), SI
-	TESTQ         CX, CX
-	JZ            l1642
+l1691:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z1
+	VSUBPD      (BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     64(DX), Z1
+	VSUBPD      64(BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     128(DX), Z1
+	VSUBPD      128(BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	VMOVUPD     192(DX), Z1
+	VSUBPD      192(BX)(DI*1), Z1, Z1
+	VFMADD231PD Z1, Z1, Z0
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1691
+	VXORPD      Z1, Z1, Z1
+	XORL        DI, DI
 
-l1643:
-	TZCNTQ CX, DI
-	MOVQ   frame_distances+0(AX), R8
-	VMOVSD (R8)(DI*8), X0
-	MOVQ   DI, R8
-	IMULQ  frame_rowBytes+0(AX), R8
-	ADDQ   frame_points+0(AX), R8
-	MOVQ   suspect_point+0(DX), R9
-	XORL   R10, R10
+l1692:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z2
+	VSUBPD      (BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     64(DX), Z2
+	VSUBPD      64(BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     128(DX), Z2
+	VSUBPD      128(BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPD     192(DX), Z2
+	VSUBPD      192(BX)(DI*1), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1692
+	VXORPD      Z2, Z2, Z2
+	XORL        DI, DI
 
-l1644:
-	VMOVUPD (R8)(R10*1), Z1
-	VMOVUPD Z1, (R9)(R10*1)
-	VMOVUPD 64(R8)(R10*1), Z1
-	VMOVUPD Z1, 64(R9)(R10*1)
-	VMOVUPD 128(R8)(R10*1), Z1
-	VMOVUPD Z1, 128(R9)(R10*1)
-	VMOVUPD 192(R8)(R10*1), Z1
-	VMOVUPD Z1, 192(R9)(R10*1)
-	ADDQ    $0x00000100, R10
-	CMPQ    R10, frame_rowBytes+0(AX)
-	JB      l1644
-	ADDQ    frame_lo+0(AX), DI
-	MOVQ    DI, suspect_agent+0(DX)
-	MOVQ    frame_c+0(AX), R8
-	MOVQ    R8, suspect_value+0(DX)
-	MOVQ    frame_slopes+0(AX), R8
-	MOVQ    R8, suspect_slope+0(DX)
-	MOVQ    frame_rowStart+0(AX), R8
-	MOVLQSX (R8)(DI*4), R9
-	MOVLQSX 4(R8)(DI*4), DI
-	CMPQ    R9, DI
-	JAE     l1645
+l1693:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z3
+	VSUBPD      (BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     64(DX), Z3
+	VSUBPD      64(BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     128(DX), Z3
+	VSUBPD      128(BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	VMOVUPD     192(DX), Z3
+	VSUBPD      192(BX)(DI*1), Z3, Z3
+	VFMADD231PD Z3, Z3, Z2
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1693
+	VXORPD      Z3, Z3, Z3
+	XORL        DI, DI
 
-l1646:
-	XORL       R8, R8
-	MOVQ       R9, R10
-	SHLQ       $0x04, R10
-	ADDQ       frame_rows+0(AX), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, candidate_row+0(BX)
-	MOVQ       DX, candidate_suspect+0(BX)
-	VMOVSS     (SI)(R9*4), X1
-	VCVTSS2SD  X1, X1, X1
-	VUCOMISD   X0, X1
-	SETLS      R8
-	IMUL3Q     $0x10, R8, R8
-	ADDQ       R8, BX
-	ADDQ       $0x01, R9
-	CMPQ       R9, DI
-	JB         l1646
+l1694:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z4
+	VSUBPD      (BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     64(DX), Z4
+	VSUBPD      64(BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     128(DX), Z4
+	VSUBPD      128(BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	VMOVUPD     192(DX), Z4
+	VSUBPD      192(BX)(DI*1), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1694
+	VXORPD      Z4, Z4, Z4
+	XORL        DI, DI
 
-l1645:
-	ADDQ  $0x20, DX
-	BLSRQ CX, CX
-	JNZ   l1643
+l1695:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z5
+	VSUBPD      (BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     64(DX), Z5
+	VSUBPD      64(BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     128(DX), Z5
+	VSUBPD      128(BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPD     192(DX), Z5
+	VSUBPD      192(BX)(DI*1), Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1695
+	VXORPD      Z5, Z5, Z5
+	XORL        DI, DI
 
-l1642:
-	SUBQ frame_suspects+0(AX), DX
-	SHRQ $0x05, DX
-	MOVQ DX, frame_suspectsCount+0(AX)
-	SUBQ frame_candidates+0(AX), BX
-	SHRQ $0x04, BX
-	MOVQ BX, frame_candidatesCount+0(AX)
+l1696:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z6
+	VSUBPD      (BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     64(DX), Z6
+	VSUBPD      64(BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     128(DX), Z6
+	VSUBPD      128(BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	VMOVUPD     192(DX), Z6
+	VSUBPD      192(BX)(DI*1), Z6, Z6
+	VFMADD231PD Z6, Z6, Z5
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1696
+	VXORPD      Z6, Z6, Z6
+	XORL        DI, DI
+
+l1697:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z7
+	VSUBPD      (BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     64(DX), Z7
+	VSUBPD      64(BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     128(DX), Z7
+	VSUBPD      128(BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	VMOVUPD     192(DX), Z7
+	VSUBPD      192(BX)(DI*1), Z7, Z7
+	VFMADD231PD Z7, Z7, Z6
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1697
+	VXORPD      Z7, Z7, Z7
+	XORL        DI, DI
+
+l1698:
+	MOVQ        frame_slopes+0(AX), R8
+	ADDQ        DI, R8
+	VMOVUPD     (DX), Z8
+	VSUBPD      (BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     64(DX), Z8
+	VSUBPD      64(BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     128(DX), Z8
+	VSUBPD      128(BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	VMOVUPD     192(DX), Z8
+	VSUBPD      192(BX)(DI*1), Z8, Z8
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, DI
+	CMPQ        DI, frame_rowBytes+0(AX)
+	JB          l1698
+	VSHUFF64X2  $0x44, Z2, Z0, Z8
+	VSHUFF64X2  $0xee, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x44, Z6, Z4, Z2
+	VSHUFF64X2  $0xee, Z6, Z4, Z4
+	VADDPD      Z2, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z0, Z2
+	VSHUFF64X2  $0xdd, Z4, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VSHUFF64X2  $0x44, Z3, Z1, Z2
+	VSHUFF64X2  $0xee, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFF64X2  $0x44, Z7, Z5, Z2
+	VSHUFF64X2  $0xee, Z7, Z5, Z3
+	VADDPD      Z2, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z2
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z2, Z1, Z1
+	VSHUFPD     $0x00, Z1, Z0, Z2
+	VSHUFPD     $0xff, Z1, Z0, Z0
+	VADDPD      Z2, Z0, Z0
+	VCVTPD2PS   Z0, Y0
+	VMOVUPS     Y0, (SI)
+	ADDQ        $0x20, SI
+	ADDQ        $0x08, CX
+	CMPQ        CX, frame_hi+0(AX)
+	JB          l1690
+
+l1689:
+	XORL CX, CX
+	MOVQ frame_distances+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
+	MOVQ frame_hi+0(AX), SI
+	CMPQ BX, SI
+	JAE  l1699
+
+l1700:
+	MOVQ         SI, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         BX, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	MOVQ         frame_agentRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(BX*4), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y0
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	VPADDD       Y1, Y0, Y0
+	MOVQ         frame_strays+0(AX), DI
+	VMOVDQU      Y0, (DI)(CX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, CX
+	ADDQ         $0x08, BX
+	CMPQ         BX, SI
+	JB           l1700
+
+l1699:
+	XORL DX, DX
+	MOVQ frame_suspectsCount+0(AX), BX
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, CX
+	JAE  l1701
+
+l1702:
+	MOVQ         frame_strays+0(AX), DI
+	MOVLQSX      (DI)(DX*4), DI
+	MOVQ         BX, R8
+	IMUL3Q       $suspect__size, R8, R8
+	ADDQ         frame_suspects+0(AX), R8
+	MOVQ         DI, suspect_agent+0(R8)
+	MOVQ         frame_c+0(AX), R9
+	MOVQ         R9, suspect_value+0(R8)
+	MOVQ         frame_slopes+0(AX), R9
+	MOVQ         R9, suspect_slope+0(R8)
+	MOVQ         frame_rowStart+0(AX), R9
+	MOVLQSX      (R9)(DI*4), R10
+	MOVLQSX      4(R9)(DI*4), R9
+	SUBQ         frame_lo+0(AX), DI
+	MOVQ         frame_distances+0(AX), R11
+	VBROADCASTSS (R11)(DI*4), Y0
+	IMULQ        frame_rowBytes+0(AX), DI
+	ADDQ         frame_points+0(AX), DI
+	MOVQ         suspect_point+0(R8), R8
+	XORL         R11, R11
+
+l1703:
+	VMOVUPD (DI)(R11*1), Z1
+	VMOVUPD 64(DI)(R11*1), Z2
+	VMOVUPD 128(DI)(R11*1), Z3
+	VMOVUPD 192(DI)(R11*1), Z4
+	VMOVUPD Z1, (R8)(R11*1)
+	VMOVUPD Z2, 64(R8)(R11*1)
+	VMOVUPD Z3, 128(R8)(R11*1)
+	VMOVUPD Z4, 192(R8)(R11*1)
+	ADDQ    $0x00000100, R11
+	CMPQ    R11, frame_rowBytes+0(AX)
+	JB      l1703
+	CMPQ    R10, R9
+	JAE     l1704
+
+l1705:
+	MOVQ         R9, DI
+	MOVQ         $0x00000008, R8
+	SUBQ         R10, DI
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frame_owners+0(AX), R8
+	VMOVDQU      Y1, (R8)(SI*4)
+	MOVQ         frame_rowRadius+0(AX), R8
+	VCMPPS       $0x15, (R8)(R10*4), Y0, Y1
+	VMOVMSKPS    Y1, R8
+	BZHIQ        DI, R8, R8
+	MOVQ         frame_constants+0(AX), DI
+	VPMOVZXBD    constantTable_setBits+0(DI)(R8*8), Y1
+	VMOVQ        R10, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       Y2, Y1, Y1
+	MOVQ         frame_candidates+0(AX), DI
+	VMOVDQU      Y1, (DI)(SI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, SI
+	ADDQ         $0x08, R10
+	CMPQ         R10, R9
+	JB           l1705
+
+l1704:
+	INCQ BX
+	ADDQ $0x01, DX
+	CMPQ DX, CX
+	JB   l1702
+
+l1701:
+	MOVQ BX, frame_suspectsCount+0(AX)
+	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
 	RET
 
 // func resolveAVX512x4(f *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
 TEXT ·resolveAVX512x4(SB), NOSPLIT, $0-8
-	MOVQ   f+0(FP), AX
-	IMUL3Q $0x20, frame_suspectsCount+0(AX), CX
-	ADDQ   frame_suspects+0(AX), CX
-	IMUL3Q $0x10, frame_candidatesCount+0(AX), DX
-	ADDQ   frame_candidates+0(AX), DX
-	MOVQ   frame_candidates+0(AX), BX
-	CMPQ   BX, DX
-	JAE    l1647
+	MOVQ f+0(FP), AX
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l1706
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1707
 
-l1648:
-	MOVQ       candidate_row+0(BX), SI
+l1708:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
+	PREFETCHT0 (SI)
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1708
+
+l1707:
+	XORL CX, CX
+	MOVQ frame_candidates+0(AX), DX
+	MOVQ frame_candidatesCount+0(AX), BX
+	CMPQ CX, BX
+	JAE  l1709
+
+l1710:
+	MOVLQSX    (DX)(CX*4), SI
+	SHLQ       $0x04, SI
+	ADDQ       frame_rows+0(AX), SI
 	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
 	PREFETCHT0 192(SI)
-	ADDQ       $0x10, BX
-	CMPQ       BX, DX
-	JB         l1648
+	ADDQ       $0x01, CX
+	CMPQ       CX, BX
+	JB         l1710
 
-l1647:
+l1709:
+l1706:
+	MOVQ frame_owners+0(AX), CX
+	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
-	CMPQ BX, DX
-	JAE  l1649
+	MOVQ frame_candidatesCount+0(AX), SI
+	CMPQ DX, SI
+	JAE  l1711
 
-l1650:
-	MOVQ   candidate_row+0(BX), SI
-	MOVQ   candidate_suspect+0(BX), DI
-	MOVQ   row_a+0(SI), R8
-	MOVQ   suspect_point+0(DI), R9
-	VXORPD Z0, Z0, Z0
-	XORL   R10, R10
+l1712:
+	MOVLQSX (BX)(DX*4), DI
+	SHLQ    $0x04, DI
+	ADDQ    frame_rows+0(AX), DI
+	MOVLQSX (CX)(DX*4), R8
+	IMUL3Q  $suspect__size, R8, R8
+	ADDQ    frame_suspects+0(AX), R8
+	MOVQ    row_a+0(DI), R9
+	MOVQ    suspect_point+0(R8), R10
+	VXORPD  Z0, Z0, Z0
+	XORL    R11, R11
 
-l1651:
-	VMOVUPD       (R9)(R10*1), Z1
-	VFMADD231PD   (R8)(R10*1), Z1, Z0
-	VMOVUPD       64(R9)(R10*1), Z1
-	VFMADD231PD   64(R8)(R10*1), Z1, Z0
-	VMOVUPD       128(R9)(R10*1), Z1
-	VFMADD231PD   128(R8)(R10*1), Z1, Z0
-	VMOVUPD       192(R9)(R10*1), Z1
-	VFMADD231PD   192(R8)(R10*1), Z1, Z0
-	ADDQ          $0x00000100, R10
-	CMPQ          R10, frame_rowBytes+0(AX)
-	JB            l1651
+l1713:
+	VMOVUPD       (R10)(R11*1), Z1
+	VFMADD231PD   (R9)(R11*1), Z1, Z0
+	VMOVUPD       64(R10)(R11*1), Z1
+	VFMADD231PD   64(R9)(R11*1), Z1, Z0
+	VMOVUPD       128(R10)(R11*1), Z1
+	VFMADD231PD   128(R9)(R11*1), Z1, Z0
+	VMOVUPD       192(R10)(R11*1), Z1
+	VFMADD231PD   192(R9)(R11*1), Z1, Z0
+	ADDQ          $0x00000100, R11
+	CMPQ          R11, frame_rowBytes+0(AX)
+	JB            l1713
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VMOVSD        suspect_value+0(DI), X0
-	VSUBSD        row_b+0(SI), X1, X1
+	VMOVSD        suspect_value+0(R8), X0
+	VSUBSD        row_b+0(DI), X1, X1
 	VUCOMISD      X0, X1
-	CMOVQLS       suspect_slope+0(DI), R8
-	MOVQ          R8, suspect_slope+0(DI)
+	CMOVQLS       suspect_slope+0(R8), R9
+	MOVQ          R9, suspect_slope+0(R8)
 	VMAXSD        X0, X1, X1
-	VMOVSD        X1, suspect_value+0(DI)
-	ADDQ          $0x10, BX
-	CMPQ          BX, DX
-	JB            l1650
+	VMOVSD        X1, suspect_value+0(R8)
+	ADDQ          $0x01, DX
+	CMPQ          DX, SI
+	JB            l1712
 
-l1649:
-	MOVQ         frame_suspects+0(AX), DX
+l1711:
+	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1652
+	JE           l1714
 	VXORPD       Z0, Z0, Z0
 
-l1652:
-	CMPQ DX, CX
-	JAE  l1653
+l1714:
+	MOVQ   frame_suspectsCount+0(AX), DX
+	IMUL3Q $suspect__size, DX, DX
+	ADDQ   frame_suspects+0(AX), DX
+	CMPQ   CX, DX
+	JAE    l1715
 
-l1654:
-	MOVQ   suspect_slope+0(DX), BX
+l1716:
+	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1655
+	JE     l1717
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l1656:
+l1718:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -25053,7 +27415,7 @@ l1656:
 	VFMADD231PD   192(BX)(SI*1), Z3, Z2
 	ADDQ          $0x00000100, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1656
+	JB            l1718
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -25062,21 +27424,21 @@ l1656:
 	VADDSD        X2, X3, X3
 	MOVQ          frame_constants+0(AX), SI
 	VMAXSD        constantTable_shortest+0(SI), X3, X3
-	VMULSD        suspect_value+0(DX), X1, X1
+	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1655:
+l1717:
 	VBROADCASTSD X1, Z1
-	MOVQ         suspect_agent+0(DX), SI
+	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
 	ADDQ         frame_next+0(AX), SI
-	MOVQ         suspect_point+0(DX), DI
-	MOVQ         suspect_agent+0(DX), R8
+	MOVQ         suspect_point+0(CX), DI
+	MOVQ         suspect_agent+0(CX), R8
 	IMULQ        frame_rowBytes+0(AX), R8
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1657:
+l1719:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -25090,8 +27452,8 @@ l1657:
 	VFNMADD231PD 192(R8)(R9*1), Z0, Z5
 	VFNMADD231PD 192(BX)(R9*1), Z1, Z5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1659
-	MOVQ         suspect_agent+0(DX), R10
+	JNE          l1721
+	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z6
 	MOVQ         frame_constants+0(AX), R10
@@ -25101,22 +27463,22 @@ l1657:
 	VFMADD231PD  64(DI)(R9*1), Z6, Z3
 	VFMADD231PD  128(DI)(R9*1), Z6, Z4
 	VFMADD231PD  192(DI)(R9*1), Z6, Z5
-	JMP          l1658
+	JMP          l1720
 
-l1659:
-l1658:
+l1721:
+l1720:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	VMOVUPD Z5, 192(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1657
-	ADDQ    $0x20, DX
-	CMPQ    DX, CX
-	JB      l1654
+	JB      l1719
+	ADDQ    $suspect__size, CX
+	CMPQ    CX, DX
+	JB      l1716
 
-l1653:
+l1715:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -25143,11 +27505,11 @@ TEXT ·evaluateAVX512x4(SB), NOSPLIT, $0-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 
-l1660:
+l1722:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1662
+	JNE          l1724
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -25156,7 +27518,7 @@ l1660:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1663:
+l1725:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -25168,7 +27530,7 @@ l1663:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l1664:
+l1726:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -25191,7 +27553,7 @@ l1664:
 	VFMADD231PD   192(R9)(R13*1), Z7, Z6
 	ADDQ          $0x00000100, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1664
+	JB            l1726
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -25220,7 +27582,7 @@ l1664:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1663
+	JB            l1725
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -25236,11 +27598,11 @@ l1664:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1661
+	JMP           l1723
 
-l1662:
+l1724:
 	CMPL    term_form+0(CX), $const_formSumAtOnce
-	JNE     l1665
+	JNE     l1727
 	MOVQ    term_base+0(CX), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -25251,7 +27613,7 @@ l1662:
 	VMOVUPD 128(SI), Z6
 	VMOVUPD 192(SI), Z7
 	CMPB    term_logistic+0(CX), $0x00
-	JE      l1667
+	JE      l1729
 	MOVQ    term_a+0(CX), SI
 	MOVQ    termFrame_spare+0(AX), DI
 	MOVQ    termFrame_constants+0(AX), R8
@@ -25260,7 +27622,7 @@ l1662:
 	VXORPD  Z8, Z8, Z8
 	MOVLQSX term_count+0(CX), R11
 
-l1668:
+l1730:
 	VXORPD           Z9, Z9, Z9
 	VXORPD           Z10, Z10, Z10
 	VXORPD           Z11, Z11, Z11
@@ -25372,7 +27734,7 @@ l1668:
 	VBROADCASTSD     term_weight+0(CX), Z15
 	VMULPD           Z15, Z12, Z12
 	CMPB             termFrame_valued+0(AX), $0x00
-	JE               l1669
+	JE               l1731
 	VADDPD           Z10, Z11, Z10
 	VDIVPD           Z10, Z13, Z10
 	VMULPD           Z10, Z10, Z11
@@ -25399,7 +27761,7 @@ l1668:
 	VFMADD231PD      Z15, Z10, Z9
 	VADDPD           Z9, Z8, Z8
 
-l1669:
+l1731:
 	VMOVUPD       Z12, (DI)
 	MOVQ          (SI)(R10*8), R12
 	VBROADCASTSD  (DI), Z9
@@ -25451,9 +27813,9 @@ l1669:
 	VFMADD231PD   192(R12), Z9, Z3
 	ADDQ          $0x08, R10
 	CMPQ          R10, R11
-	JB            l1668
+	JB            l1730
 	CMPB          termFrame_valued+0(AX), $0x00
-	JE            l1670
+	JE            l1732
 	VEXTRACTF64X4 $0x01, Z8, Y4
 	VADDPD        Y8, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X5
@@ -25464,19 +27826,19 @@ l1669:
 	VFMADD231SD   term_weight+0(CX), X4, X5
 	VMOVSD        X5, term_value+0(CX)
 
-l1670:
-	JMP l1666
+l1732:
+	JMP l1728
 
-l1667:
+l1729:
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1672
+	JE      l1734
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y8, Y8, Y8
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1673:
+l1735:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -25567,7 +27929,7 @@ l1673:
 	VFMADD231PD   Z31, Z9, Z3
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1673
+	JB            l1735
 	VEXTRACTF64X2 $0x01, Y8, X4
 	VADDPD        X8, X4, X4
 	VUNPCKHPD     X4, X4, X5
@@ -25575,16 +27937,16 @@ l1673:
 	VMOVSD        term_offset+0(CX), X4
 	VFMADD231SD   term_weight+0(CX), X5, X4
 	VMOVSD        X4, term_value+0(CX)
-	JMP           l1671
+	JMP           l1733
 
-l1672:
+l1734:
 	MOVQ    term_b+0(CX), SI
 	VXORPD  Y8, Y8, Y8
 	MOVQ    termFrame_spare+0(AX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1674:
+l1736:
 	MOVQ          term_a+0(CX), R10
 	MOVQ          (R10)(R8*8), R11
 	MOVQ          8(R10)(R8*8), R12
@@ -25672,22 +28034,22 @@ l1674:
 	VFMADD231PD   Z31, Z8, Z3
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1674
+	JB            l1736
 
-l1671:
-l1666:
+l1733:
+l1728:
 	MOVQ    term_factors+0(CX), SI
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	VMOVUPD Z3, 192(SI)
-	JMP     l1661
+	JMP     l1723
 
-l1665:
+l1727:
 	CMPL    term_form+0(CX), $const_formSum
-	JNE     l1675
+	JNE     l1737
 	CMPQ    termFrame_rowBytes+0(AX), $0x00000100
-	JNE     l1677
+	JNE     l1739
 	VMOVUPD (SI), Z0
 	VMOVUPD 64(SI), Z1
 	VMOVUPD 128(SI), Z2
@@ -25696,7 +28058,7 @@ l1665:
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1678:
+l1740:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -25739,15 +28101,15 @@ l1678:
 	VMOVUPD       Y4, (SI)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1678
-	JMP           l1676
+	JB            l1740
+	JMP           l1738
 
-l1677:
+l1739:
 	MOVQ    term_factors+0(CX), DI
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1679:
+l1741:
 	MOVQ   term_a+0(CX), R10
 	MOVQ   (R10)(R8*8), R11
 	MOVQ   8(R10)(R8*8), R12
@@ -25759,7 +28121,7 @@ l1679:
 	VXORPD Z3, Z3, Z3
 	XORL   R14, R14
 
-l1680:
+l1742:
 	VMOVUPD       (SI)(R14*1), Z4
 	VFMADD231PD   (R11)(R14*1), Z4, Z0
 	VFMADD231PD   (R12)(R14*1), Z4, Z1
@@ -25782,7 +28144,7 @@ l1680:
 	VFMADD231PD   192(R10)(R14*1), Z4, Z3
 	ADDQ          $0x00000100, R14
 	CMPQ          R14, termFrame_rowBytes+0(AX)
-	JB            l1680
+	JB            l1742
 	VSHUFF64X2    $0x44, Z2, Z0, Z4
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z4, Z0, Z0
@@ -25800,20 +28162,20 @@ l1680:
 	VMOVUPD       Y0, (DI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1679
+	JB            l1741
 
-l1676:
+l1738:
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1681
+	JNE     l1743
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1683
+	JE      l1745
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1684:
+l1746:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -25830,7 +28192,7 @@ l1684:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1684
+	JB            l1746
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -25838,15 +28200,15 @@ l1684:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1682
+	JMP           l1744
 
-l1683:
+l1745:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1685:
+l1747:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -25860,21 +28222,21 @@ l1685:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1685
+	JB           l1747
 
-l1682:
-l1681:
-	JMP l1661
+l1744:
+l1743:
+	JMP l1723
 
-l1675:
+l1737:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1686
+	JNE    l1748
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z0, Z0, Z0
 	XORL   R8, R8
 
-l1687:
+l1749:
 	VMOVUPD       (SI)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(SI)(R8*1), Z1
@@ -25885,7 +28247,7 @@ l1687:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1687
+	JB            l1749
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -25897,11 +28259,11 @@ l1687:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1661
+	JMP           l1723
 
-l1686:
+l1748:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1688
+	JNE          l1750
 	MOVQ         term_sparse+0(CX), DI
 	MOVQ         termFrame_constants+0(AX), R8
 	VBROADCASTSD constantTable_minusInf+0(R8), Y0
@@ -25914,11 +28276,11 @@ l1686:
 	IMULQ        sparseRows_quads+8(DI), R12
 	ADDQ         R11, R12
 
-l1689:
+l1751:
 	VXORPD Y2, Y2, Y2
 	MOVQ   sparseQuad_end+0(R11), DI
 
-l1690:
+l1752:
 	MOVWQZX     (R10)(R8*2), R13
 	MOVWQZX     2(R10)(R8*2), R14
 	VMOVSD      (SI)(R13*8), X14
@@ -25932,16 +28294,16 @@ l1690:
 	VADDPD      Y3, Y2, Y2
 	ADDQ        $0x04, R8
 	CMPQ        R8, DI
-	JB          l1690
+	JB          l1752
 	CMPB        sparseQuad_spread+0(R11), $0x00
-	JE          l1691
+	JE          l1753
 	VPERM2F128  $0x01, Y2, Y2, Y3
 	VADDPD      Y2, Y3, Y2
 	VPERMILPD   $0x05, Y2, Y3
 	VADDPD      Y3, Y2, Y2
 	VMOVAPD     Y2, Y2
 
-l1691:
+l1753:
 	VSUBPD      sparseQuad_b+0(R11), Y2, Y2
 	VANDPD      sparseQuad_sign+0(R11), Y2, Y3
 	VXORPD      Y3, Y2, Y2
@@ -25956,7 +28318,7 @@ l1691:
 	VPMINUD     Y4, Y1, Y1
 	ADDQ        $sparseQuad__size, R11
 	CMPQ        R11, R12
-	JB          l1689
+	JB          l1751
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -25972,34 +28334,34 @@ l1691:
 	VMOVSD      term_offset+0(CX), X1
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
-	JMP         l1661
+	JMP         l1723
 
-l1688:
+l1750:
 	CMPL    term_form+0(CX), $const_formDiagonal
-	JNE     l1692
+	JNE     l1754
 	MOVQ    term_diagonal+0(CX), DI
 	MOVQ    term_factors+0(CX), R8
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1693:
+l1755:
 	VMOVUPD (SI)(R9*8), Y0
 	VMULPD  (DI)(R9*8), Y0, Y0
 	VMOVUPD Y0, (R8)(R9*8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, R10
-	JB      l1693
+	JB      l1755
 	CMPB    term_logistic+0(CX), $0x00
-	JNE     l1694
+	JNE     l1756
 	MOVQ    term_factors+0(CX), SI
 	CMPB    termFrame_valued+0(AX), $0x00
-	JE      l1696
+	JE      l1758
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1697:
+l1759:
 	VMOVUPD       (SI)(R8*8), Y1
 	VSUBPD        (DI)(R8*8), Y1, Y1
 	VBROADCASTSD  term_loss+clamp_gain+0(CX), Y2
@@ -26016,7 +28378,7 @@ l1697:
 	VMOVUPD       Y2, (SI)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1697
+	JB            l1759
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -26024,15 +28386,15 @@ l1697:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1695
+	JMP           l1757
 
-l1696:
+l1758:
 	MOVQ    term_b+0(CX), DI
 	VXORPD  Y0, Y0, Y0
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1698:
+l1760:
 	VMOVUPD      (SI)(R8*8), Y0
 	VSUBPD       (DI)(R8*8), Y0, Y0
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y1
@@ -26046,17 +28408,17 @@ l1698:
 	VMOVUPD      Y0, (SI)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1698
+	JB           l1760
 
-l1695:
-l1694:
-	JMP l1661
+l1757:
+l1756:
+	JMP l1723
 
-l1692:
-l1661:
+l1754:
+l1723:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1660
+	JB   l1722
 	VZEROUPPER
 	RET
 
@@ -26075,41 +28437,41 @@ TEXT ·descendAVX512x4(SB), NOSPLIT, $0-8
 	IMUL3Q       $term__size, SI, SI
 	ADDQ         termFrame_terms+0(AX), SI
 
-l1699:
+l1761:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
 	ADDQ    termFrame_terms+0(AX), DI
 	XORL    R8, R8
 
-l1700:
+l1762:
 	VMOVUPD (CX)(R8*1), Z1
 	VMOVUPD 64(CX)(R8*1), Z2
 	VMOVUPD 128(CX)(R8*1), Z3
 	VMOVUPD 192(CX)(R8*1), Z4
 	MOVQ    SI, R9
 	CMPQ    R9, DI
-	JAE     l1701
+	JAE     l1763
 
-l1702:
+l1764:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1704
+	JNE     l1766
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z1
 	VMOVUPD 64(R10), Z2
 	VMOVUPD 128(R10), Z3
 	VMOVUPD 192(R10), Z4
-	JMP     l1703
+	JMP     l1765
 
-l1704:
+l1766:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1705
+	JNE     l1767
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1706:
+l1768:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R13)(R8*1), Z5, Z1
@@ -26157,12 +28519,12 @@ l1706:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1706
-	JMP          l1703
+	JB           l1768
+	JMP          l1765
 
-l1705:
+l1767:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1707
+	JNE          l1769
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26171,11 +28533,11 @@ l1705:
 	VFMADD231PD  64(R10)(R8*1), Z5, Z2
 	VFMADD231PD  128(R10)(R8*1), Z5, Z3
 	VFMADD231PD  192(R10)(R8*1), Z5, Z4
-	JMP          l1703
+	JMP          l1765
 
-l1707:
+l1769:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1708
+	JNE          l1770
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26184,11 +28546,11 @@ l1707:
 	VFMADD231PD  64(R10)(R8*1), Z5, Z2
 	VFMADD231PD  128(R10)(R8*1), Z5, Z3
 	VFMADD231PD  192(R10)(R8*1), Z5, Z4
-	JMP          l1703
+	JMP          l1765
 
-l1708:
+l1770:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1709
+	JNE         l1771
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -26199,11 +28561,11 @@ l1708:
 	VFMADD231PD 128(R10)(R8*1), Z5, Z3
 	VMOVUPD     192(R11)(R8*1), Z5
 	VFMADD231PD 192(R10)(R8*1), Z5, Z4
-	JMP         l1703
+	JMP         l1765
 
-l1709:
+l1771:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1710
+	JNE         l1772
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -26214,15 +28576,15 @@ l1709:
 	VFMADD231PD 128(R10)(R8*1), Z5, Z3
 	VMOVUPD     192(R11)(R8*1), Z5
 	VFMADD231PD 192(R10)(R8*1), Z5, Z4
-	JMP         l1703
+	JMP         l1765
 
-l1710:
-l1703:
+l1772:
+l1765:
 	ADDQ $term__size, R9
 	CMPQ R9, DI
-	JB   l1702
+	JB   l1764
 
-l1701:
+l1763:
 	MOVQ         termFrame_points+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -26237,13 +28599,13 @@ l1701:
 	VMOVUPD      Z4, 192(R10)(R8*1)
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1700
+	JB           l1762
 	ADDQ         termFrame_costBytes+0(AX), CX
 	MOVQ         DI, SI
 	ADDQ         termFrame_rowBytes+0(AX), BX
 	ADDQ         $0x01, DX
 	CMPQ         DX, termFrame_hi+0(AX)
-	JB           l1699
+	JB           l1761
 	VZEROUPPER
 	RET
 
@@ -26258,7 +28620,7 @@ TEXT ·penaliseAVX512x4(SB), NOSPLIT, $0-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1711:
+l1773:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
@@ -26267,78 +28629,78 @@ l1711:
 	VMOVSD  termFrame_threshold+0(AX), X1
 	XORL    DI, DI
 	CMPQ    BX, SI
-	JAE     l1712
+	JAE     l1774
 
-l1713:
+l1775:
 	MOVQ    BX, R8
 	VMOVSD  term_value+0(BX), X2
 	MOVLQSX term_span+0(BX), R9
 	MOVQ    $0x00000001, R10
 	CMPQ    R10, R9
-	JAE     l1714
+	JAE     l1776
 
-l1715:
+l1777:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X2, X2
 	ADDQ   $0x01, R10
 	CMPQ   R10, R9
-	JB     l1715
+	JB     l1777
 
-l1714:
+l1776:
 	VUCOMISD X2, X1
-	JCC      l1716
+	JCC      l1778
 	VMOVAPD  X2, X1
 	MOVQ     R8, DI
-	JPC      l1717
+	JPC      l1779
 	VMOVAPD  X2, X0
 	MOVQ     SI, BX
 
-l1717:
-l1716:
+l1779:
+l1778:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1713
+	JB   l1775
 
-l1712:
+l1774:
 	TESTQ   DI, DI
-	JZ      l1718
+	JZ      l1780
 	CMPL    term_form+0(DI), $const_formSparse
-	JE      l1720
+	JE      l1782
 	MOVLQSX term_span+0(DI), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    DI, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1722
+	JE      l1784
 	XORL    R8, R8
 
-l1723:
+l1785:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l1724
+	JAE    l1786
 
-l1725:
+l1787:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1727
+	JNE     l1789
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z2
 	VMOVUPD 64(R10), Z3
 	VMOVUPD 128(R10), Z4
 	VMOVUPD 192(R10), Z5
-	JMP     l1726
+	JMP     l1788
 
-l1727:
+l1789:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1728
+	JNE     l1790
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1729:
+l1791:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R13)(R8*1), Z6, Z2
@@ -26386,12 +28748,12 @@ l1729:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1729
-	JMP          l1726
+	JB           l1791
+	JMP          l1788
 
-l1728:
+l1790:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1730
+	JNE          l1792
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26400,11 +28762,11 @@ l1728:
 	VFMADD231PD  64(R10)(R8*1), Z6, Z3
 	VFMADD231PD  128(R10)(R8*1), Z6, Z4
 	VFMADD231PD  192(R10)(R8*1), Z6, Z5
-	JMP          l1726
+	JMP          l1788
 
-l1730:
+l1792:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1731
+	JNE          l1793
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26413,11 +28775,11 @@ l1730:
 	VFMADD231PD  64(R10)(R8*1), Z6, Z3
 	VFMADD231PD  128(R10)(R8*1), Z6, Z4
 	VFMADD231PD  192(R10)(R8*1), Z6, Z5
-	JMP          l1726
+	JMP          l1788
 
-l1731:
+l1793:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1732
+	JNE         l1794
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z6
@@ -26428,11 +28790,11 @@ l1731:
 	VFMADD231PD 128(R10)(R8*1), Z6, Z4
 	VMOVUPD     192(R11)(R8*1), Z6
 	VFMADD231PD 192(R10)(R8*1), Z6, Z5
-	JMP         l1726
+	JMP         l1788
 
-l1732:
+l1794:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1733
+	JNE         l1795
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z6
@@ -26443,15 +28805,15 @@ l1732:
 	VFMADD231PD 128(R10)(R8*1), Z6, Z4
 	VMOVUPD     192(R11)(R8*1), Z6
 	VFMADD231PD 192(R10)(R8*1), Z6, Z5
-	JMP         l1726
+	JMP         l1788
 
-l1733:
-l1726:
+l1795:
+l1788:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l1725
+	JB   l1787
 
-l1724:
+l1786:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z2, (R9)(R8*1)
 	VMOVUPD Z3, 64(R9)(R8*1)
@@ -26459,12 +28821,12 @@ l1724:
 	VMOVUPD Z5, 192(R9)(R8*1)
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, termFrame_rowBytes+0(AX)
-	JB      l1723
+	JB      l1785
 	MOVQ    termFrame_spare+0(AX), BX
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 
-l1734:
+l1796:
 	VMOVUPD       (BX)(DI*1), Z3
 	VFMADD231PD   (BX)(DI*1), Z3, Z2
 	VMOVUPD       64(BX)(DI*1), Z3
@@ -26475,7 +28837,7 @@ l1734:
 	VFMADD231PD   192(BX)(DI*1), Z3, Z2
 	ADDQ          $0x00000100, DI
 	CMPQ          DI, termFrame_rowBytes+0(AX)
-	JB            l1734
+	JB            l1796
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -26489,7 +28851,7 @@ l1734:
 	VBROADCASTSD  X0, Z0
 	XORL          DI, DI
 
-l1735:
+l1797:
 	VMOVUPD      (BX)(DI*1), Z1
 	VMOVUPD      64(BX)(DI*1), Z2
 	VMOVUPD      128(BX)(DI*1), Z3
@@ -26506,41 +28868,41 @@ l1735:
 	VMOVUPD      Z4, 192(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1735
-	JMP          l1721
+	JB           l1797
+	JMP          l1783
 
-l1722:
+l1784:
 	VBROADCASTSD X0, Z0
 	XORL         R8, R8
 
-l1736:
+l1798:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   DI, R9
 	CMPQ   R9, BX
-	JAE    l1737
+	JAE    l1799
 
-l1738:
+l1800:
 	CMPL    term_form+0(R9), $const_formSumAtOnce
-	JNE     l1740
+	JNE     l1802
 	MOVQ    term_factors+0(R9), R10
 	VMOVUPD (R10), Z1
 	VMOVUPD 64(R10), Z2
 	VMOVUPD 128(R10), Z3
 	VMOVUPD 192(R10), Z4
-	JMP     l1739
+	JMP     l1801
 
-l1740:
+l1802:
 	CMPL    term_form+0(R9), $const_formSum
-	JNE     l1741
+	JNE     l1803
 	MOVQ    term_a+0(R9), R10
 	MOVQ    term_factors+0(R9), R11
 	MOVLQSX term_count+0(R9), R12
 	LEAQ    (R10)(R12*8), R12
 
-l1742:
+l1804:
 	MOVQ         (R10), R13
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R13)(R8*1), Z5, Z1
@@ -26588,12 +28950,12 @@ l1742:
 	ADDQ         $0x20, R11
 	ADDQ         $0x20, R10
 	CMPQ         R10, R12
-	JB           l1742
-	JMP          l1739
+	JB           l1804
+	JMP          l1801
 
-l1741:
+l1803:
 	CMPL         term_form+0(R9), $const_formLargest
-	JNE          l1743
+	JNE          l1805
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26602,11 +28964,11 @@ l1741:
 	VFMADD231PD  64(R10)(R8*1), Z5, Z2
 	VFMADD231PD  128(R10)(R8*1), Z5, Z3
 	VFMADD231PD  192(R10)(R8*1), Z5, Z4
-	JMP          l1739
+	JMP          l1801
 
-l1743:
+l1805:
 	CMPL         term_form+0(R9), $const_formSingle
-	JNE          l1744
+	JNE          l1806
 	MOVQ         term_a+0(R9), R10
 	MOVQ         term_chosen+0(R9), R11
 	MOVQ         (R10)(R11*8), R10
@@ -26615,11 +28977,11 @@ l1743:
 	VFMADD231PD  64(R10)(R8*1), Z5, Z2
 	VFMADD231PD  128(R10)(R8*1), Z5, Z3
 	VFMADD231PD  192(R10)(R8*1), Z5, Z4
-	JMP          l1739
+	JMP          l1801
 
-l1744:
+l1806:
 	CMPL        term_form+0(R9), $const_formDiagonal
-	JNE         l1745
+	JNE         l1807
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -26630,11 +28992,11 @@ l1744:
 	VFMADD231PD 128(R10)(R8*1), Z5, Z3
 	VMOVUPD     192(R11)(R8*1), Z5
 	VFMADD231PD 192(R10)(R8*1), Z5, Z4
-	JMP         l1739
+	JMP         l1801
 
-l1745:
+l1807:
 	CMPL        term_form+0(R9), $const_formCustom
-	JNE         l1746
+	JNE         l1808
 	MOVQ        term_diagonal+0(R9), R10
 	MOVQ        term_factors+0(R9), R11
 	VMOVUPD     (R11)(R8*1), Z5
@@ -26645,15 +29007,15 @@ l1745:
 	VFMADD231PD 128(R10)(R8*1), Z5, Z3
 	VMOVUPD     192(R11)(R8*1), Z5
 	VFMADD231PD 192(R10)(R8*1), Z5, Z4
-	JMP         l1739
+	JMP         l1801
 
-l1746:
-l1739:
+l1808:
+l1801:
 	ADDQ $term__size, R9
 	CMPQ R9, BX
-	JB   l1738
+	JB   l1800
 
-l1737:
+l1799:
 	MOVQ         termFrame_next+0(AX), R9
 	ADDQ         DX, R9
 	VFNMADD213PD (R9)(R8*1), Z0, Z1
@@ -26666,12 +29028,12 @@ l1737:
 	VMOVUPD      Z4, 192(R9)(R8*1)
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1736
+	JB           l1798
 
-l1721:
-	JMP l1719
+l1783:
+	JMP l1781
 
-l1720:
+l1782:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(DI), R8
@@ -26681,11 +29043,11 @@ l1720:
 	IMUL3Q $sparseRow__size, R9, R9
 	ADDQ   sparseRows_rows+0(R8), R9
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1747
+	JE     l1809
 	VMULSD X1, X0, X0
 	VDIVSD sparseRow_squares+0(R9), X0, X0
 
-l1747:
+l1809:
 	SHLQ   $0x3f, DI
 	VMOVQ  DI, X1
 	VXORPD X0, X1, X1
@@ -26694,25 +29056,25 @@ l1747:
 	MOVQ   sparseRow_first+0(R9), R10
 	MOVQ   sparseRow_end+0(R9), R11
 	CMPQ   R10, R11
-	JAE    l1748
+	JAE    l1810
 
-l1749:
+l1811:
 	MOVWQZX      (R8)(R10*2), R12
 	VMOVSD       (BX)(R12*8), X0
 	VFNMADD231SD (DI)(R10*8), X1, X0
 	VMOVSD       X0, (BX)(R12*8)
 	ADDQ         sparseRow_step+0(R9), R10
 	CMPQ         R10, R11
-	JB           l1749
+	JB           l1811
 
-l1748:
-l1719:
-l1718:
+l1810:
+l1781:
+l1780:
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1711
+	JB   l1773
 	VZEROUPPER
 	RET
 
@@ -26722,10 +29084,10 @@ TEXT ·lanesAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1750:
+l1812:
 	XORL DX, DX
 
-l1751:
+l1813:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -26763,33 +29125,33 @@ l1751:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1752:
+l1814:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1753
+	JAE     l1815
 
-l1754:
+l1816:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z4
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Z4, Z0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1754
+	JB          l1816
 
-l1753:
+l1815:
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD Z3, Z5
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1755
+	JAE     l1817
 
-l1756:
+l1818:
 	VMOVUPD (DI), Z6
 	VMULPD  Z6, Z0, Z7
 	VSUBPD  64(DI), Z7, Z7
@@ -26798,9 +29160,9 @@ l1756:
 	VMOVUPD Z6, K1, Z4
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, R10
-	JB      l1756
+	JB      l1818
 
-l1755:
+l1817:
 	VMOVUPD      Z1, Z5
 	VMOVUPD      Z2, Z6
 	VFNMADD231PD (DI), Z5, Z0
@@ -26810,17 +29172,17 @@ l1755:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1752
+	JB           l1814
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1751
+	JB           l1813
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1750
+	JB           l1812
 	VZEROUPPER
 	RET
 
@@ -26830,10 +29192,10 @@ TEXT ·lanesAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1757:
+l1819:
 	XORL DX, DX
 
-l1758:
+l1820:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -26871,16 +29233,16 @@ l1758:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1759:
+l1821:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1760
+	JAE     l1822
 
-l1761:
+l1823:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z5
 	ADDQ        $0x04, BX
@@ -26888,9 +29250,9 @@ l1761:
 	VFMADD231PD 64(R8)(R11*1), Z5, Z4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1761
+	JB          l1823
 
-l1760:
+l1822:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VMOVUPD Z3, Z7
@@ -26898,9 +29260,9 @@ l1760:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1762
+	JAE     l1824
 
-l1763:
+l1825:
 	VMOVUPD (DI), Z8
 	VMOVUPD 64(DI), Z9
 	VMULPD  Z8, Z0, Z10
@@ -26913,9 +29275,9 @@ l1763:
 	VMOVUPD Z9, K1, Z6
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, R10
-	JB      l1763
+	JB      l1825
 
-l1762:
+l1824:
 	VMOVUPD      Z1, Z7
 	VMOVUPD      Z2, Z8
 	VFNMADD231PD (DI), Z7, Z0
@@ -26928,17 +29290,17 @@ l1762:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1759
+	JB           l1821
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1758
+	JB           l1820
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1757
+	JB           l1819
 	VZEROUPPER
 	RET
 
@@ -26948,10 +29310,10 @@ TEXT ·lanesAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1764:
+l1826:
 	XORL DX, DX
 
-l1765:
+l1827:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -26989,7 +29351,7 @@ l1765:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1766:
+l1828:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -26997,9 +29359,9 @@ l1766:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1767
+	JAE     l1829
 
-l1768:
+l1830:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z6
 	ADDQ        $0x04, BX
@@ -27008,9 +29370,9 @@ l1768:
 	VFMADD231PD 128(R8)(R11*1), Z6, Z5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1768
+	JB          l1830
 
-l1767:
+l1829:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
@@ -27019,9 +29381,9 @@ l1767:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1769
+	JAE     l1831
 
-l1770:
+l1832:
 	VMOVUPD (DI), Z10
 	VMOVUPD 64(DI), Z11
 	VMOVUPD 128(DI), Z12
@@ -27038,9 +29400,9 @@ l1770:
 	VMOVUPD Z12, K1, Z8
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, R10
-	JB      l1770
+	JB      l1832
 
-l1769:
+l1831:
 	VMOVUPD      Z1, Z9
 	VMOVUPD      Z2, Z10
 	VFNMADD231PD (DI), Z9, Z0
@@ -27056,17 +29418,17 @@ l1769:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1766
+	JB           l1828
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1765
+	JB           l1827
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1764
+	JB           l1826
 	VZEROUPPER
 	RET
 
@@ -27076,10 +29438,10 @@ TEXT ·lanesAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1771:
+l1833:
 	XORL DX, DX
 
-l1772:
+l1834:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -27117,7 +29479,7 @@ l1772:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1773:
+l1835:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -27126,9 +29488,9 @@ l1773:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1774
+	JAE     l1836
 
-l1775:
+l1837:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z7
 	ADDQ        $0x04, BX
@@ -27138,9 +29500,9 @@ l1775:
 	VFMADD231PD 192(R8)(R11*1), Z7, Z6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1775
+	JB          l1837
 
-l1774:
+l1836:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
@@ -27150,9 +29512,9 @@ l1774:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1776
+	JAE     l1838
 
-l1777:
+l1839:
 	VMOVUPD (DI), Z12
 	VMOVUPD 64(DI), Z13
 	VMOVUPD 128(DI), Z14
@@ -27173,9 +29535,9 @@ l1777:
 	VMOVUPD Z15, K1, Z10
 	ADDQ    $0x00000140, DI
 	CMPQ    DI, R10
-	JB      l1777
+	JB      l1839
 
-l1776:
+l1838:
 	VMOVUPD      Z1, Z11
 	VMOVUPD      Z2, Z12
 	VFNMADD231PD (DI), Z11, Z0
@@ -27194,17 +29556,17 @@ l1776:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1773
+	JB           l1835
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1772
+	JB           l1834
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1771
+	JB           l1833
 	VZEROUPPER
 	RET
 
@@ -27214,10 +29576,10 @@ TEXT ·lanesAVX512x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1778:
+l1840:
 	XORL DX, DX
 
-l1779:
+l1841:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -27255,7 +29617,7 @@ l1779:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1780:
+l1842:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -27265,9 +29627,9 @@ l1780:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1781
+	JAE     l1843
 
-l1782:
+l1844:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z8
 	ADDQ        $0x04, BX
@@ -27278,9 +29640,9 @@ l1782:
 	VFMADD231PD 256(R8)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1782
+	JB          l1844
 
-l1781:
+l1843:
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
@@ -27291,9 +29653,9 @@ l1781:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1783
+	JAE     l1845
 
-l1784:
+l1846:
 	VMOVUPD (DI), Z14
 	VMOVUPD 64(DI), Z15
 	VMOVUPD 128(DI), Z16
@@ -27318,9 +29680,9 @@ l1784:
 	VMOVUPD Z18, K1, Z12
 	ADDQ    $0x00000180, DI
 	CMPQ    DI, R10
-	JB      l1784
+	JB      l1846
 
-l1783:
+l1845:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VFNMADD231PD (DI), Z13, Z0
@@ -27342,17 +29704,17 @@ l1783:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1780
+	JB           l1842
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1779
+	JB           l1841
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1778
+	JB           l1840
 	VZEROUPPER
 	RET
 
@@ -27362,10 +29724,10 @@ TEXT ·lanesAVX512x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1785:
+l1847:
 	XORL DX, DX
 
-l1786:
+l1848:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -27403,7 +29765,7 @@ l1786:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1787:
+l1849:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -27414,9 +29776,9 @@ l1787:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1788
+	JAE     l1850
 
-l1789:
+l1851:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z9
 	ADDQ        $0x04, BX
@@ -27428,9 +29790,9 @@ l1789:
 	VFMADD231PD 320(R8)(R11*1), Z9, Z8
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1789
+	JB          l1851
 
-l1788:
+l1850:
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
@@ -27442,9 +29804,9 @@ l1788:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1790
+	JAE     l1852
 
-l1791:
+l1853:
 	VMOVUPD (DI), Z16
 	VMOVUPD 64(DI), Z17
 	VMOVUPD 128(DI), Z18
@@ -27473,9 +29835,9 @@ l1791:
 	VMOVUPD Z21, K1, Z14
 	ADDQ    $0x000001c0, DI
 	CMPQ    DI, R10
-	JB      l1791
+	JB      l1853
 
-l1790:
+l1852:
 	VMOVUPD      Z1, Z15
 	VMOVUPD      Z2, Z16
 	VFNMADD231PD (DI), Z15, Z0
@@ -27500,17 +29862,17 @@ l1790:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1787
+	JB           l1849
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1786
+	JB           l1848
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1785
+	JB           l1847
 	VZEROUPPER
 	RET
 
@@ -27520,10 +29882,10 @@ TEXT ·lanesAVX512x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1792:
+l1854:
 	XORL DX, DX
 
-l1793:
+l1855:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -27561,7 +29923,7 @@ l1793:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1794:
+l1856:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -27573,9 +29935,9 @@ l1794:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1795
+	JAE     l1857
 
-l1796:
+l1858:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z10
 	ADDQ        $0x04, BX
@@ -27588,9 +29950,9 @@ l1796:
 	VFMADD231PD 384(R8)(R11*1), Z10, Z9
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1796
+	JB          l1858
 
-l1795:
+l1857:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
@@ -27603,9 +29965,9 @@ l1795:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1797
+	JAE     l1859
 
-l1798:
+l1860:
 	VMOVUPD (DI), Z18
 	VMOVUPD 64(DI), Z19
 	VMOVUPD 128(DI), Z20
@@ -27637,9 +29999,9 @@ l1798:
 	VMOVUPD 384(DI), K1, Z16
 	ADDQ    $0x00000200, DI
 	CMPQ    DI, R10
-	JB      l1798
+	JB      l1860
 
-l1797:
+l1859:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VFNMADD231PD (DI), Z17, Z0
@@ -27667,17 +30029,17 @@ l1797:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1794
+	JB           l1856
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1793
+	JB           l1855
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1792
+	JB           l1854
 	VZEROUPPER
 	RET
 
@@ -27687,10 +30049,10 @@ TEXT ·lanesAVX512x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1799:
+l1861:
 	XORL DX, DX
 
-l1800:
+l1862:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -27728,7 +30090,7 @@ l1800:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1801:
+l1863:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -27741,9 +30103,9 @@ l1801:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1802
+	JAE     l1864
 
-l1803:
+l1865:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z11
 	ADDQ        $0x04, BX
@@ -27757,9 +30119,9 @@ l1803:
 	VFMADD231PD 448(R8)(R11*1), Z11, Z10
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1803
+	JB          l1865
 
-l1802:
+l1864:
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
 	VXORPD  Z13, Z13, Z13
@@ -27773,9 +30135,9 @@ l1802:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1804
+	JAE     l1866
 
-l1805:
+l1867:
 	VMOVUPD (DI), Z20
 	VMOVUPD 64(DI), Z21
 	VMOVUPD 128(DI), Z22
@@ -27810,9 +30172,9 @@ l1805:
 	VMOVUPD 448(DI), K1, Z18
 	ADDQ    $0x00000240, DI
 	CMPQ    DI, R10
-	JB      l1805
+	JB      l1867
 
-l1804:
+l1866:
 	VMOVUPD      Z1, Z19
 	VMOVUPD      Z2, Z20
 	VFNMADD231PD (DI), Z19, Z0
@@ -27843,16 +30205,16 @@ l1804:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1801
+	JB           l1863
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l1800
+	JB           l1862
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1799
+	JB           l1861
 	VZEROUPPER
 	RET

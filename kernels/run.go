@@ -119,7 +119,7 @@ func newRun(c Config, general bool) (*Run, error) {
 			r.screen = newScreen(p)
 		}
 	}
-	r.team = newTeam(r, r.threadsFor(c.Threads, work), c.Threads <= 0 && work < alwaysParallel)
+	r.team = newTeam(r, r.threadsFor(c.Threads, work), work, c.Threads <= 0 && work < alwaysParallel)
 	return r, nil
 }
 

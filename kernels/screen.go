@@ -14,7 +14,7 @@ import (
 type screen struct {
 	centre []float64
 	mean   []float64 // of the agents, when the centre last moved
-	// The square of each row's radius, rounded down, and of each agent's, which are read a quad at a time.
+	// The square of each row's radius, rounded down, and of each agent's, which are read up to eight at a time.
 	rowRadius, agentRadius []float32
 	// slopes holds a row of zeros, then copies of the settled rows in the order
 	// they are read. settled is where each agent's starts.
@@ -29,9 +29,11 @@ type screen struct {
 }
 
 const (
-	// The centre stays for t/stayShare iterations, as agents move by about 1/t,
-	// but for at least shortestStay, as measuring costs a few iterations.
-	stayShare, shortestStay = 8, 16
+	// The centre stays for t/stayShare iterations, as agents move by about 1/t. As measuring costs
+	// an iteration or two, it stays for at least shortestStay, to which it doubles from firstStay.
+	stayShare, firstStay, shortestStay = 16, 4, 32
+	// measuredRows is how many residuals are computed at a go.
+	measuredRows = 256
 	// meanSamples is how many agents place the centre. A poor centre costs only time.
 	meanSamples = 256
 	// thresholdMargin covers the rounding of c between the iterations at which it is looked at.
@@ -42,11 +44,11 @@ func newScreen(p *packed) *screen {
 	return &screen{
 		centre:      aligned(p.stride),
 		mean:        make([]float64, p.stride),
-		rowRadius:   make([]float32, len(p.rows)+1),
-		agentRadius: make([]float32, p.agents+quad),
+		rowRadius:   onHugePages[float32](len(p.rows) + lanes),
+		agentRadius: onHugePages[float32](p.agents + lanes),
 		slopes:      aligned((p.agents + 1) * p.stride),
-		settled:     make([]int32, p.agents),
-		lengths:     make([]float32, len(p.rows)),
+		settled:     onHugePages[int32](p.agents),
+		lengths:     onHugePages[float32](len(p.rows)),
 	}
 }
 
@@ -54,7 +56,7 @@ func newScreen(p *packed) *screen {
 func (s *screen) prepare(r *Run) int {
 	s.stale = r.t >= s.expires
 	if s.stale {
-		s.expires = r.t + max(shortestStay, r.t/stayShare)
+		s.expires = r.t + max(r.t/stayShare, min(max(r.t, firstStay), shortestStay))
 		s.moveCentre(r)
 		s.threshold = r.clock.largestC(r.t+1, s.expires) * thresholdMargin
 		if r.polyak {
@@ -93,35 +95,38 @@ func (s *screen) measure(p *packed, f *frame, lo, hi int) {
 	rounding := float64(p.stride+8) * 0x1p-50
 	margin := rounding * math.Sqrt(dot(s.centre, s.centre))
 	free := (lo + 1) * p.stride
+	var residuals []float64 // from the next agent's on
 	for i := lo; i < hi; i++ {
-		f.lo, f.hi = int(p.rowStart[i]), int(p.rowStart[i+1])
-		rows, lengths, radii := p.rows[f.lo:f.hi], s.lengths[f.lo:f.hi], s.rowRadius[f.lo:f.hi]
-		if len(rows) > 0 {
+		first, end := int(p.rowStart[i]), int(p.rowStart[i+1])
+		if len(residuals) < end-first {
+			f.lo, f.hi = first, min(max(end, first+measuredRows), int(p.rowStart[hi]))
 			p.routines.residuals(f)
+			residuals = unsafe.Slice(f.values, f.hi-f.lo)
 		}
-		residuals := unsafe.Slice(f.values, len(rows))
+		rows, lengths, radii := p.rows[first:end], s.lengths[first:end], s.rowRadius[first:end]
+		for k := 0; s.moves == 1 && k < len(rows); k++ {
+			lengths[k] = lengthOf(unsafe.Slice(rows[k].a, p.stride))
+		}
 		chosen, worst, worstLength := -1, 0.0, 0.0
 		for k, r := range rows {
-			if s.moves == 1 {
-				lengths[k] = lengthOf(unsafe.Slice(r.a, p.stride))
-			}
 			least := residuals[k] - rounding*math.Abs(r.b)
 			if least > worst {
 				chosen, worst, worstLength = k, least, float64(lengths[k])
 			}
 		}
-		agentRadius := float32(math.Inf(1))
+		nearest := math.Inf(1)
 		for k, r := range rows {
 			most, length := residuals[k]+rounding*math.Abs(r.b), float64(lengths[k])
-			radius := squaredRadius(max(-most/length, (worst-most)/(worstLength+length)) - margin)
-			radii[k] = radius
+			radius := max(-most/length, (worst-most)/(worstLength+length))
+			radii[k] = squaredRadius(radius - margin)
 			if k == chosen {
-				radius = squaredRadius((worst-s.threshold)/length - margin)
+				radius = (worst - s.threshold) / length
 			}
-			agentRadius = min(agentRadius, radius)
+			nearest = min(nearest, radius)
 		}
-		s.agentRadius[i], s.settled[i] = agentRadius, 0
-		if chosen >= 0 && agentRadius > 0 {
+		residuals = residuals[len(rows):]
+		s.agentRadius[i], s.settled[i] = squaredRadius(nearest-margin), 0
+		if chosen >= 0 && s.agentRadius[i] > 0 {
 			s.settled[i] = int32(free)
 			free += copy(s.slopes[free:], unsafe.Slice(rows[chosen].a, p.stride))
 		}

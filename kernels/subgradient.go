@@ -51,7 +51,7 @@ func (o *Oracle) frameOf(list *termList) termFrame {
 
 // blockOf returns how many agents keep that many rows each in the nearest cache.
 func (p *packed) blockOf(rows int) int {
-	const cachedNumbers, mostAgents = 2048, 64 // a mask of 64 bits marks the suspects of a block
+	const cachedNumbers, mostAgents = 2048, 128
 	return min(p.agents, mostAgents, max(1, cachedNumbers/p.stride/rows))
 }
 

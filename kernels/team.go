@@ -2,7 +2,6 @@ package kernels
 
 import (
 	"runtime"
-	"sort"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,7 +18,8 @@ const (
 // team shares each iteration's agents among goroutines that stay up between calls.
 type team struct {
 	workers []*worker
-	bounds  []int
+	shares  [][]*share // for each worker
+	whole   []*share   // for one that works alone
 	wake    []chan int // each carries a number of iterations; nil until first needed
 	running sync.WaitGroup
 	barrier barrier
@@ -31,19 +31,12 @@ type team struct {
 	turn     int
 }
 
-func newTeam(r *Run, size int, adaptive bool) *team {
-	t := &team{adaptive: adaptive}
+func newTeam(r *Run, size, work int, adaptive bool) *team {
+	t := &team{adaptive: adaptive, shares: divide(r, size, work), whole: []*share{{hi: r.agents}}}
 	t.barrier.size = int64(size)
-	load := func(i int) int { return int(r.source.w.Start[i]) + int(r.rowStart[i]) + 2*i }
-	if r.mixer.dense != nil {
-		load = func(i int) int { return i }
-	}
-	for k := range size {
+	for range size {
 		t.workers = append(t.workers, newWorker(r))
-		before := load(r.agents) / size * k
-		t.bounds = append(t.bounds, sort.Search(r.agents, func(i int) bool { return load(i) >= before }))
 	}
-	t.bounds = append(t.bounds, r.agents)
 	return t
 }
 
@@ -89,27 +82,30 @@ func (t *team) timed(way, count int) {
 }
 
 func (t *team) alone(count int) {
-	t.workers[0].advance(0, t.bounds[len(t.bounds)-1], count, func() {})
+	t.workers[0].advance(count, t.whole, func() {})
 }
 
 func (t *team) together(count int) {
 	if t.wake == nil {
 		for k := 1; k < len(t.workers); k++ {
-			wake, worker, lo, hi := make(chan int, 1), t.workers[k], t.bounds[k], t.bounds[k+1]
+			wake, worker, shares := make(chan int, 1), t.workers[k], t.shares[k]
 			t.wake = append(t.wake, wake)
 			go func() {
 				for count := range wake {
-					worker.advance(lo, hi, count, t.barrier.wait)
+					worker.advance(count, shares, t.barrier.wait)
 					t.running.Done()
 				}
 			}()
 		}
 	}
+	for _, shares := range t.shares {
+		shares[0].reset(t.workers[0].t + 1)
+	}
 	t.running.Add(len(t.wake))
 	for _, wake := range t.wake {
 		wake <- count
 	}
-	t.workers[0].advance(0, t.bounds[1], count, t.barrier.wait)
+	t.workers[0].advance(count, t.shares[0], t.barrier.wait)
 	t.running.Wait()
 }
 
@@ -120,8 +116,8 @@ func (t *team) mix(m *Mixer, xi, x []float64) {
 		return
 	}
 	for k := range t.workers {
-		f := m.frame
-		t.running.Go(func() { m.mixSparse(&f, xi, x, t.bounds[k], t.bounds[k+1]) })
+		f, own := m.frame, t.shares[k][0]
+		t.running.Go(func() { m.mixSparse(&f, xi, x, own.lo, own.hi) })
 	}
 	t.running.Wait()
 }

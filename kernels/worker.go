@@ -41,75 +41,110 @@ func newWorker(r *Run) *worker {
 }
 
 func (w *worker) setBlock(agents int) {
-	// Points are read a quad at a time.
-	w.block, w.points = agents, aligned((agents+quad)*w.stride)
+	// Points are read up to eight at a time.
+	w.block, w.points = agents, aligned((agents+lanes)*w.stride)
 	w.frame.points = &w.points[0]
 }
 
 func (w *worker) prepareScreening() {
 	const mostCandidates = 4096 // from one block, so that their list stays in cache
-	w.setBlock(min(w.blockOf(1), max(1, mostCandidates/w.mostRows)))
+	block := min(w.blockOf(1), max(1, mostCandidates/w.mostRows))
+	if block > lanes && block < w.agents {
+		block -= block % lanes
+	}
+	w.setBlock(block)
 	f, s := &w.frame, w.screen
 	f.centre, f.agentRadius, f.rowRadius = &s.centre[0], &s.agentRadius[0], &s.rowRadius[0]
-	f.slopes, f.settled, f.distances = &s.slopes[0], &s.settled[0], &aligned(w.block + quad)[0]
+	f.slopes, f.settled, f.distances = &s.slopes[0], &s.settled[0], &make([]float32, w.block+lanes)[0]
 	// Up to a block of suspects wait while the next block adds its own.
 	w.suspects = make([]suspect, 2*w.block)
 	points := aligned(len(w.suspects) * w.stride)
 	for k := range w.suspects {
 		w.suspects[k].point = &points[k*w.stride]
 	}
-	// There is room for the candidate that is written and then not kept.
-	f.suspects, f.candidates = &w.suspects[0], &make([]candidate, len(w.suspects)*w.mostRows+1)[0]
-	w.measuring = frame{rowBytes: f.rowBytes, rows: f.rows, points: f.centre, values: &aligned(w.mostRows)[0]}
+	// Lists are written eight entries at a time, of which only some are kept.
+	list := func(length int) *int32 { return &make([]int32, length+lanes)[0] }
+	f.suspects, f.strays = &w.suspects[0], list(w.block)
+	f.candidates, f.owners = list(len(w.suspects)*w.mostRows), list(len(w.suspects)*w.mostRows)
+	w.measuring = frame{rowBytes: f.rowBytes, rows: f.rows, points: f.centre, values: &aligned(max(measuredRows, w.mostRows))[0]}
 }
 
-// advance makes count iterations of the agents from lo to hi, and calls wait after each.
-func (w *worker) advance(lo, hi, count int, wait func()) {
-	if w.screen != nil && w.screen.stale {
-		w.screen.measure(w.packed, &w.measuring, lo, hi)
-	}
+// advance makes count iterations, and calls wait after each. The first share is
+// the worker's own. If there are others, it takes pieces of each in turn.
+func (w *worker) advance(count int, shares []*share, wait func()) {
 	f, x, next := &w.frame, w.x, w.previous
 	for t := w.t + 1; t <= w.t+count; t++ {
 		f.a, f.b, f.c = w.clock.At(t)
-		f.x, f.next = &x[0], &next[0]
 		if w.project != nil {
 			f.b = 0 // Polyak's step of no length leaves ξ − a·u
 		}
-		if w.mixer.dense != nil {
-			w.mixer.mixDense(&w.denseFrame, w.mixed, x, lo, hi)
-			f.x = &w.mixed[0]
+		if len(shares) == 1 {
+			w.step(t, shares[0].lo, shares[0].hi, x, next)
+		} else {
+			w.stepPieces(t, shares, x, next)
 		}
-		if w.masses != nil {
-			w.masses.mix(t, lo, hi)
-			f.masses = &w.masses.after(t)[0]
-		}
-		for f.lo = lo; f.lo < hi; f.lo = f.hi {
-			f.hi = min(hi, f.lo+w.block)
-			if w.arrivals != nil {
-				w.arrivals(t, f.lo, f.hi, w.arrived)
-			}
-			switch {
-			case w.general:
-				w.stepGeneral(t, next)
-			case w.routines.screened == nil:
-				sweepFor(w.width)(f)
-			default:
-				w.stepScreened(t, next, f.hi == hi)
-			}
+		if f.suspectsCount > 0 {
+			w.resolve(t, next)
 		}
 		x, next = next, x
 		wait()
 	}
 }
 
-// stepScreened steps the frame's agents. Suspects are few, and their rows are
-// read faster many at a time, so they wait for a blockful or for the last block.
-func (w *worker) stepScreened(t int, next []float64, last bool) {
-	f := &w.frame
-	w.routines.screened(f)
-	if f.suspectsCount == 0 || f.suspectsCount < w.block && !last {
-		return
+func (w *worker) stepPieces(t int, shares []*share, x, next []float64) {
+	shares[0].reset(t + 1)
+	for _, s := range shares {
+		for lo, hi := s.take(t); lo < hi; lo, hi = s.take(t) {
+			w.step(t, lo, hi, x, next)
+		}
 	}
+}
+
+// step makes iteration t for the agents from lo to hi, but for some suspects.
+func (w *worker) step(t, lo, hi int, x, next []float64) {
+	f := &w.frame
+	f.x, f.next = &x[0], &next[0]
+	if w.screen != nil && w.screen.stale && t == w.t+1 {
+		w.screen.measure(w.packed, &w.measuring, lo, hi)
+	}
+	if w.mixer.dense != nil {
+		w.mixer.mixDense(&w.denseFrame, w.mixed, x, lo, hi)
+		f.x = &w.mixed[0]
+	}
+	if w.masses != nil {
+		w.masses.mix(t, lo, hi)
+		f.masses = &w.masses.after(t)[0]
+	}
+	for f.lo = lo; f.lo < hi; f.lo = f.hi {
+		f.hi = min(hi, f.lo+w.block)
+		if w.arrivals != nil {
+			w.arrivals(t, f.lo, f.hi, w.arrived)
+		}
+		switch {
+		case w.general:
+			w.stepGeneral(t, next)
+		case w.routines.screened == nil:
+			sweepFor(w.width)(f)
+		default:
+			w.stepScreened(t, next)
+		}
+	}
+}
+
+// stepScreened steps the frame's agents. Suspects are few, and their rows are
+// read faster many at a time, so they wait for a blockful or for the iteration's end.
+func (w *worker) stepScreened(t int, next []float64) {
+	f := &w.frame
+	f.stepWhileMixing = f.prefetch || (f.hi-f.lo)%lanes != 0
+	w.routines.screened(f)
+	if f.suspectsCount >= w.block {
+		w.resolve(t, next)
+	}
+}
+
+// resolve steps the suspects afresh.
+func (w *worker) resolve(t int, next []float64) {
+	f := &w.frame
 	suspects := w.suspects[:f.suspectsCount]
 	w.routines.resolve(f)
 	for k := 0; w.project != nil && k < len(suspects); k++ {

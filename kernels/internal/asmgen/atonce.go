@@ -56,7 +56,7 @@ func logisticAtOnce(term reg.Register, slope, z []vector) {
 				g.VFMADD231PD(nth(at(row), v), z[v], sum)
 			}
 		}
-		g.VMOVUPD(factorsOf(0, totalsOfEight(sums)), at(factors))
+		g.VMOVUPD(factorsOf(0, totalsOfVectors(sums)), at(factors))
 		for j := range sums {
 			row, factor := copyOf(index(rows, k, 8).Offset(8*j)), broadcast(at(factors).Offset(8*j))
 			for v := range slope {

@@ -79,14 +79,11 @@ func loop(i reg.Register, step, end operand.Op, body func()) {
 	unless(g.JAE, func() { repeat(i, step, end, body) })
 }
 
-// unroll is loop in steps of 1, with body written out so many times. Body is told how far ahead of i it stands.
-func unroll(i, end reg.Register, times int, body func(ahead int)) {
-	if times == 1 {
-		loop(i, one, end, func() { body(0) })
-		return
-	}
-	top, done, left := label(), label(), copyOf(end)
-	g.SUBQ(i, left)
+// unroll runs body left times, and adds that to i. Body is written out so many
+// times, and is told how far ahead of i it stands. It uses left up.
+func unroll(i, left reg.Register, times int, body func(ahead int)) {
+	top, done := label(), label()
+	g.TESTQ(left, left)
 	g.JZ(operand.LabelRef(done))
 	g.Label(top)
 	for ahead := range times {
@@ -98,7 +95,7 @@ func unroll(i, end reg.Register, times int, body func(ahead int)) {
 	g.SUBQ(operand.U8(times), left)
 	g.JMP(operand.LabelRef(top))
 	g.Label(done)
-	g.MOVQ(end, i)
+	g.ADDQ(left, i)
 }
 
 // unless runs body if the jump is not taken.
@@ -118,6 +115,16 @@ func either(jump func(operand.Op), taken, otherwise func()) {
 	})
 	taken()
 	g.Label(done)
+}
+
+// ifSet runs set if a bool in the frame is true, and otherwise unset, which may be nil.
+func ifSet(name string, set, unset func()) {
+	g.CMPB(field(name), operand.U8(0))
+	if unset == nil {
+		unless(g.JE, set)
+	} else {
+		either(g.JE, unset, set)
+	}
 }
 
 // switchCase is what to do for the value of a Go constant.
@@ -158,6 +165,8 @@ func vectorBytes() int {
 	}
 	return 32
 }
+
+func vectorLanes() int { return vectorBytes() / 8 }
 
 func chunkVectors() int { return parts * 64 / vectorBytes() }
 
@@ -212,9 +221,24 @@ func storeChunk(chunk []vector, to mem) {
 	}
 }
 
+// alwaysOneChunk reports whether this size of chunk is only used for whole rows.
+func alwaysOneChunk() bool { return parts <= 2 }
+
+// rowBytes is the size of a row.
+func rowBytes() operand.Op {
+	if alwaysOneChunk() {
+		return operand.U32(64 * parts)
+	}
+	return field("rowBytes")
+}
+
 // eachChunk gives body the offset of each chunk of a row.
 func eachChunk(body func(offset reg.Register)) {
 	offset := zeroed()
+	if alwaysOneChunk() {
+		body(offset)
+		return
+	}
 	repeat(offset, operand.U32(64*parts), field("rowBytes"), func() { body(offset) })
 }
 
@@ -259,10 +283,19 @@ func dot(a, b reg.Register) vector {
 
 // rowOf returns the address of row i of the array in a field.
 func rowOf(name string, i operand.Op) reg.GPVirtual {
-	address := copyOf(i)
-	g.IMULQ(field("rowBytes"), address)
+	address := bytesOfRows(i)
 	g.ADDQ(field(name), address)
 	return address
+}
+
+func bytesOfRows(count operand.Op) reg.GPVirtual {
+	bytes := copyOf(count)
+	if alwaysOneChunk() {
+		g.SHLQ(operand.U8(5+parts), bytes)
+	} else {
+		g.IMULQ(field("rowBytes"), bytes)
+	}
+	return bytes
 }
 
 // span returns entries i and i+1 of the int32 array in a field.

@@ -59,8 +59,7 @@ func withLogistic(term reg.Register, body func(k reg.Register, factorsOf func(ha
 }
 
 func whenValued(body func()) {
-	g.CMPB(field("valued"), operand.U8(0))
-	unless(g.JE, body)
+	ifSet("valued", body, nil)
 }
 
 // decay returns exp(−|r|).

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -20,14 +22,15 @@ const (
 
 // arcs walks along the rows of W.
 type arcs struct {
-	next, column, weight reg.Register
-	way                  mixing
-	prefetch             bool
+	start, next, column, weight reg.Register
+	way                         mixing
+	prefetch                    bool
 }
 
 // arcsFrom starts at the row of agent i.
 func arcsFrom(i reg.Register, way mixing, prefetch bool) arcs {
-	return arcs{load32(index(load("start"), i, 4)), load("column"), load("weight"), way, prefetch}
+	start := load("start")
+	return arcs{start, load32(index(start, i, 4)), load("column"), load("weight"), way, prefetch}
 }
 
 // mixChunk returns one chunk of ξ_i, given the address of that chunk of x_0, and moves on to the next row.
@@ -36,8 +39,7 @@ func (a arcs) mixChunk(i, x reg.Register) []vector {
 	var own []operand.Op
 	var w vector
 	if a.way == mixArrivals {
-		row := copyOf(i)
-		g.IMULQ(field("rowBytes"), row)
+		row := bytesOfRows(i)
 		sum, own = loadChunk(index(x, row, 1)), hold(index(x, row, 1), chunkVectors(), 2)
 	} else {
 		sum = zeroChunk()
@@ -48,7 +50,7 @@ func (a arcs) mixChunk(i, x reg.Register) []vector {
 	arc := func(ahead int) {
 		column := index(a.column, a.next, 4).Offset(4 * ahead)
 		if a.prefetch {
-			column.Symbol.Name = "4*const_prefetchDistance"
+			column.Symbol.Name = fmt.Sprintf("4*(const_prefetchDistance/%d)", min(parts, 2))
 			later := index(x, load32(column), 8)
 			for k := range parts {
 				g.PREFETCHT0(later.Offset(64 * k))
@@ -70,11 +72,13 @@ func (a arcs) mixChunk(i, x reg.Register) []vector {
 	}
 	// Taken branches bound a loop over short rows. Unrolled with an exit after each
 	// arc, it has one for each agent, and still only one to mispredict.
-	unrolled := 1
+	end := load32(index(a.start, i, 4).Offset(4))
 	if parts == 1 {
-		unrolled = 6
+		g.SUBQ(a.next, end)
+		unroll(a.next, end, 6, arc)
+	} else {
+		loop(a.next, one, end, func() { arc(0) })
 	}
-	unroll(a.next, load32(index(load("start"), i, 4).Offset(4)), unrolled, arc)
 	if a.way == mixMasses {
 		mass := broadcast(index(load("masses"), i, 8))
 		for _, v := range sum {
@@ -84,30 +88,45 @@ func (a arcs) mixChunk(i, x reg.Register) []vector {
 	return sum
 }
 
-// eachMixed gives body each chunk of ξ for the agents from lo to hi, with its
-// offset from the start of lo's row. The loop over agents is the inner one, and
-// begin, which is given the chunk's offset in a row, sets it up. All of that is
-// written out for each way to mix, with and without prefetching.
-func eachMixed(begin func(offset reg.Register, a arcs) (body func(i, place reg.Register, xi []vector))) {
-	variant := func(way mixing, prefetch bool) {
-		eachChunk(func(offset reg.Register) {
-			i, x, place := load("lo"), shifted("x", offset), copyOf(offset)
-			arcs := arcsFrom(i, way, prefetch)
-			body := begin(offset, arcs)
-			repeat(i, one, field("hi"), func() {
-				body(i, place, arcs.mixChunk(i, x))
-				g.ADDQ(field("rowBytes"), place)
-			})
-		})
-	}
+// mix writes ξ for the agents from lo to hi, to the rows of points.
+func mix() {
+	eachWayToMix(func(way mixing) {
+		ifSet("prefetch", func() { mixAgents(way, true, nil) }, func() { mixAgents(way, false, nil) })
+	})
+}
+
+// eachWayToMix writes body out for each way to mix.
+func eachWayToMix(body func(mixing)) {
 	var cases []switchCase
 	for _, way := range []mixing{mixUniform, mixPlain, mixArrivals, mixMasses} {
-		cases = append(cases, switchCase{string(way), func() {
-			g.CMPB(field("prefetch"), operand.U8(0))
-			either(g.JE, func() { variant(way, false) }, func() { variant(way, true) })
-		}})
+		cases = append(cases, switchCase{string(way), func() { body(way) }})
 	}
 	switchOn(field("mixing"), cases...)
+}
+
+// A sequel goes on with each chunk of ξ while it is in registers. It is given the chunk's offset
+// in a row, and returns what to do with agent i's chunk and its address in points.
+type sequel func(offset reg.Register) func(i, point reg.Register, xi []vector)
+
+// mixAgents is mix for one way. The loop over agents is the inner one.
+func mixAgents(way mixing, prefetch bool, then sequel) {
+	parked := g.AllocLocal(8)
+	eachChunk(func(offset reg.Register) {
+		i, x, point := load("lo"), shifted("x", offset), shifted("points", offset)
+		arcs := arcsFrom(i, way, prefetch)
+		finish := func(_, _ reg.Register, _ []vector) {}
+		if then != nil {
+			finish = then(offset)
+		}
+		g.MOVQ(offset, parked) // as the loop needs every register
+		repeat(i, one, field("hi"), func() {
+			xi := arcs.mixChunk(i, x)
+			storeChunk(xi, at(point))
+			finish(i, point, xi)
+			g.ADDQ(rowBytes(), point)
+		})
+		g.MOVQ(parked, offset)
+	})
 }
 
 func shifted(name string, offset reg.Register) reg.Register {
@@ -116,11 +135,11 @@ func shifted(name string, offset reg.Register) reg.Register {
 	return address
 }
 
-// mix writes ξ for the agents from lo to hi, to the rows of points.
-func mix() {
-	eachMixed(func(reg.Register, arcs) func(_, place reg.Register, xi []vector) {
-		return func(_, place reg.Register, xi []vector) { storeChunk(xi, index(load("points"), place, 1)) }
-	})
+// besidePoints returns what takes an agent's address in points to its address in the array in a field.
+func besidePoints(name string) reg.Register {
+	distance := rowOf(name, field("lo"))
+	g.SUBQ(field("points"), distance)
+	return distance
 }
 
 // eachRow gives body each row from lo to hi, and the address of its entry in values.
@@ -144,6 +163,10 @@ func rowAt(r reg.GPVirtual) reg.GPVirtual {
 func residuals() {
 	point := load("points")
 	eachRow(func(row reg.Register, value mem) {
+		later := copyOf(member(row, "row__size*const_rowsAhead+row_a"))
+		for k := range parts {
+			g.PREFETCHT0(at(later).Offset(64 * k))
+		}
 		r := dot(copyOf(member(row, "row_a")), point)
 		g.VSUBSD(member(row, "row_b"), r, r)
 		g.VMOVSD(r, value)

@@ -1,88 +1,147 @@
 package main
 
 import (
-	"math/bits"
-
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The sizes of the Go structs suspect and candidate, which setListEnd needs as powers of two.
-var (
-	suspectSize   = operand.U8(32)
-	candidateSize = operand.U8(16)
-)
-
-// screened makes one iteration for the agents from lo to hi, at most 64, of an
-// affine problem, but for those that it adds to the suspects. It and resolve work
-// in short passes with no branch on the data, so that many reads are under way at once.
+// screened makes one iteration for the agents from lo to hi of an affine problem. It steps each as
+// if its choice of row were settled, and adds those for whom it may not be to the suspects. It and
+// resolve work in short passes with no branch on the data, so that many reads are under way at once.
+//
+// Where the step goes is a matter of what the processor waits for. Reads from memory hide all of
+// it, so it follows each agent's mixing. In cache it goes with the distances, and hides those.
 func screened() {
-	prefetchRadii()
-	stepAsSettled()
-	g.CMPB(field("polyak"), operand.U8(0))
-	unless(g.JE, lookAhead)
-	listCandidates(findSuspects())
+	ifSet("stepWhileMixing", func() {
+		ifSet("prefetch", prefetchLists, nil)
+		eachWayToMix(func(way mixing) { mixAgents(way, true, stepOnceMixed) })
+	}, func() {
+		eachWayToMix(func(way mixing) { mixAgents(way, false, nil) })
+		measureDistances(true)
+	})
+	switchOn(field("mixing"), switchCase{string(mixMasses), restoreMasses})
+	ifSet("polyak", lookAhead, nil)
+	unmeasured := g.GP8()
+	g.MOVB(field("polyak"), unmeasured)
+	g.ORB(field("stepWhileMixing"), unmeasured)
+	unless(g.JZ, func() { measureDistances(false) })
+	listCandidates(findStrays())
 }
 
-// resolve steps the suspects, and empties their list.
-func resolve() {
-	suspectsEnd, candidatesEnd := listEnd("suspects", suspectSize), listEnd("candidates", candidateSize)
-	prefetchRows(candidatesEnd)
-	findWorstRows(candidatesEnd)
-	stepOnWorstRows(suspectsEnd)
-	g.MOVQ(zeroed(), field("suspectsCount"))
-	g.MOVQ(zeroed(), field("candidatesCount"))
+// prefetchLists asks for what the next blocks will read of the arrays that hold a
+// number an agent or a row. The hardware loses track of so many slow streams.
+func prefetchLists() {
+	ahead := func(name string, first, end reg.Register, blocks int) {
+		from, length := g.GP64(), copyOf(end)
+		g.SUBQ(first, length)
+		g.LEAQ(index(load(name), first, 4), from)
+		g.LEAQ(index(from, length, uint8(4*blocks)), from)
+		k := zeroed()
+		loop(k, operand.U8(16), length, func() { g.PREFETCHT0(index(from, k, 4)) })
+	}
+	lo, hi, starts := load("lo"), load("hi"), load("rowStart")
+	for _, name := range []string{"settled", "agentRadius", "rowStart", "start"} {
+		ahead(name, lo, hi, 2)
+	}
+	ahead("rowRadius", load32(index(starts, lo, 4)), load32(index(starts, hi, 4)), 1)
 }
 
-func listEnd(name string, size operand.U8) reg.GPVirtual {
-	end := g.GP64()
-	g.IMUL3Q(size, field(name+"Count"), end)
-	g.ADDQ(field(name), end)
-	return end
+// settledStep writes ξ − a·u − b·v to next, with the agent's settled row for v.
+type settledStep struct {
+	a, b                vector
+	cost, next, settled reg.Register
 }
 
-func setListEnd(name string, size operand.U8, end reg.Register) {
-	g.SUBQ(field(name), end)
-	g.SHRQ(operand.U8(bits.TrailingZeros8(uint8(size))), end)
-	g.MOVQ(end, field(name+"Count"))
+func newSettledStep() settledStep {
+	return settledStep{
+		a: broadcast(field("a")), b: broadcast(field("b")),
+		cost: besidePoints("cost"), next: besidePoints("next"), settled: load("settled"),
+	}
 }
 
-// prefetchRadii asks for what listCandidates reads, which is too scattered for the hardware to foresee.
-func prefetchRadii() {
-	g.CMPB(field("prefetch"), operand.U8(0))
-	unless(g.JE, func() {
-		starts, radius := load("rowStart"), load("rowRadius")
-		next := index(starts, load("hi"), 4)
-		r, end := load32(index(starts, load("lo"), 4)), load32(next)
-		loop(r, operand.U8(16), end, func() { g.PREFETCHT0(index(radius, r, 4)) })
-		for line := 1; line <= 4; line++ {
-			g.PREFETCHT0(next.Offset(64 * line))
+// take steps one vector of ξ, which lies so many bytes from point.
+func (s settledStep) take(xi vector, point reg.Register, bytes int, slope mem) {
+	g.VFNMADD231PD(index(s.cost, point, 1).Offset(bytes), s.a, xi)
+	g.VFNMADD231PD(slope, s.b, xi)
+	g.VMOVUPD(xi, index(s.next, point, 1).Offset(bytes))
+}
+
+func stepOnceMixed(offset reg.Register) func(i, point reg.Register, xi []vector) {
+	step, slopes := newSettledStep(), shifted("slopes", offset)
+	return func(i, point reg.Register, xi []vector) {
+		slope := index(slopes, load32(index(step.settled, i, 4)), 8)
+		// Among so many scattered reads, the hardware is late even with these streams.
+		for _, stream := range []mem{slope, index(step.cost, point, 1), index(step.next, point, 1)} {
+			for k := range parts {
+				g.PREFETCHT0(stream.Offset(1024 + 64*k))
+			}
 		}
+		for k, v := range xi {
+			step.take(v, point, k*vectorBytes(), nth(slope, k))
+		}
+	}
+}
+
+// measureDistances writes the points' squared distances from the centre to distances, a vector
+// of agents at a time. If it is to step them too, they must be a multiple of eight.
+func measureDistances(stepping bool) {
+	i, point, centre, distances := load("lo"), load("points"), load("centre"), load("distances")
+	step, slopes := newSettledStep(), load("slopes")
+	repeat(i, operand.U8(vectorLanes()), field("hi"), func() {
+		sums := make([]vector, vectorLanes())
+		for agent := range sums {
+			var slope reg.Register
+			if stepping {
+				slope = load32(index(step.settled, i, 4).Offset(4 * agent))
+			}
+			sums[agent] = zeroVectors(1)[0]
+			measure := func(centre, slopes mem, bytes int) {
+				for k := range chunkVectors() {
+					xi, difference := loadVector(nth(at(point).Offset(bytes), k)), newVector()
+					g.VSUBPD(nth(centre, k), xi, difference)
+					g.VFMADD231PD(difference, difference, sums[agent])
+					if stepping {
+						step.take(xi, point, bytes+k*vectorBytes(), nth(slopes.Idx(slope, 8), k))
+					}
+				}
+			}
+			if alwaysOneChunk() {
+				measure(at(centre), at(slopes), 64*parts*agent)
+				continue
+			}
+			eachChunk(func(offset reg.Register) {
+				measure(index(centre, offset, 1), at(shifted("slopes", offset)), 0)
+				g.ADDQ(operand.U32(64*parts), point)
+			})
+		}
+		if alwaysOneChunk() {
+			g.ADDQ(operand.U32(64*parts*len(sums)), point)
+		}
+		storeAsFloat32(totalsOfVectors(sums), at(distances))
+		g.ADDQ(operand.U8(4*len(sums)), distances)
 	})
 }
 
-// stepAsSettled writes ξ − a·u − b·v to next, with the agent's settled row for v, and ξ to points.
-func stepAsSettled() {
-	a, b := broadcast(field("a")), broadcast(field("b"))
-	eachMixed(func(offset reg.Register, arcs arcs) func(i, place reg.Register, xi []vector) {
-		cost, next, slopes := rowOf("cost", field("lo")), rowOf("next", field("lo")), shifted("slopes", offset)
-		return func(i, place reg.Register, xi []vector) {
-			slope := index(slopes, load32(index(load("settled"), i, 4)), 8)
-			// The hardware does not foresee a stream that some agents skip.
-			for k := 0; arcs.prefetch && k < parts; k++ {
-				g.PREFETCHT0(slope.Offset(1024 + 64*k))
-			}
-			point := index(load("points"), place, 1)
-			storeChunk(xi, point)
-			for k, v := range xi {
-				g.VFNMADD231PD(nth(index(cost, place, 1), k), a, v)
-				g.VFNMADD231PD(nth(slope, k), b, v)
-			}
-			if arcs.way == mixMasses {
-				restoreMass(xi, i, point)
-			}
-			storeChunk(xi, index(next, place, 1))
-		}
+func storeAsFloat32(v vector, to mem) {
+	if wide {
+		g.VCVTPD2PS(v, v.AsY())
+		g.VMOVUPS(v.AsY(), to)
+	} else {
+		g.VCVTPD2PSY(v, v.AsX())
+		g.VMOVUPS(v.AsX(), to)
+	}
+}
+
+// restoreMasses adds (y − 1)·ξ to each agent's next state.
+func restoreMasses() {
+	i, point, next := load("lo"), load("points"), besidePoints("next")
+	repeat(i, one, field("hi"), func() {
+		eachChunk(func(reg.Register) {
+			x := loadChunk(index(next, point, 1))
+			restoreMass(x, i, at(point))
+			storeChunk(x, index(next, point, 1))
+			g.ADDQ(operand.U32(64*parts), point)
+		})
 	})
 }
 
@@ -103,144 +162,5 @@ func lookAhead() {
 		g.VFNMADD231PD(at(cost), a, v)
 		g.VMOVUPD(v, at(point))
 		g.ADDQ(operand.U8(vectorBytes()), point)
-	})
-}
-
-// findSuspects writes the points' squared distances from the centre to distances, a quad
-// at a time. It returns a bit for each agent too far out for its choice to be settled.
-func findSuspects() (mask reg.GPVirtual) {
-	const notBelow = operand.U8(0x15)
-	mask = zeroed()
-	k, count, distances, radius := zeroed(), load("hi"), load("distances"), load("agentRadius")
-	g.SUBQ(field("lo"), count)
-	g.LEAQ(index(radius, load("lo"), 4), radius)
-	points, rowBytes := load("points"), load("rowBytes")
-	threeRows := g.GP64()
-	g.LEAQ(index(rowBytes, rowBytes, 2), threeRows)
-	repeat(k, operand.U8(quad), count, func() {
-		sums := [quad][]vector{zeroPart(), zeroPart(), zeroPart(), zeroPart()}
-		centre := load("centre")
-		eachChunk(func(offset reg.Register) {
-			rows := [quad]mem{
-				at(points), index(points, rowBytes, 1), index(points, rowBytes, 2), index(points, threeRows, 1),
-			}
-			for v := range chunkVectors() {
-				middle := loadVector(nth(index(centre, offset, 1), v))
-				for j, sum := range sums {
-					difference := newVector()
-					g.VSUBPD(nth(rows[j], v), middle, difference)
-					g.VFMADD231PD(difference, difference, sum[v%len(sum)])
-				}
-			}
-			g.ADDQ(operand.U32(64*parts), points)
-		})
-		g.ADDQ(threeRows, points)
-		four, limit, found := totals(sums), g.YMM(), g.GP64()
-		g.VMOVUPD(four, index(distances, k, 8))
-		g.VCVTPS2PD(index(radius, k, 4), limit)
-		g.VCMPPD(notBelow, limit, four, four)
-		g.VMOVMSKPD(four, found.As32())
-		g.SHLXQ(k, found, found)
-		g.ORQ(found, mask)
-	})
-	g.BZHIQ(count, mask, mask)
-	return mask
-}
-
-// listCandidates lists the suspects, and those of their rows that may be broken.
-// It writes every row to the list, and moves on only past those to keep.
-func listCandidates(mask reg.GPVirtual) {
-	suspect, candidate := listEnd("suspects", suspectSize), listEnd("candidates", candidateSize)
-	radius := load("rowRadius")
-	g.TESTQ(mask, mask)
-	unless(g.JZ, func() {
-		top, k := label(), g.GP64()
-		g.Label(top)
-		g.TZCNTQ(mask, k)
-		distance := scalar(index(load("distances"), k, 8))
-		from, to := rowOf("points", k), copyOf(member(suspect, "suspect_point"))
-		eachChunk(func(offset reg.Register) {
-			for k := range chunkVectors() {
-				g.VMOVUPD(loadVector(nth(index(from, offset, 1), k)), nth(index(to, offset, 1), k))
-			}
-		})
-		g.ADDQ(field("lo"), k)
-		g.MOVQ(k, member(suspect, "suspect_agent"))
-		g.MOVQ(load("c"), member(suspect, "suspect_value"))
-		g.MOVQ(load("slopes"), member(suspect, "suspect_slope"))
-		r, end := span("rowStart", k)
-		loop(r, one, end, func() {
-			limit, keep, row := g.XMM(), zeroed(), rowAt(copyOf(r))
-			g.PREFETCHT0(at(row))
-			g.MOVQ(row, member(candidate, "candidate_row"))
-			g.MOVQ(suspect, member(candidate, "candidate_suspect"))
-			g.VMOVSS(index(radius, r, 4), limit)
-			g.VCVTSS2SD(limit, limit, limit)
-			g.VUCOMISD(distance, limit)
-			g.SETLS(keep.As8())
-			g.IMUL3Q(candidateSize, keep, keep)
-			g.ADDQ(keep, candidate)
-		})
-		g.ADDQ(suspectSize, suspect)
-		g.BLSRQ(mask, mask)
-		g.JNZ(operand.LabelRef(top))
-	})
-	setListEnd("suspects", suspectSize, suspect)
-	setListEnd("candidates", candidateSize, candidate)
-}
-
-func prefetchRows(candidatesEnd reg.Register) {
-	candidate := load("candidates")
-	loop(candidate, candidateSize, candidatesEnd, func() {
-		slope := copyOf(member(copyOf(member(candidate, "candidate_row")), "row_a"))
-		for k := range parts {
-			g.PREFETCHT0(at(slope).Offset(64 * k))
-		}
-	})
-}
-
-func findWorstRows(candidatesEnd reg.Register) {
-	candidate := load("candidates")
-	loop(candidate, candidateSize, candidatesEnd, func() {
-		row, suspect := copyOf(member(candidate, "candidate_row")), copyOf(member(candidate, "candidate_suspect"))
-		slope := copyOf(member(row, "row_a"))
-		r, worst := dot(slope, copyOf(member(suspect, "suspect_point"))), scalar(member(suspect, "suspect_value"))
-		g.VSUBSD(member(row, "row_b"), r, r)
-		g.VUCOMISD(worst, r)
-		g.CMOVQLS(member(suspect, "suspect_slope"), slope)
-		g.MOVQ(slope, member(suspect, "suspect_slope"))
-		g.VMAXSD(worst, r, r)
-		g.VMOVSD(r, member(suspect, "suspect_value"))
-	})
-}
-
-// stepOnWorstRows steps the suspects afresh, by b·v or Polyak's b·G·v/‖v‖². One that broke no row has v = 0.
-func stepOnWorstRows(suspectsEnd reg.Register) {
-	suspect, rest := load("suspects"), broadcast(field("a"))
-	// Under Polyak's step, nothing is left of the objective's.
-	g.CMPB(field("polyak"), operand.U8(0))
-	unless(g.JE, func() { g.VXORPD(rest, rest, rest) })
-	loop(suspect, suspectSize, suspectsEnd, func() {
-		slope, length := copyOf(member(suspect, "suspect_slope")), scalar(field("b"))
-		g.CMPB(field("polyak"), operand.U8(0))
-		unless(g.JE, func() {
-			squared := dot(slope, slope)
-			g.VMAXSD(number("shortest"), squared, squared)
-			g.VMULSD(member(suspect, "suspect_value"), length, length)
-			g.VDIVSD(squared, length, length)
-		})
-		factor, next := broadcast(length), rowOf("next", member(suspect, "suspect_agent"))
-		point, cost := copyOf(member(suspect, "suspect_point")), rowOf("cost", member(suspect, "suspect_agent"))
-		eachChunk(func(offset reg.Register) {
-			x := loadChunk(index(point, offset, 1))
-			for k, v := range x {
-				g.VFNMADD231PD(nth(index(cost, offset, 1), k), rest, v)
-				g.VFNMADD231PD(nth(index(slope, offset, 1), k), factor, v)
-			}
-			switchOn(field("mixing"), switchCase{string(mixMasses), func() {
-				restoreMass(x, copyOf(member(suspect, "suspect_agent")), index(point, offset, 1))
-			}})
-			storeChunk(x, index(next, offset, 1))
-		})
 	})
 }

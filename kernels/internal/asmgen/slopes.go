@@ -13,7 +13,7 @@ func eachAgentsTerms(body func(place, first, end reg.Register)) {
 		end := termAt(load32(index(load("start"), i, 4).Offset(4)))
 		body(place, first, end)
 		g.MOVQ(end, first)
-		g.ADDQ(field("rowBytes"), place)
+		g.ADDQ(rowBytes(), place)
 	})
 }
 
@@ -179,8 +179,7 @@ func stepOnSparseRow(term, next reg.Register, length vector, polyak func(squares
 	g.SHRQ(one, row)
 	g.IMUL3Q(constant("sparseRow__size"), row, row)
 	g.ADDQ(member(sparse, "sparseRows_rows"), row)
-	g.CMPB(field("polyak"), operand.U8(0))
-	unless(g.JE, func() { polyak(member(row, "sparseRow_squares")) })
+	ifSet("polyak", func() { polyak(member(row, "sparseRow_squares")) }, nil)
 	signed := g.XMM()
 	g.SHLQ(operand.U8(63), sign)
 	g.VMOVQ(sign, signed)

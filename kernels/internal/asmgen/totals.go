@@ -33,19 +33,21 @@ func pairsOf(a, b, c, d vector) vector {
 
 // totals adds up four parts at once, each in the order of total.
 func totals(p [quad][]vector) vector {
-	even, odd := g.YMM(), g.YMM() // two numbers each of parts 0 and 2, and of parts 1 and 3
-	if wide {
-		all := pairsOf(p[0][0], p[2][0], p[1][0], p[3][0])
-		g.VEXTRACTF64X4(one, all, odd)
-		g.VMOVAPD(all.AsY(), even)
-	} else {
-		even = addHalves(halvesOfQuads, fold(p[0]), fold(p[2]), g.YMM)
-		odd = addHalves(halvesOfQuads, fold(p[1]), fold(p[3]), g.YMM)
+	if !wide {
+		return totalsOfVectors([]vector{fold(p[0]), fold(p[1]), fold(p[2]), fold(p[3])})
 	}
+	even, odd := g.YMM(), g.YMM() // two numbers each of parts 0 and 2, and of parts 1 and 3
+	all := pairsOf(p[0][0], p[2][0], p[1][0], p[3][0])
+	g.VEXTRACTF64X4(one, all, odd)
+	g.VMOVAPD(all.AsY(), even)
 	return addHalves(halvesOfPairs, even, odd, g.YMM)
 }
 
-// totalsOfEight is totals for eight ZMM registers.
-func totalsOfEight(p []vector) vector {
-	return addHalves(halvesOfPairs, pairsOf(p[0], p[2], p[4], p[6]), pairsOf(p[1], p[3], p[5], p[7]), g.ZMM)
+// totalsOfVectors adds up each of as many vectors as one has lanes.
+func totalsOfVectors(v []vector) vector {
+	if wide {
+		return addHalves(halvesOfPairs, pairsOf(v[0], v[2], v[4], v[6]), pairsOf(v[1], v[3], v[5], v[7]), g.ZMM)
+	}
+	even, odd := addHalves(halvesOfQuads, v[0], v[2], g.YMM), addHalves(halvesOfQuads, v[1], v[3], g.YMM)
+	return addHalves(halvesOfPairs, even, odd, g.YMM)
 }
