@@ -63,7 +63,7 @@ func (b *Batch) regroup() {
 	b.groups, b.singles, b.grouped = nil, nil, len(b.runs)
 	var small []*Run
 	for _, r := range b.runs {
-		if r.direct && r.width <= lanes && r.agents <= mostLaneAgents && r.clock.Steps.gentle() {
+		if r.direct && !r.general && r.width <= lanes && r.agents <= mostLaneAgents && r.clock.Steps.gentle() {
 			small = append(small, r)
 		} else {
 			b.singles = append(b.singles, r)

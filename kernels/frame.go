@@ -37,7 +37,7 @@ type frame struct {
 	stepWhileMixing   bool // which screened must, unless its agents are a multiple of eight
 
 	lo, hi   int // the agents, or for residuals the rows
-	count    int // the iterations of direct, or the columns of mixDense
+	count    int // the iterations of direct or iterate, or the columns of mixDense
 	rowBytes int
 
 	x, next, cost  *float64 // a row for every agent
@@ -48,6 +48,8 @@ type frame struct {
 	rowStart       *int32
 	values         *float64 // what residuals writes
 	constants      *constantTable
+
+	descent, penalty *termFrame // for iterate; the second is nil without constraints
 
 	// The screen's arrays, and the lists of one worker.
 	centre, slopes                 *float64
@@ -63,15 +65,14 @@ type frame struct {
 // termFrame holds the arguments of the general path's routines, which work on the agents from lo to hi.
 type termFrame struct {
 	lo, hi, stride, rowBytes int
-	blockBytes               int // how far on the next block's rows probably lie
 	costBytes                int // from one agent's cost to the next's: 0 if all are the same, which keeps it in cache
 	terms                    *term
 	start                    *int32   // of each agent's terms
-	points, next             *float64 // agent lo's rows
-	cost, spare              *float64
+	points, from, next       *float64 // agent lo's rows
+	cost, spare, zeros       *float64
 	length, threshold        float64 // a or b, and c
 	polyak                   bool
-	valued                   bool // whether the values of losses are wanted, or only their slopes
+	evaluated                bool // whether descend finds its terms evaluated
 	constants                *constantTable
 }
 
@@ -91,8 +92,8 @@ func (f *termFrame) pointOf(t *term) []float64 {
 
 // routines are the kernels for one instruction set and one size of chunk.
 type routines struct {
-	mix, residuals                        func(*frame)
-	evaluate, logistic, descend, penalise func(*termFrame)
-	direct, screened, resolve             func(*frame) // nil at the portable level
-	mixDense                              func(*frame) // only with AVX-512
+	mix, residuals                     func(*frame)
+	evaluate, descend, penalise        func(*termFrame)
+	direct, iterate, screened, resolve func(*frame) // nil at the portable level
+	mixDense                           func(*frame) // only with AVX-512
 }

@@ -316,8 +316,10 @@ func (in instance) fused(threads int, cuts ...int) []float64 {
 	return stateAfter(must(NewRun(in.Config)), cuts...)
 }
 
-// general is fused on the general path, which skips no row.
+// general is fused on the general path, driven from Go, which skips no row.
 func (in instance) general(iterations int) []float64 {
 	in.Threads = 1
-	return stateAfter(must(newRun(in.Config, true)), iterations)
+	r := must(newRun(in.Config, true))
+	r.direct = false
+	return stateAfter(r, iterations)
 }

@@ -51,26 +51,20 @@ func decay(r float64) float64 {
 	return horner(c.exp[:], x) * math.Float64frombits(math.Float64bits(shifted)<<52+math.Float64bits(1))
 }
 
-func logisticPortable(f *termFrame) {
-	terms := f.termsOf(f.lo, f.hi)
-	for k := range terms {
-		t := &terms[k]
-		if !t.logistic {
-			continue
+// applyLogistic turns the inner products into factors, and returns the sum of the losses if that is wanted.
+func (t *term) applyLogistic(valued bool) float64 {
+	var s [8]float64
+	factors := t.allFactors()
+	for j, b := range unsafe.Slice(t.b, t.count) {
+		r := factors[j] - b
+		e := float64(decay(r))
+		// The numerator is 1 where r > 0, and e elsewhere.
+		factors[j] = min(max(r*steep, e), 1) / (1 + e) * t.weight
+		if valued {
+			// log(1 + e) = 2·atanh(e/(2 + e))
+			ratio := e / (1 + e + 1)
+			s[j%8] += mulAdd(ratio, horner(constants.atanh[:], ratio*ratio), max(r, 0))
 		}
-		var s [8]float64
-		factors := t.allFactors()
-		for j, b := range unsafe.Slice(t.b, t.count) {
-			r := factors[j] - b
-			e := float64(decay(r))
-			// The numerator is 1 where r > 0, and e elsewhere.
-			factors[j] = min(max(r*steep, e), 1) / (1 + e) * t.weight
-			if f.valued {
-				// log(1 + e) = 2·atanh(e/(2 + e))
-				ratio := e / (1 + e + 1)
-				s[j%8] += mulAdd(ratio, horner(constants.atanh[:], ratio*ratio), max(r, 0))
-			}
-		}
-		t.value = mulAdd(t.weight, ((s[0]+s[4])+(s[2]+s[6]))+((s[1]+s[5])+(s[3]+s[7])), t.offset)
 	}
+	return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
 }

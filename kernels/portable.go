@@ -8,7 +8,6 @@ var portableRoutines = routines{
 	mix:       mixPortable,
 	residuals: residualsPortable,
 	evaluate:  evaluatePortable,
-	logistic:  logisticPortable,
 	descend:   descendPortable,
 	penalise:  penalisePortable,
 }
@@ -18,6 +17,11 @@ type part = [8]float64
 
 // partAt returns the part that starts so many numbers after first.
 func partAt(first *float64, at int) *part { return (*part)(unsafe.Add(unsafe.Pointer(first), 8*at)) }
+
+// numberAt returns the address of first[i].
+func numberAt(first *float64, i int) *float64 {
+	return (*float64)(unsafe.Add(unsafe.Pointer(first), 8*i))
+}
 
 // item is first[i], without a check of bounds.
 func item[T any](first *T, i int) T {

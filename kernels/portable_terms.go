@@ -11,22 +11,27 @@ import (
 func evaluatePortable(f *termFrame) {
 	terms := f.termsOf(f.lo, f.hi)
 	for k := range terms {
-		t := &terms[k]
-		var value float64
-		switch z := f.pointOf(t); t.form {
-		case formLargest, formSingle:
-			value = t.largestDense(z)
-		case formSparse:
-			value = t.largestSparse(z)
-		case formSum, formDiagonal:
-			t.setProducts(z)
-			if t.logistic {
-				continue
-			}
-			value = t.applyLoss()
-		}
-		t.value = mulAdd(t.weight, value, t.offset)
+		terms[k].evaluate(f.pointOf(&terms[k]), true)
 	}
+}
+
+// evaluate sets the factors or the chosen row, and the value if that is wanted.
+func (t *term) evaluate(z []float64, valued bool) {
+	var value float64
+	switch t.form {
+	case formLargest, formSingle:
+		value = t.largestDense(z)
+	case formSparse:
+		value = t.largestSparse(z)
+	case formSum, formDiagonal:
+		t.setProducts(z)
+		if t.logistic {
+			value = t.applyLogistic(valued)
+		} else {
+			value = t.applyClamp()
+		}
+	}
+	t.value = mulAdd(t.weight, value, t.offset)
 }
 
 func (t *term) largestDense(z []float64) float64 {
@@ -78,18 +83,22 @@ func (t *term) largestSparse(z []float64) float64 {
 func (t *term) setProducts(z []float64) {
 	r := t.allFactors()
 	if t.form == formDiagonal {
-		for j, d := range unsafe.Slice(t.diagonal, t.count) {
+		for j, d := range unsafe.Slice(t.entries, t.count) {
 			r[j] = d * z[j]
 		}
 		return
 	}
-	for k, a := range unsafe.Slice(t.a, t.count) {
-		r[k] = dot(unsafe.Slice(a, len(z)), z)
+	rows := t.allEntries()
+	for k := range r {
+		r[k] = 0
+		if len(rows) > 0 {
+			r[k], rows = dot(rows[:len(z)], z), rows[len(z):]
+		}
 	}
 }
 
-// applyLoss turns the inner products into factors, and returns the sum of the losses.
-func (t *term) applyLoss() float64 {
+// applyClamp turns the inner products into factors, and returns the sum of the losses.
+func (t *term) applyClamp() float64 {
 	var sums [quad]float64
 	factors, loss := t.allFactors(), t.loss
 	for k, b := range unsafe.Slice(t.b, t.count) {
@@ -107,15 +116,24 @@ func descendPortable(f *termFrame) {
 		if terms := f.termsOf(i, i+1); len(terms) > 0 {
 			copy(f.row(f.spare, 0), slope)
 			slope = f.row(f.spare, 0)
-			addSlopes(slope, terms)
+			for k := range terms {
+				if !f.evaluated {
+					terms[k].evaluate(f.row(f.points, i-f.lo), false)
+				}
+				addSlopes(slope, terms[k:k+1])
+			}
 		}
-		addScaledTo(f.row(f.next, i-f.lo), f.row(f.points, i-f.lo), -f.length, slope)
+		addScaledTo(f.row(f.next, i-f.lo), f.row(f.from, i-f.lo), -f.length, slope)
 	}
 }
 
 func penalisePortable(f *termFrame) {
 	for i := f.lo; i < f.hi; i++ {
-		g, worst := worstOf(f.termsOf(i, i+1), f.threshold)
+		terms := f.termsOf(i, i+1)
+		for k := 0; !f.evaluated && k < len(terms); k++ {
+			terms[k].evaluate(f.row(f.points, i-f.lo), true)
+		}
+		g, worst := worstOf(terms, f.threshold)
 		if worst == nil {
 			continue
 		}
@@ -153,9 +171,9 @@ func addSlopes(sum []float64, terms []term) {
 		case formLargest, formSingle:
 			addScaledTo(sum, sum, t.weight, unsafe.Slice(unsafe.Slice(t.a, t.count)[t.chosen], len(sum)))
 		case formSum:
-			addRows(sum, unsafe.Slice(t.a, t.count), t.allFactors())
+			addRows(sum, t.allEntries(), t.allFactors())
 		case formDiagonal, formCustom:
-			diagonal := unsafe.Slice(t.diagonal, t.count)
+			diagonal := unsafe.Slice(t.entries, t.count)
 			for j, factor := range t.allFactors() {
 				sum[j] = mulAdd(factor, diagonal[j], sum[j])
 			}
@@ -164,13 +182,13 @@ func addSlopes(sum []float64, terms []term) {
 }
 
 // addRows adds each row times its factor to sum, which it holds in registers a part at a time.
-func addRows(sum []float64, rows []*float64, factors []float64) {
-	factors = factors[:len(rows)]
+func addRows(sum, rows, factors []float64) {
+	factors = factors[:len(rows)/len(sum)]
 	for at := 0; at < len(sum); at += 8 {
 		s := (*part)(sum[at:])
 		s0, s1, s2, s3, s4, s5, s6, s7 := s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]
-		for k, first := range rows {
-			a, w := partAt(first, at), factors[k]
+		for k, w := range factors {
+			a := partAt(unsafe.SliceData(rows), k*len(sum)+at)
 			s0, s1 = mulAdd(w, a[0], s0), mulAdd(w, a[1], s1)
 			s2, s3 = mulAdd(w, a[2], s2), mulAdd(w, a[3], s3)
 			fence(at + k)

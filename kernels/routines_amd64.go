@@ -6,9 +6,6 @@ package kernels
 func polynomialsAVX2(f *block)
 
 //go:noescape
-func logisticAVX2(f *termFrame)
-
-//go:noescape
 func mixAVX2x1(f *frame)
 
 //go:noescape
@@ -31,6 +28,9 @@ func descendAVX2x1(f *termFrame)
 
 //go:noescape
 func penaliseAVX2x1(f *termFrame)
+
+//go:noescape
+func iterateAVX2x1(f *frame)
 
 //go:noescape
 func mixAVX2x2(f *frame)
@@ -57,6 +57,9 @@ func descendAVX2x2(f *termFrame)
 func penaliseAVX2x2(f *termFrame)
 
 //go:noescape
+func iterateAVX2x2(f *frame)
+
+//go:noescape
 func mixAVX2x3(f *frame)
 
 //go:noescape
@@ -79,6 +82,9 @@ func descendAVX2x3(f *termFrame)
 
 //go:noescape
 func penaliseAVX2x3(f *termFrame)
+
+//go:noescape
+func iterateAVX2x3(f *frame)
 
 //go:noescape
 func mixAVX2x4(f *frame)
@@ -105,6 +111,9 @@ func descendAVX2x4(f *termFrame)
 func penaliseAVX2x4(f *termFrame)
 
 //go:noescape
+func iterateAVX2x4(f *frame)
+
+//go:noescape
 func lanesAVX2x1(f *laneFrame)
 
 //go:noescape
@@ -127,9 +136,6 @@ func lanesAVX2x7(f *laneFrame)
 
 //go:noescape
 func lanesAVX2x8(f *laneFrame)
-
-//go:noescape
-func logisticAVX512(f *termFrame)
 
 //go:noescape
 func mixAVX512x1(f *frame)
@@ -159,6 +165,9 @@ func descendAVX512x1(f *termFrame)
 func penaliseAVX512x1(f *termFrame)
 
 //go:noescape
+func iterateAVX512x1(f *frame)
+
+//go:noescape
 func mixAVX512x2(f *frame)
 
 //go:noescape
@@ -184,6 +193,9 @@ func descendAVX512x2(f *termFrame)
 
 //go:noescape
 func penaliseAVX512x2(f *termFrame)
+
+//go:noescape
+func iterateAVX512x2(f *frame)
 
 //go:noescape
 func mixAVX512x3(f *frame)
@@ -213,6 +225,9 @@ func descendAVX512x3(f *termFrame)
 func penaliseAVX512x3(f *termFrame)
 
 //go:noescape
+func iterateAVX512x3(f *frame)
+
+//go:noescape
 func mixAVX512x4(f *frame)
 
 //go:noescape
@@ -240,6 +255,9 @@ func descendAVX512x4(f *termFrame)
 func penaliseAVX512x4(f *termFrame)
 
 //go:noescape
+func iterateAVX512x4(f *frame)
+
+//go:noescape
 func lanesAVX512x1(f *laneFrame)
 
 //go:noescape
@@ -265,7 +283,6 @@ func lanesAVX512x8(f *laneFrame)
 
 var routinesAVX2 = [...]routines{
 	{
-		logistic:  logisticAVX2,
 		mix:       mixAVX2x1,
 		residuals: residualsAVX2x1,
 		direct:    directAVX2x1,
@@ -274,9 +291,9 @@ var routinesAVX2 = [...]routines{
 		evaluate:  evaluateAVX2x1,
 		descend:   descendAVX2x1,
 		penalise:  penaliseAVX2x1,
+		iterate:   iterateAVX2x1,
 	},
 	{
-		logistic:  logisticAVX2,
 		mix:       mixAVX2x2,
 		residuals: residualsAVX2x2,
 		direct:    directAVX2x2,
@@ -285,9 +302,9 @@ var routinesAVX2 = [...]routines{
 		evaluate:  evaluateAVX2x2,
 		descend:   descendAVX2x2,
 		penalise:  penaliseAVX2x2,
+		iterate:   iterateAVX2x2,
 	},
 	{
-		logistic:  logisticAVX2,
 		mix:       mixAVX2x3,
 		residuals: residualsAVX2x3,
 		direct:    directAVX2x3,
@@ -296,9 +313,9 @@ var routinesAVX2 = [...]routines{
 		evaluate:  evaluateAVX2x3,
 		descend:   descendAVX2x3,
 		penalise:  penaliseAVX2x3,
+		iterate:   iterateAVX2x3,
 	},
 	{
-		logistic:  logisticAVX2,
 		mix:       mixAVX2x4,
 		residuals: residualsAVX2x4,
 		direct:    directAVX2x4,
@@ -307,6 +324,7 @@ var routinesAVX2 = [...]routines{
 		evaluate:  evaluateAVX2x4,
 		descend:   descendAVX2x4,
 		penalise:  penaliseAVX2x4,
+		iterate:   iterateAVX2x4,
 	},
 }
 
@@ -323,7 +341,6 @@ var lanesAVX2 = [...]func(*laneFrame){
 
 var routinesAVX512 = [...]routines{
 	{
-		logistic:  logisticAVX512,
 		mix:       mixAVX512x1,
 		mixDense:  mixDenseAVX512x1,
 		residuals: residualsAVX512x1,
@@ -333,9 +350,9 @@ var routinesAVX512 = [...]routines{
 		evaluate:  evaluateAVX512x1,
 		descend:   descendAVX512x1,
 		penalise:  penaliseAVX512x1,
+		iterate:   iterateAVX512x1,
 	},
 	{
-		logistic:  logisticAVX512,
 		mix:       mixAVX512x2,
 		mixDense:  mixDenseAVX512x2,
 		residuals: residualsAVX512x2,
@@ -345,9 +362,9 @@ var routinesAVX512 = [...]routines{
 		evaluate:  evaluateAVX512x2,
 		descend:   descendAVX512x2,
 		penalise:  penaliseAVX512x2,
+		iterate:   iterateAVX512x2,
 	},
 	{
-		logistic:  logisticAVX512,
 		mix:       mixAVX512x3,
 		mixDense:  mixDenseAVX512x3,
 		residuals: residualsAVX512x3,
@@ -357,9 +374,9 @@ var routinesAVX512 = [...]routines{
 		evaluate:  evaluateAVX512x3,
 		descend:   descendAVX512x3,
 		penalise:  penaliseAVX512x3,
+		iterate:   iterateAVX512x3,
 	},
 	{
-		logistic:  logisticAVX512,
 		mix:       mixAVX512x4,
 		mixDense:  mixDenseAVX512x4,
 		residuals: residualsAVX512x4,
@@ -369,6 +386,7 @@ var routinesAVX512 = [...]routines{
 		evaluate:  evaluateAVX512x4,
 		descend:   descendAVX512x4,
 		penalise:  penaliseAVX512x4,
+		iterate:   iterateAVX512x4,
 	},
 }
 

@@ -77,6 +77,7 @@ type Run struct {
 
 	screen  *screen // nil where rows are not screened
 	direct  bool
+	work    int // of an iteration
 	team    *team
 	compact [2][]float64
 }
@@ -110,16 +111,19 @@ func newRun(c Config, general bool) (*Run, error) {
 	if err := r.connect(&c); err != nil {
 		return nil, err
 	}
-	work := (len(c.W.Column) + int(p.rowStart[p.agents]) + 2*p.agents) * p.stride / 8
-	if !p.general {
+	r.work = (len(c.W.Column) + int(p.rowStart[p.agents]) + 2*p.agents) * p.stride / 8
+	if p.general {
+		plain := c.isProtocol1() && r.mixer.dense == nil && !p.objective.finishing && !p.constraints.finishing
+		r.direct = plain && active != portable && r.work < 2*workPerThread && p.blockSize() == p.agents
+	} else {
 		_, chunks := chunking(p.width)
-		small := work < directWork && chunks == 1 && c.isProtocol1() && r.mixer.dense == nil
+		small := r.work < directWork && chunks == 1 && c.isProtocol1() && r.mixer.dense == nil
 		r.direct = small && active != portable
 		if !small {
 			r.screen = newScreen(p)
 		}
 	}
-	r.team = newTeam(r, r.threadsFor(c.Threads, work), work, c.Threads <= 0 && work < alwaysParallel)
+	r.team = newTeam(r, r.threadsFor(c.Threads), c.Threads <= 0 && r.work < alwaysParallel)
 	return r, nil
 }
 
@@ -145,10 +149,10 @@ func (r *Run) connect(c *Config) (err error) {
 	return nil
 }
 
-func (r *Run) threadsFor(asked, work int) int {
+func (r *Run) threadsFor(asked int) int {
 	threads := asked
 	if threads <= 0 {
-		threads = min(runtime.GOMAXPROCS(0), work/workPerThread)
+		threads = min(runtime.GOMAXPROCS(0), r.work/workPerThread)
 	}
 	dense := r.mixer.dense != nil
 	if dense {
@@ -185,12 +189,17 @@ func (r *Run) advanceDirect(count int) {
 	b, f := &w.clock.block, &w.frame
 	f.polynomial, f.position = b.polynomial, float64(r.t+1-b.middle)
 	f.x, f.next = &r.x[0], &r.previous[0]
-	f.hi, f.count = r.agents, min(count, b.end-r.t-1, longestCall)
-	r.routines.direct(f)
-	r.moveOn(f.count)
+	count = min(count, b.end-r.t-1, longestCall*directWork/max(r.work, directWork))
+	f.hi, f.count = r.agents, count
+	if r.general {
+		r.routines.iterate(f)
+	} else {
+		r.routines.direct(f)
+	}
+	r.moveOn(count)
 }
 
-// longestCall bounds the iterations in one call of assembly, which cannot be preempted.
+// longestCall bounds the iterations in one call of assembly, which cannot be preempted. Beyond directWork they are fewer.
 const longestCall = 2048
 
 func (r *Run) moveOn(count int) {

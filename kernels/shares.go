@@ -25,9 +25,9 @@ type share struct {
 }
 
 // divide cuts a run's agents into shares of like work. It returns for each thread its own, and then those it helps with.
-func divide(r *Run, threads, work int) [][]*share {
+func divide(r *Run, threads int) [][]*share {
 	load := func(i int) int { return int(r.source.w.Start[i]) + int(r.rowStart[i]) + 2*i }
-	pieces := max(1, work/threads/workPerPiece)
+	pieces := max(1, r.work/threads/workPerPiece)
 	if r.mixer.dense != nil {
 		load, pieces = func(i int) int { return i }, 1
 	}

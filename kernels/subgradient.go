@@ -11,8 +11,8 @@ import (
 // padded rows. It is not safe for concurrent use.
 //
 // It is also the general path of a [Run]. That goes in passes over a block of
-// agents, so that many are under way at once: evaluate the objectives' terms,
-// step on them, evaluate the constraints' terms, and step on each agent's worst.
+// agents, so that many are under way at once: step on the objectives' terms,
+// evaluate the constraints' terms, and step on each agent's worst.
 type Oracle struct {
 	*packed
 	descent, penalty termFrame // for the objectives, and for the constraints
@@ -31,40 +31,37 @@ func NewOracle(m Model) (*Oracle, error) {
 
 func newOracle(p *packed) *Oracle {
 	o := &Oracle{packed: p, zeros: aligned(p.stride), slope: aligned(p.stride)}
-	o.block = p.blockOf(max(1, p.rowsReadTwice/p.agents))
+	o.block = p.blockSize()
 	o.descent, o.penalty = o.frameOf(&p.objective), o.frameOf(&p.constraints)
 	if !slices.Equal(p.cost[p.stride:], p.cost[:len(p.cost)-p.stride]) {
 		o.descent.costBytes = 8 * p.stride
 	}
-	// Only constraints are judged by their values.
-	o.penalty.valued = true
 	return o
 }
 
 func (o *Oracle) frameOf(list *termList) termFrame {
 	return termFrame{
 		terms: unsafe.SliceData(list.terms), start: &list.start[0], stride: o.stride, rowBytes: 8 * o.stride,
-		blockBytes: 8 * o.stride * (o.block * o.rowsReadTwice / o.agents),
-		cost:       &o.cost[0], spare: &aligned(o.stride)[0], constants: &constants,
+		cost: &o.cost[0], spare: &aligned(o.stride)[0], zeros: &o.zeros[0], constants: &constants,
 	}
 }
 
-// blockOf returns how many agents keep that many rows each in the nearest cache.
-func (p *packed) blockOf(rows int) int {
-	const cachedNumbers, mostAgents = 2048, 128
-	return min(p.agents, mostAgents, max(1, cachedNumbers/p.stride/rows))
+// cachedNumbers is how many numbers a pass can count on finding in the nearest cache.
+const cachedNumbers = 2048
+
+// blockSize returns how many agents keep their points in the nearest cache.
+func (p *packed) blockSize() int {
+	const mostAgents = 128
+	return min(p.agents, mostAgents, max(1, cachedNumbers/p.stride))
 }
 
 // evaluate evaluates the terms of the agents from lo to hi, at the rows that start at points.
 func (o *Oracle) evaluate(list *termList, f *termFrame, lo, hi int, points *float64) {
-	f.lo, f.hi, f.points = lo, hi, points
+	f.lo, f.hi, f.points, f.evaluated = lo, hi, points, true
 	if list.start[lo] == list.start[hi] {
 		return
 	}
 	o.routines.evaluate(f)
-	if list.logistic {
-		o.routines.logistic(f)
-	}
 	if !list.finishing {
 		return
 	}
@@ -75,15 +72,20 @@ func (o *Oracle) evaluate(list *termList, f *termFrame, lo, hi int, points *floa
 	}
 }
 
-// descend sets next to ξ − a·u for the agents from lo to hi. Here and below, a pointer is to the row of agent lo.
-func (o *Oracle) descend(lo, hi int, xi, next *float64, a float64) {
-	o.evaluate(&o.objective, &o.descent, lo, hi, xi)
-	o.descent.next, o.descent.length = next, a
-	o.routines.descend(&o.descent)
+// descend sets next to from − a·u for the agents from lo to hi, with u taken
+// at ξ. Here and below, a pointer is to the row of agent lo.
+func (o *Oracle) descend(lo, hi int, xi, from, next *float64, a float64) {
+	f := &o.descent
+	f.evaluated = o.objective.evaluateFirst()
+	if f.evaluated {
+		o.evaluate(&o.objective, f, lo, hi, xi)
+	}
+	f.lo, f.hi, f.points, f.from, f.next, f.length = lo, hi, xi, from, next, a
+	o.routines.descend(f)
 }
 
 func (o *Oracle) step(lo, hi int, xi, next *float64, a, b, c float64, polyak bool) {
-	o.descend(lo, hi, xi, next, a)
+	o.descend(lo, hi, xi, xi, next, a)
 	if len(o.constraints.terms) == 0 {
 		return
 	}
@@ -91,9 +93,27 @@ func (o *Oracle) step(lo, hi int, xi, next *float64, a, b, c float64, polyak boo
 		xi = next
 	}
 	f := &o.penalty
-	o.evaluate(&o.constraints, f, lo, hi, xi)
+	f.evaluated = o.constraints.evaluateFirst()
+	if f.evaluated {
+		o.evaluate(&o.constraints, f, lo, hi, xi)
+	}
+	f.lo, f.hi, f.points = lo, hi, xi
 	f.next, f.length, f.threshold, f.polyak = next, b, c, polyak
 	o.routines.penalise(f)
+}
+
+// framesForAll sets the frames to step all agents from these points, and
+// returns them. It returns no penalty if there are no constraints.
+func (o *Oracle) framesForAll(points *float64) (descent, penalty *termFrame) {
+	descent, penalty = &o.descent, &o.penalty
+	descent.hi, descent.points, descent.from = o.agents, points, points
+	penalty.hi, penalty.points = o.agents, points
+	descent.evaluated = o.objective.evaluateFirst() && len(o.objective.terms) > 0
+	penalty.evaluated = o.constraints.evaluateFirst()
+	if len(o.constraints.terms) == 0 {
+		return descent, nil
+	}
+	return descent, penalty
 }
 
 func (o *Oracle) fits(i int, z []float64) bool { return i >= 0 && i < o.agents && len(z) >= o.stride }
@@ -121,10 +141,7 @@ func (o *Oracle) Objective(i int, z []float64) []float64 {
 		return o.cost[i*o.stride:][:o.stride]
 	}
 	// The slope is the step of −1 from 0.
-	f := &o.descent
-	o.evaluate(&o.objective, f, i, i+1, &z[0])
-	f.points, f.next, f.length = &o.zeros[0], &o.slope[0], -1
-	o.routines.descend(f)
+	o.descend(i, i+1, &z[0], &o.zeros[0], &o.slope[0], -1)
 	return o.slope
 }
 
@@ -160,13 +177,10 @@ func (o *Oracle) Subgradients(u, v, g, xi []float64) error {
 		hi, at := min(lo+o.block, o.agents), lo*o.stride
 		clear(u[at : hi*o.stride])
 		clear(v[at : hi*o.stride])
-		f := &o.descent
-		o.evaluate(&o.objective, f, lo, hi, &xi[at])
-		f.points, f.next, f.length = &u[at], &u[at], -1
-		o.routines.descend(f)
+		o.descend(lo, hi, &xi[at], &u[at], &u[at], -1)
 
 		o.constraintValues(g, lo, hi, &xi[at])
-		f = &o.penalty
+		f := &o.penalty
 		f.next, f.length, f.threshold, f.polyak = &v[at], -1, math.Inf(-1), false
 		o.routines.penalise(f)
 	}

@@ -31,8 +31,8 @@ type team struct {
 	turn     int
 }
 
-func newTeam(r *Run, size, work int, adaptive bool) *team {
-	t := &team{adaptive: adaptive, shares: divide(r, size, work), whole: []*share{{hi: r.agents}}}
+func newTeam(r *Run, size int, adaptive bool) *team {
+	t := &team{adaptive: adaptive, shares: divide(r, size), whole: []*share{{hi: r.agents}}}
 	t.barrier.size = int64(size)
 	for range size {
 		t.workers = append(t.workers, newWorker(r))

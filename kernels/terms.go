@@ -2,7 +2,6 @@ package kernels
 
 import (
 	"math"
-	"slices"
 	"unsafe"
 )
 
@@ -17,10 +16,7 @@ const (
 	formSingle          // one dense row
 	formDiagonal        // like formSum, for a diagonal matrix
 	formSparse          // like formLargest, for sparse rows, which only constraints have
-	// formSumAtOnce is formSum for the first loss of a function, with AVX-512 and rows of one
-	// chunk. Evaluation adds the rows to base at once, and leaves that slope in place of the factors.
-	formSumAtOnce
-	formCustom // no rows; the factors are the slope
+	formCustom          // no rows; the factors are the slope
 )
 
 // term is a convex function as the routines see it. An agent's affine
@@ -30,8 +26,13 @@ type term struct {
 	span  int32 // how many terms, from this one, add up to one constraint
 	count int32 // of rows, padded, or of the columns of a diagonal
 	place int32 // where its agent's row starts in a state
-	a     **float64
-	b     *float64
+
+	// The rows of a sum lie one after another, without those of padding. The others' are listed.
+	entries *float64 // or the diagonal
+	// bytes is the size of a sum's rows, and regularBytes that of its whole quads if a row is one chunk, or else 0.
+	bytes, regularBytes int
+	a                   **float64
+	b                   *float64
 
 	weight, offset float64
 
@@ -42,8 +43,6 @@ type term struct {
 
 	logistic bool // whether the loss is logistic, and not the clamp
 	loss     clamp
-	diagonal *float64
-	base     *float64
 	sparse   *sparseRows
 	finish   func(t *term, z []float64) // what is left for Go to do, if anything
 }
@@ -62,19 +61,29 @@ var unclamped = clamp{gain: 1, low: math.Inf(-1), high: math.Inf(1), bend: 0.5}
 
 // termList is all the agents' objectives, or all their constraints.
 type termList struct {
-	terms               []term
-	start               []int32 // of each agent's
-	logistic, finishing bool    // whether any term needs these passes
+	terms     []term
+	start     []int32 // of each agent's
+	bytes     int     // of all the sums' rows
+	finishing bool    // whether any term has something left for Go
+}
+
+// evaluateFirst reports whether a block's terms are evaluated in a pass of their own, which
+// hides each one's latency. Otherwise each agent steps while its rows are still in the nearest cache.
+func (l *termList) evaluateFirst() bool {
+	const mostBytes = 1024 // of an agent's sums, on average
+	return l.finishing || l.bytes <= mostBytes*len(l.start)
 }
 
 func (l *termList) add(t term, place int) {
 	t.place, t.span = int32(place), 1
 	l.terms = append(l.terms, t)
-	l.logistic = l.logistic || t.logistic && t.form != formSumAtOnce
+	l.bytes += t.bytes
 	l.finishing = l.finishing || t.finish != nil
 }
 
 func (t *term) allFactors() []float64 { return unsafe.Slice(t.factors, t.count) }
+
+func (t *term) allEntries() []float64 { return unsafe.Slice(t.entries, t.bytes/8) }
 
 func (p *packer) packTerms(m Model) {
 	p.zeros, p.ones = aligned(p.stride), aligned(p.stride)
@@ -96,15 +105,17 @@ func (p *packer) addAgent(i int, a Agent) {
 	leading := p.appendLinearParts(nil, i, a.Objective)
 	switch {
 	case !p.minMax:
-		base := p.cost[place:][:p.stride]
-		if slices.Equal(base, p.zeros) {
-			base = p.zeros // which all such agents share in cache
+		for _, t := range a.Objective {
+			p.addObjective(t, place)
 		}
-		p.addCurved(&p.objective, a.Objective, &base[0], place)
 	case !linear(a.Objective):
 		first := len(constraints.terms)
 		constraints.add(p.largestOf(leading), place)
-		p.addCurved(constraints, a.Objective, leading[0].a, place)
+		for _, t := range a.Objective {
+			if t.Kind != Linear {
+				constraints.add(p.termOf(t), place)
+			}
+		}
 		constraints.terms[first].span, leading = int32(len(constraints.terms)-first), nil
 	}
 	inequalities := a.Inequalities
@@ -118,22 +129,23 @@ func (p *packer) addAgent(i int, a Agent) {
 	p.addAffine(leading, inequalities, a.Equalities, place)
 }
 
-// addCurved adds the terms that are not linear. base is the slope of those that are.
-func (p *packer) addCurved(list *termList, terms []Term, base *float64, place int) {
-	_, chunks := chunking(p.width)
-	atOnce := active == avx512 && chunks == 1
-	for _, given := range terms {
-		if given.Kind == Linear {
-			continue
-		}
-		t := p.termOf(given)
-		if atOnce && t.form == formSum && t.finish == nil {
-			t.form, t.base, t.factors = formSumAtOnce, base, &p.slopeRows.take(p.stride)[0]
-			p.rowsReadTwice -= len(given.B)
-		}
-		list.add(t, place)
-		atOnce = false
+// addObjective adds a term of an objective, unless it is linear. The rows of a sum are read
+// twice, so a tall one is cut into slabs that stay in the nearest cache between the reads.
+func (p *packer) addObjective(given Term, place int) {
+	if given.Kind == Linear {
+		return
 	}
+	t, slab := p.termOf(given), max(1, cachedNumbers/p.stride/lanes)*lanes
+	for t.form == formSum && t.finish == nil && int(t.count) > slab+lanes {
+		first := t
+		first.count = int32(slab)
+		p.setRows(&first, slab)
+		p.objective.add(first, place)
+		t.count -= first.count
+		p.setRows(&t, t.bytes/8/p.stride-slab)
+		t.entries, t.b, t.factors = numberAt(t.entries, slab*p.stride), numberAt(t.b, slab), numberAt(t.factors, slab)
+	}
+	p.objective.add(t, place)
 }
 
 // addAffine adds the constraint that all these rows hold.
@@ -150,24 +162,19 @@ func (p *packer) addAffine(leading []row, inequalities, equalities Rows, place i
 	}
 }
 
-// largestOf returns the largest residual of one or more rows.
+// largestOf returns the largest residual of one or more rows. Several are padded with rows that are never the largest.
 func (p *packer) largestOf(rows []row) term {
-	if len(rows) == 1 {
-		return p.denseTerm(formSingle, rows, 1, 0)
+	form, count := int32(formSingle), 1
+	if len(rows) > 1 {
+		form, count = formLargest, roundUp(len(rows), quad)
 	}
-	return p.denseTerm(formLargest, rows, quad, math.Inf(1))
-}
-
-// denseTerm pads the rows to a multiple of group, with rows of zeros whose b is idle.
-func (p *packer) denseTerm(form int32, rows []row, group int, idle float64) term {
-	count := max(1, (len(rows)+group-1)/group) * group
 	if len(p.slopes) < count {
 		p.slopes = make([]*float64, max(count, min(quad*p.agents, 1<<12)))
 	}
 	a, b := p.slopes[:count], p.numbers.take(count)
 	p.slopes = p.slopes[count:]
 	for k := range count {
-		a[k], b[k] = &p.zeros[0], idle
+		a[k], b[k] = &p.zeros[0], math.Inf(1)
 		if k < len(rows) {
 			a[k], b[k] = rows[k].a, rows[k].b
 		}
@@ -175,6 +182,8 @@ func (p *packer) denseTerm(form int32, rows []row, group int, idle float64) term
 	p.load += count
 	return term{form: form, count: int32(count), a: &a[0], b: &b[0], weight: 1}
 }
+
+func roundUp(count, unit int) int { return (count + unit - 1) / unit * unit }
 
 func (p *packer) termOf(t Term) term {
 	var out term
@@ -200,7 +209,7 @@ func (p *packer) termOf(t Term) term {
 	case Max:
 		out = p.maxOf(t.Rows, weight)
 	case Custom:
-		out = term{form: formCustom, count: int32(p.stride), diagonal: &p.ones[0]}
+		out = term{form: formCustom, count: int32(p.stride), entries: &p.ones[0]}
 		out.factors = &p.slopeRows.take(p.stride)[0]
 		out.finish = finishCustom(t.Eval, p.dimension, weight)
 		p.load += quad
@@ -238,11 +247,7 @@ func (p *packer) rowsOf(r Rows) []row {
 func (p *packer) residualsOf(r Rows, group int, idle float64) term {
 	diagonal := p.diagonalOf(r)
 	if diagonal == nil {
-		t := p.denseTerm(formSum, p.rowsOf(r), group, idle)
-		t.factors = &p.numbers.take(int(t.count))[0]
-		p.rowsReadTwice += len(r.B)
-		p.load += int(t.count)
-		return t
+		return p.denseSum(r, group, idle)
 	}
 	b := p.copies.take(p.stride)
 	for j := range b {
@@ -254,6 +259,48 @@ func (p *packer) residualsOf(r Rows, group int, idle float64) term {
 	p.load += quad
 	return term{
 		form: formDiagonal, count: int32(p.stride),
-		diagonal: &diagonal.dense[0], b: &b[0], factors: &p.slopeRows.take(p.stride)[0],
+		entries: &diagonal.dense[0], b: &b[0], factors: &p.slopeRows.take(p.stride)[0],
+	}
+}
+
+// rowsToCopy returns how many rows denseSum will copy for these terms.
+func (p *packer) rowsToCopy(terms []Term) (rows int) {
+	for _, t := range terms {
+		summed := t.Kind != Linear && t.Kind != Max && t.Kind != Custom && !t.absent()
+		if summed && p.dimension < p.stride && p.diagonalOf(t.Rows) == nil {
+			rows += len(t.B)
+		}
+	}
+	return rows
+}
+
+// denseSum reads rows that need no padding in place, and copies others.
+func (p *packer) denseSum(r Rows, group int, idle float64) term {
+	entries := r.A
+	if p.dimension < p.stride {
+		entries = p.sums.take(len(r.B) * p.stride)
+		for k := range r.B {
+			copy(entries[k*p.stride:], r.row(k))
+		}
+	}
+	count := roundUp(max(1, len(r.B)), group)
+	b := p.numbers.take(count)
+	for k := copy(b, r.B); k < count; k++ {
+		b[k] = idle
+	}
+	p.load += 2 * count
+	t := term{form: formSum, count: int32(count), entries: &p.zeros[0], b: &b[0]}
+	p.setRows(&t, len(r.B))
+	if len(entries) > 0 {
+		t.entries = &entries[0]
+	}
+	t.factors = &p.numbers.take(count)[0]
+	return t
+}
+
+func (p *packer) setRows(sum *term, rows int) {
+	sum.bytes, sum.regularBytes = 8*rows*p.stride, 0
+	if _, chunks := chunking(p.width); chunks == 1 {
+		sum.regularBytes = 8 * (rows - rows%quad) * p.stride
 	}
 }

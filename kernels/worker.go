@@ -27,15 +27,18 @@ func newWorker(r *Run) *worker {
 		f.mixing, f.weight = mixMasses, &r.source.w.Weight[0]
 	}
 	switch {
-	case r.direct:
-		f.weight = &r.source.w.Weight[0]
 	case r.general:
 		w.oracle = newOracle(r.packed)
 		w.setBlock(w.oracle.block)
+		if r.direct {
+			f.descent, f.penalty = w.oracle.framesForAll(f.points)
+		}
+	case r.direct:
+		f.weight = &r.source.w.Weight[0]
 	case r.screen != nil:
 		w.prepareScreening()
 	default:
-		w.setBlock(r.blockOf(1))
+		w.setBlock(r.blockSize())
 	}
 	return w
 }
@@ -48,7 +51,7 @@ func (w *worker) setBlock(agents int) {
 
 func (w *worker) prepareScreening() {
 	const mostCandidates = 4096 // from one block, so that their list stays in cache
-	block := min(w.blockOf(1), max(1, mostCandidates/w.mostRows))
+	block := min(w.blockSize(), max(1, mostCandidates/w.mostRows))
 	if block > lanes && block < w.agents {
 		block -= block % lanes
 	}

@@ -127,6 +127,18 @@ func ifSet(name string, set, unset func()) {
 	}
 }
 
+// parking frees some registers for body, which must not use them.
+func parking(body func(), registers ...reg.Register) {
+	room := g.AllocLocal(8 * len(registers))
+	for k, r := range registers {
+		g.MOVQ(r, room.Offset(8*k))
+	}
+	body()
+	for k, r := range registers {
+		g.MOVQ(room.Offset(8*k), r)
+	}
+}
+
 // switchCase is what to do for the value of a Go constant.
 type switchCase struct {
 	name string
@@ -230,6 +242,14 @@ func rowBytes() operand.Op {
 		return operand.U32(64 * parts)
 	}
 	return field("rowBytes")
+}
+
+// shift is the address of a row's chunk, given the offset from eachChunk.
+func shift(row, offset reg.Register) mem {
+	if alwaysOneChunk() {
+		return at(row)
+	}
+	return index(row, offset, 1)
 }
 
 // eachChunk gives body the offset of each chunk of a row.

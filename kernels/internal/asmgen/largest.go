@@ -52,8 +52,13 @@ func (l leaders) choose(term reg.Register) {
 func largestDense(term, point reg.Register) {
 	best, id := newLeaders(), g.YMM()
 	g.VMOVUPD(number("lanes"), id)
-	eachQuad(term, func(k reg.Register) {
-		r := denseQuad(term, k, point)
+	eachRows(term, quad, func(k reg.Register) {
+		var rows [quad]reg.Register
+		list := copyOf(member(term, "term_a"))
+		for j := range rows {
+			rows[j] = copyOf(index(list, k, 8).Offset(8 * j))
+		}
+		r := productsOfQuad(rows, point)
 		g.VSUBPD(index(copyOf(member(term, "term_b")), k, 8), r, r)
 		best.admit(r, id)
 		g.VPADDQ(quadOf(number("quad")), id, id)

@@ -8,42 +8,32 @@ import (
 // The degrees of the series in kernels/logistic.go, which does the same in Go and explains it.
 const expDegree, atanhDegree = 13, 15
 
-// logistic turns the inner products of the logistic terms of the agents from lo to hi into factors.
-func logistic() {
-	term, end := termsOf(load("lo"), load("hi"))
-	repeat(term, termSize, end, func() {
-		g.CMPB(member(term, "term_logistic"), operand.U8(0))
-		unless(g.JE, func() {
-			g.CMPL(member(term, "term_form"), constant("const_formSumAtOnce"))
-			unless(g.JE, func() {
-				factors := copyOf(member(term, "term_factors"))
-				withLogistic(term, func(k reg.Register, factorsOf func(int, vector) vector) {
-					for half := range 64 / vectorBytes() {
-						own := nth(index(factors, k, 8), half)
-						g.VMOVUPD(factorsOf(half, loadVector(own)), own)
-					}
-				})
-			})
-		})
-	})
-}
-
-// withLogistic gives body the index of every eighth row, and the function that turns the inner
-// products of a vector of those rows into their factors. Then it sets the term's value, if that is wanted.
-func withLogistic(term reg.Register, body func(k reg.Register, factorsOf func(half int, products vector) vector)) {
-	table, b, k, sum := load("constants"), copyOf(member(term, "term_b")), zeroed(), zeroPart()
-	number := func(name string) mem { return member(table, "constantTable_"+name) }
-	factorsOf := func(half int, r vector) vector {
-		g.VSUBPD(nth(index(b, k, 8), half), r, r)
-		unit := broadcast(number("one"))
-		e, denominator, slope := decay(r, unit, number), newVector(), broadcast(number("steep"))
-		g.VADDPD(unit, e, denominator)
-		g.VMULPD(r, slope, slope)
-		g.VMAXPD(slope, e, slope)
-		g.VMINPD(slope, unit, slope)
-		g.VDIVPD(denominator, slope, slope)
-		g.VMULPD(broadcast(member(term, "term_weight")), slope, slope)
-		whenValued(func() {
+// applyLogistic takes eight rows at a time, so that exp has whole vectors.
+func applyLogistic(term reg.Register, valued bool, next products) {
+	sum := zeroPart()
+	eachRows(term, 8, func(k reg.Register) {
+		for half := range sum {
+			r := next()
+			if wide {
+				lower := r
+				r = g.ZMM()
+				g.VINSERTF64X4(one, next(), lower.AsZ(), r)
+			}
+			g.VSUBPD(nth(entry(term, "b", k), half), r, r)
+			table := load("constants")
+			number := func(name string) mem { return member(table, "constantTable_"+name) }
+			unit := broadcast(number("one"))
+			e, denominator, slope := decay(r, unit, number), newVector(), broadcast(number("steep"))
+			g.VADDPD(unit, e, denominator)
+			g.VMULPD(r, slope, slope)
+			g.VMAXPD(slope, e, slope)
+			g.VMINPD(slope, unit, slope)
+			g.VDIVPD(denominator, slope, slope)
+			g.VMULPD(broadcast(member(term, "term_weight")), slope, slope)
+			g.VMOVUPD(slope, nth(entry(term, "factors", k), half))
+			if !valued {
+				continue
+			}
 			ratio, square := newVector(), newVector()
 			g.VADDPD(unit, denominator, ratio)
 			g.VDIVPD(ratio, e, ratio)
@@ -51,15 +41,11 @@ func withLogistic(term reg.Register, body func(k reg.Register, factorsOf func(ha
 			g.VMAXPD(r, zeroVectors(1)[0], r)
 			g.VFMADD231PD(horner(number("atanh"), atanhDegree, square), ratio, r)
 			g.VADDPD(r, sum[half], sum[half])
-		})
-		return slope
+		}
+	})
+	if valued {
+		setValue(term, total(sum))
 	}
-	repeat(k, operand.U8(8), load32(member(term, "term_count")), func() { body(k, factorsOf) })
-	whenValued(func() { setValue(term, total(sum)) })
-}
-
-func whenValued(body func()) {
-	ifSet("valued", body, nil)
 }
 
 // decay returns exp(−|r|).

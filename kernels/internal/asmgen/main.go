@@ -13,6 +13,7 @@ import (
 	"go/format"
 	"log"
 	"os"
+	"regexp"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -37,7 +38,18 @@ var chunkRoutines = []struct {
 	{"evaluate", "termFrame", evaluate},
 	{"descend", "termFrame", descend},
 	{"penalise", "termFrame", penalise},
+	{"iterate", "frame", iterate},
 }
+
+func levelName() string {
+	if wide {
+		return "AVX512"
+	}
+	return "AVX2"
+}
+
+// routineName is that of a routine for the level and size of chunk at hand.
+func routineName(name string) string { return fmt.Sprintf("%s%sx%d", name, levelName(), parts) }
 
 func main() {
 	const assembly, stubs = "../../routines_amd64.s", "../../routines_amd64.go"
@@ -54,27 +66,21 @@ func main() {
 		return name
 	}
 	define("polynomialsAVX2", "block", polynomials)
-	for _, level := range []struct {
-		name string
-		wide bool
-	}{{"AVX2", false}, {"AVX512", true}} {
-		wide = level.wide
-		fmt.Fprintf(&table, "var routines%s = [...]routines{\n", level.name)
-		// The same logistic routine serves every size of chunk.
-		logisticName := define("logistic"+level.name, "termFrame", logistic)
+	for _, wide = range []bool{false, true} {
+		fmt.Fprintf(&table, "var routines%s = [...]routines{\n", levelName())
 		for parts = 1; parts <= 4; parts++ {
-			fmt.Fprintf(&table, "{\nlogistic: %s,\n", logisticName)
+			table.WriteString("{\n")
 			for _, r := range chunkRoutines {
 				if wide || r.name != "mixDense" {
-					name := define(fmt.Sprintf("%s%sx%d", r.name, level.name, parts), r.frame, r.body)
+					name := define(routineName(r.name), r.frame, r.body)
 					fmt.Fprintf(&table, "%s: %s,\n", r.name, name)
 				}
 			}
 			table.WriteString("},\n")
 		}
-		fmt.Fprintf(&table, "}\n\nvar lanes%s = [...]func(*laneFrame){\n", level.name)
+		fmt.Fprintf(&table, "}\n\nvar lanes%s = [...]func(*laneFrame){\n", levelName())
 		for width := 1; width <= 8; width++ {
-			name := fmt.Sprintf("lanes%sx%d", level.name, width)
+			name := fmt.Sprintf("lanes%sx%d", levelName(), width)
 			fmt.Fprintf(&table, "%s,\n", define(name, "laneFrame", func() { lanes(width) }))
 		}
 		table.WriteString("}\n\n")
@@ -89,9 +95,21 @@ func main() {
 	for name, placeholder := range constants {
 		text = bytes.ReplaceAll(text, []byte(placeholder.Asm()), []byte("$"+name))
 	}
-	check(os.WriteFile(assembly, text, 0o666))
+	check(os.WriteFile(assembly, withoutIdleMoves(text), 0o666))
 	writeGo(stubs, declarations.String()+table.String())
 	writeGo("../../sweeps.go", sweeps())
+}
+
+// withoutIdleMoves drops the moves of a vector register to itself. avo keeps
+// them since they clear its upper part, on which nothing here relies.
+func withoutIdleMoves(text []byte) []byte {
+	move := regexp.MustCompile(`\tVMOVAPD +([XYZ]\d+), ([XYZ]\d+)\n`)
+	return move.ReplaceAllFunc(text, func(line []byte) []byte {
+		if operands := move.FindSubmatch(line); bytes.Equal(operands[1], operands[2]) {
+			return nil
+		}
+		return line
+	})
 }
 
 func writeGo(path, body string) {

@@ -110,7 +110,6 @@ type sequel func(offset reg.Register) func(i, point reg.Register, xi []vector)
 
 // mixAgents is mix for one way. The loop over agents is the inner one.
 func mixAgents(way mixing, prefetch bool, then sequel) {
-	parked := g.AllocLocal(8)
 	eachChunk(func(offset reg.Register) {
 		i, x, point := load("lo"), shifted("x", offset), shifted("points", offset)
 		arcs := arcsFrom(i, way, prefetch)
@@ -118,14 +117,14 @@ func mixAgents(way mixing, prefetch bool, then sequel) {
 		if then != nil {
 			finish = then(offset)
 		}
-		g.MOVQ(offset, parked) // as the loop needs every register
-		repeat(i, one, field("hi"), func() {
-			xi := arcs.mixChunk(i, x)
-			storeChunk(xi, at(point))
-			finish(i, point, xi)
-			g.ADDQ(rowBytes(), point)
-		})
-		g.MOVQ(parked, offset)
+		parking(func() {
+			repeat(i, one, field("hi"), func() {
+				xi := arcs.mixChunk(i, x)
+				storeChunk(xi, at(point))
+				finish(i, point, xi)
+				g.ADDQ(rowBytes(), point)
+			})
+		}, offset)
 	})
 }
 

@@ -11,59 +11,54 @@ func eachAgentsTerms(body func(place, first, end reg.Register)) {
 	first := termAt(load32(index(load("start"), i, 4)))
 	repeat(i, one, field("hi"), func() {
 		end := termAt(load32(index(load("start"), i, 4).Offset(4)))
-		body(place, first, end)
+		parking(func() { body(place, first, end) }, i)
 		g.MOVQ(end, first)
 		g.ADDQ(rowBytes(), place)
 	})
 }
 
-// addSlopes adds the slopes of evaluated terms to sum, which is the chunk at offset.
-func addSlopes(sum []vector, first, end, offset reg.Register) {
-	addRow := func(row, factor mem) (a reg.Register) {
-		a, w := copyOf(row), broadcast(factor)
+// addSlope adds the slope of an evaluated term to sum, which is the chunk at offset.
+func addSlope(sum []vector, term, offset reg.Register) {
+	addRow := func(row, factor mem) {
+		w := broadcast(factor)
 		for k, v := range sum {
-			g.VFMADD231PD(nth(index(a, offset, 1), k), w, v)
+			g.VFMADD231PD(nth(row, k), w, v)
 		}
-		return a
 	}
-	term := copyOf(first)
 	chosenRow := func() {
-		rows, chosen := copyOf(member(term, "term_a")), copyOf(member(term, "term_chosen"))
-		addRow(index(rows, chosen, 8), member(term, "term_weight"))
+		row := copyOf(entry(term, "a", copyOf(member(term, "term_chosen"))))
+		addRow(shift(row, offset), member(term, "term_weight"))
 	}
 	allRows := func() {
-		rows, factors := copyOf(member(term, "term_a")), copyOf(member(term, "term_factors"))
-		last := load32(member(term, "term_count"))
-		g.LEAQ(index(rows, last, 8), last)
-		repeat(rows, operand.U8(8*quad), last, func() {
-			for j := range quad {
-				a := addRow(at(rows).Offset(8*j), at(factors).Offset(8*j))
-				// These rows are in the nearest cache, so there is time to ask for the next block's.
-				g.ADDQ(field("blockBytes"), a)
-				for k := range parts {
-					g.PREFETCHT0(index(a, offset, 1).Offset(64 * k))
+		row, bytes := copyOf(member(term, "term_entries")), copyOf(member(term, "term_bytes"))
+		factor := copyOf(member(term, "term_factors"))
+		addRows := func(count int, step operand.Op, end reg.Register) {
+			loop(row, step, end, func() {
+				for j := range count {
+					addRow(at(row).Offset(64*parts*j), at(factor).Offset(8*j))
+					// These rows were just read, so there is time to ask for the next term's, which mostly follow them.
+					for k := range parts {
+						g.PREFETCHT0(index(row, bytes, 1).Offset(64 * (parts*j + k)))
+					}
 				}
-			}
-			g.ADDQ(operand.U8(8*quad), factors)
-		})
+				g.ADDQ(operand.U8(8*count), factor)
+			})
+		}
+		addRows(quad, operand.U32(64*parts*quad), endOfRegularRows(term, row))
+		end := copyOf(member(term, "term_entries"))
+		g.ADDQ(bytes, end)
+		g.ADDQ(offset, row)
+		addRows(1, rowBytes(), end)
 	}
 	diagonal := func() {
-		d, factors := copyOf(member(term, "term_diagonal")), copyOf(member(term, "term_factors"))
+		d, factors := copyOf(member(term, "term_entries")), copyOf(member(term, "term_factors"))
 		for k, v := range sum {
-			g.VFMADD231PD(nth(index(d, offset, 1), k), loadVector(nth(index(factors, offset, 1), k)), v)
+			g.VFMADD231PD(nth(shift(d, offset), k), loadVector(nth(shift(factors, offset), k)), v)
 		}
 	}
-	summed := func() {
-		slope := copyOf(member(term, "term_factors"))
-		for k, v := range sum {
-			g.VMOVUPD(nth(at(slope), k), v)
-		}
-	}
-	loop(term, termSize, end, func() {
-		switchOn(member(term, "term_form"), switchCase{"formSumAtOnce", summed},
-			switchCase{"formSum", allRows}, switchCase{"formLargest", chosenRow}, switchCase{"formSingle", chosenRow},
-			switchCase{"formDiagonal", diagonal}, switchCase{"formCustom", diagonal})
-	})
+	switchOn(member(term, "term_form"),
+		switchCase{"formSum", allRows}, switchCase{"formLargest", chosenRow}, switchCase{"formSingle", chosenRow},
+		switchCase{"formDiagonal", diagonal}, switchCase{"formCustom", diagonal})
 }
 
 // stepChunk writes from − length·slope to a chunk of next.
@@ -82,25 +77,56 @@ func loadChunk(from mem) []vector {
 	return chunk
 }
 
-// descend writes points − length·u to next, for the agents from lo to hi.
+// descend writes from − length·u to next, for the agents from lo to hi, with u taken at their points.
+// Unless the terms are evaluated already, it evaluates each just before it adds its slope.
 func descend() {
-	length, cost := broadcast(field("length")), load("lo")
+	cost := load("lo")
 	g.IMULQ(field("costBytes"), cost)
 	g.ADDQ(field("cost"), cost)
-	eachAgentsTerms(func(place, first, end reg.Register) {
-		eachChunk(func(offset reg.Register) {
-			slope := loadChunk(index(cost, offset, 1))
-			addSlopes(slope, first, end, offset)
-			from, next := shifted("points", place), shifted("next", place)
-			stepChunk(slope, length, index(from, offset, 1), index(next, offset, 1))
-		})
+	eachAgentsTerms(func(place, term, end reg.Register) {
+		u := copyOf(cost)
+		step := func(sum []vector, offset reg.Register) {
+			from, next := shifted("from", place), shifted("next", place)
+			stepChunk(sum, broadcast(field("length")), shift(from, offset), shift(next, offset))
+		}
+		linear := func() {
+			length, from, next := broadcast(field("length")), shifted("from", place), shifted("next", place)
+			eachChunk(func(offset reg.Register) {
+				stepChunk(loadChunk(shift(u, offset)), length, shift(from, offset), shift(next, offset))
+			})
+		}
+		addTerm := func() {
+			unlessEvaluated(func() {
+				point := shifted("points", place)
+				parking(func() { evaluateSlope(term, point) }, place, end, cost, u)
+			})
+			eachChunk(func(offset reg.Register) {
+				sum, following := loadChunk(shift(u, offset)), g.GP64()
+				addSlope(sum, term, offset)
+				g.LEAQ(member(term, "term__size"), following)
+				g.CMPQ(following, end)
+				either(g.JB, func() { storeChunk(sum, shift(load("spare"), offset)) }, func() { step(sum, offset) })
+			})
+			g.MOVQ(field("spare"), u)
+		}
+		g.CMPQ(term, end)
+		either(g.JE, linear, func() { repeat(term, termSize, end, addTerm) })
 		g.ADDQ(field("costBytes"), cost)
 	})
+}
+
+func unlessEvaluated(body func()) {
+	g.CMPB(field("evaluated"), operand.U8(0))
+	unless(g.JNE, body)
 }
 
 // penalise takes length·v, or Polyak's step, from next, for those agents from lo to hi whose G exceeds the threshold.
 func penalise() {
 	eachAgentsTerms(func(place, first, end reg.Register) {
+		unlessEvaluated(func() {
+			term, point := copyOf(first), shifted("points", place)
+			parking(func() { loop(term, termSize, end, func() { evaluateTerm(term, point, end) }) }, place, first)
+		})
 		length := scalar(field("length"))
 		value, worst := worstOf(first, end, length)
 		// polyak scales the length by G/‖v‖².
@@ -147,8 +173,8 @@ func stepOnTerms(first, place reg.Register, length vector, polyak func(squares o
 	g.IMUL3Q(termSize, end, end)
 	g.ADDQ(first, end)
 	slopeAt := func(offset reg.Register) []vector {
-		slope := zeroChunk()
-		addSlopes(slope, first, end, offset)
+		slope, term := zeroChunk(), copyOf(first)
+		repeat(term, termSize, end, func() { addSlope(slope, term, offset) })
 		return slope
 	}
 	step := func(slopeAt func(offset reg.Register) []vector) {
