@@ -49,7 +49,8 @@ type frame struct {
 	values         *float64 // what residuals writes
 	constants      *constantTable
 
-	descent, penalty *termFrame // for iterate; the second is nil without constraints
+	descent, penalty *termFrame // for iterate; each is nil if it has no terms
+	costBytes        int        // as in a termFrame
 
 	// The screen's arrays, and the lists of one worker.
 	centre, slopes                 *float64

@@ -2439,12 +2439,12 @@ l130:
 	VMOVUPD    32(SI), Y9
 	VMULPD     32(DX), Y9, Y10
 	VMULPD     96(DX), Y9, Y11
-	VMULPD     160(DX), Y9, Y13
+	VMULPD     160(DX), Y9, Y15
 	VMULPD     224(DX), Y9, Y9
 	ADDQ       $0x00000100, DX
 	VADDPD     Y6, Y10, Y6
 	VADDPD     Y7, Y11, Y7
-	VADDPD     Y8, Y13, Y8
+	VADDPD     Y8, Y15, Y8
 	VADDPD     Y5, Y9, Y5
 	VPERM2F128 $0x20, Y8, Y6, Y9
 	VPERM2F128 $0x31, Y8, Y6, Y6
@@ -2483,22 +2483,22 @@ l132:
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y10, Y10, Y10
 	VXORPD      Y11, Y11, Y11
-	VXORPD      Y13, Y13, Y13
+	VXORPD      Y15, Y15, Y15
 	XORL        R9, R9
-	VMOVUPD     (SI), Y14
-	VFMADD231PD (R10), Y14, Y5
-	VFMADD231PD (R11), Y14, Y7
-	VFMADD231PD (R12), Y14, Y9
-	VFMADD231PD (R13), Y14, Y11
-	VMOVUPD     32(SI), Y14
-	VFMADD231PD 32(R10), Y14, Y6
-	VFMADD231PD 32(R11), Y14, Y8
-	VFMADD231PD 32(R12), Y14, Y10
-	VFMADD231PD 32(R13), Y14, Y13
+	VMOVUPD     (SI), Y16
+	VFMADD231PD (R10), Y16, Y5
+	VFMADD231PD (R11), Y16, Y7
+	VFMADD231PD (R12), Y16, Y9
+	VFMADD231PD (R13), Y16, Y11
+	VMOVUPD     32(SI), Y16
+	VFMADD231PD 32(R10), Y16, Y6
+	VFMADD231PD 32(R11), Y16, Y8
+	VFMADD231PD 32(R12), Y16, Y10
+	VFMADD231PD 32(R13), Y16, Y15
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -2924,13 +2924,10 @@ l127:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
-
-l139:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l139
 
 l140:
 	MOVWQZX     (R8)(BX*2), R11
@@ -2939,37 +2936,89 @@ l140:
 	VMOVHPD     (SI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (DI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l140
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l141
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l142
 
 l141:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X13
+	VMOVHPD     (SI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (DI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l141
+
+l142:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l143
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l143:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l140
+
+l139:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l144
+
+l145:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X14
+	VMOVHPD     (SI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (DI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l139
+	JB          l145
+
+l144:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -2991,11 +3040,11 @@ l141:
 
 l138:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l142
+	JNE          l146
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l144
+	JNE          l148
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -3004,7 +3053,7 @@ l138:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l145:
+l149:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -3021,7 +3070,7 @@ l145:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l145
+	JB           l149
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -3029,15 +3078,15 @@ l145:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l143
+	JMP          l147
 
-l144:
+l148:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l146:
+l150:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -3238,7 +3287,7 @@ l146:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l146
+	JB           l150
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -3248,10 +3297,10 @@ l146:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l143:
+l147:
 	JMP l123
 
-l142:
+l146:
 l123:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
@@ -3275,7 +3324,7 @@ TEXT ·descendAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l147:
+l151:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -3283,11 +3332,11 @@ l147:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l149
+	JE      l153
 
-l150:
+l154:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l151
+	JNE          l155
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -3295,12 +3344,12 @@ l150:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l153
+	JNE          l157
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l155
+	JNE          l159
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3309,9 +3358,9 @@ l150:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l156:
+l160:
 	CMPQ       CX, DX
-	JAE        l158
+	JAE        l162
 	VMOVUPD    (R8), Y4
 	VMULPD     (CX), Y4, Y5
 	VMULPD     64(CX), Y4, Y6
@@ -3336,9 +3385,9 @@ l156:
 	VSHUFPD    $0x00, Y4, Y5, Y6
 	VSHUFPD    $0xff, Y4, Y5, Y4
 	VADDPD     Y6, Y4, Y4
-	JMP        l157
+	JMP        l161
 
-l158:
+l162:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3390,7 +3439,7 @@ l158:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l157:
+l161:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -3401,18 +3450,18 @@ l157:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l156
-	JMP     l154
+	JB      l160
+	JMP     l158
 
-l155:
+l159:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l159:
+l163:
 	CMPQ       CX, DX
-	JAE        l161
+	JAE        l165
 	VMOVUPD    (R8), Y0
 	VMULPD     (CX), Y0, Y1
 	VMULPD     64(CX), Y0, Y2
@@ -3437,9 +3486,9 @@ l159:
 	VSHUFPD    $0x00, Y0, Y1, Y2
 	VSHUFPD    $0xff, Y0, Y1, Y0
 	VADDPD     Y2, Y0, Y0
-	JMP        l160
+	JMP        l164
 
-l161:
+l165:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3491,7 +3540,7 @@ l161:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l160:
+l164:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3550,7 +3599,7 @@ l160:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l163
+	JAE          l167
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       64(CX), Y0, Y2
@@ -3575,9 +3624,9 @@ l160:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l162
+	JMP          l166
 
-l163:
+l167:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3629,7 +3678,7 @@ l163:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l162:
+l166:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3689,18 +3738,18 @@ l162:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l159
+	JB           l163
 
-l154:
-	JMP l152
+l158:
+	JMP l156
 
-l153:
+l157:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l164
+	JNE          l168
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l166
+	JNE          l170
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3709,7 +3758,7 @@ l153:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l167:
+l171:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -3723,16 +3772,16 @@ l167:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l167
-	JMP     l165
+	JB      l171
+	JMP     l169
 
-l166:
+l170:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l168:
+l172:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -3855,14 +3904,14 @@ l168:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l168
+	JB           l172
 
-l165:
-	JMP l152
+l169:
+	JMP l156
 
-l164:
+l168:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l169
+	JNE          l173
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -3871,7 +3920,7 @@ l164:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l170:
+l174:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -3923,7 +3972,7 @@ l170:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l170
+	JB           l174
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -3939,30 +3988,30 @@ l170:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l152
+	JMP          l156
 
-l169:
-l152:
+l173:
+l156:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l151:
+l155:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l172
+	JNE     l176
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l173
+	JAE     l177
 
-l174:
+l178:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -3982,16 +4031,16 @@ l174:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l174
+	JB           l178
 
-l173:
+l177:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l175
+	JAE  l179
 
-l176:
+l180:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -3999,60 +4048,60 @@ l176:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l176
-
-l175:
-	JMP l171
-
-l172:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l177
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y2
-	VFMADD231PD  (DX), Y2, Y0
-	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l171
-
-l177:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l178
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y2
-	VFMADD231PD  (DX), Y2, Y0
-	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l171
-
-l178:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l179
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y2
-	VFMADD231PD (DX), Y2, Y0
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l171
+	JB           l180
 
 l179:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l180
+	JMP l175
+
+l176:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l181
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	JMP          l175
+
+l181:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l182
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	JMP          l175
+
+l182:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l183
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y2
 	VFMADD231PD (DX), Y2, Y0
 	VMOVUPD     32(R8), Y2
 	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l171
+	JMP         l175
 
-l180:
-l171:
+l183:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l184
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y2
+	VFMADD231PD (DX), Y2, Y0
+	VMOVUPD     32(R8), Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	JMP         l175
+
+l184:
+l175:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l182
+	JB           l186
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -4062,21 +4111,21 @@ l171:
 	VFNMADD213PD 32(DX), Y2, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
-	JMP          l181
+	JMP          l185
 
-l182:
+l186:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 
-l181:
+l185:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l150
-	JMP  l148
+	JB   l154
+	JMP  l152
 
-l149:
+l153:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -4090,14 +4139,14 @@ l149:
 	VMOVUPD      Y1, (R8)
 	VMOVUPD      Y2, 32(R8)
 
-l148:
+l152:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l147
+	JB   l151
 	VZEROUPPER
 	RET
 
@@ -4112,25 +4161,25 @@ TEXT ·penaliseAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l183:
+l187:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l184
+	JNE     l188
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l185
+	JAE     l189
 
-l186:
+l190:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l188
+	JNE          l192
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -4139,7 +4188,7 @@ l186:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l189:
+l193:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -4191,7 +4240,7 @@ l189:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l189
+	JB           l193
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -4207,11 +4256,11 @@ l189:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l187
+	JMP          l191
 
-l188:
+l192:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l190
+	JNE          l194
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -4231,17 +4280,17 @@ l188:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l187
+	JMP          l191
 
-l190:
+l194:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l191
+	JNE          l195
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l193
+	JNE          l197
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4250,9 +4299,9 @@ l190:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l194:
+l198:
 	CMPQ       DX, BX
-	JAE        l196
+	JAE        l200
 	VMOVUPD    (DI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -4261,12 +4310,12 @@ l194:
 	VMOVUPD    32(DI), Y9
 	VMULPD     32(DX), Y9, Y10
 	VMULPD     96(DX), Y9, Y11
-	VMULPD     160(DX), Y9, Y13
+	VMULPD     160(DX), Y9, Y15
 	VMULPD     224(DX), Y9, Y9
 	ADDQ       $0x00000100, DX
 	VADDPD     Y6, Y10, Y6
 	VADDPD     Y7, Y11, Y7
-	VADDPD     Y8, Y13, Y8
+	VADDPD     Y8, Y15, Y8
 	VADDPD     Y5, Y9, Y5
 	VPERM2F128 $0x20, Y8, Y6, Y9
 	VPERM2F128 $0x31, Y8, Y6, Y6
@@ -4277,9 +4326,9 @@ l194:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l195
+	JMP        l199
 
-l196:
+l200:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4305,22 +4354,22 @@ l196:
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y10, Y10, Y10
 	VXORPD      Y11, Y11, Y11
-	VXORPD      Y13, Y13, Y13
+	VXORPD      Y15, Y15, Y15
 	XORL        R9, R9
-	VMOVUPD     (DI), Y14
-	VFMADD231PD (R10), Y14, Y5
-	VFMADD231PD (R11), Y14, Y7
-	VFMADD231PD (R12), Y14, Y9
-	VFMADD231PD (R13), Y14, Y11
-	VMOVUPD     32(DI), Y14
-	VFMADD231PD 32(R10), Y14, Y6
-	VFMADD231PD 32(R11), Y14, Y8
-	VFMADD231PD 32(R12), Y14, Y10
-	VFMADD231PD 32(R13), Y14, Y13
+	VMOVUPD     (DI), Y16
+	VFMADD231PD (R10), Y16, Y5
+	VFMADD231PD (R11), Y16, Y7
+	VFMADD231PD (R12), Y16, Y9
+	VFMADD231PD (R13), Y16, Y11
+	VMOVUPD     32(DI), Y16
+	VFMADD231PD 32(R10), Y16, Y6
+	VFMADD231PD 32(R11), Y16, Y8
+	VFMADD231PD 32(R12), Y16, Y10
+	VFMADD231PD 32(R13), Y16, Y15
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -4331,7 +4380,7 @@ l196:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l195:
+l199:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -4345,7 +4394,7 @@ l195:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l194
+	JB           l198
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4353,17 +4402,17 @@ l195:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l192
+	JMP          l196
 
-l193:
+l197:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l197:
+l201:
 	CMPQ       DX, BX
-	JAE        l199
+	JAE        l203
 	VMOVUPD    (DI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -4388,9 +4437,9 @@ l197:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l198
+	JMP        l202
 
-l199:
+l203:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4442,7 +4491,7 @@ l199:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l198:
+l202:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4540,7 +4589,7 @@ l198:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l201
+	JAE          l205
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -4565,9 +4614,9 @@ l198:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l200
+	JMP          l204
 
-l201:
+l205:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4619,7 +4668,7 @@ l201:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l200:
+l204:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4718,7 +4767,7 @@ l200:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l197
+	JB           l201
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -4728,13 +4777,13 @@ l200:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l192:
+l196:
 	MOVQ 24(SP), SI
-	JMP  l187
+	JMP  l191
 
-l191:
+l195:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l202
+	JNE          l206
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -4744,52 +4793,101 @@ l191:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l207
 
-l203:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l204:
+l208:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (SI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l204
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l205
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l210
 
-l205:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l209:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X13
+	VMOVHPD     (DI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (SI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l209
+
+l210:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l211
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l211:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l208
+
+l207:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l212
+
+l213:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X14
+	VMOVHPD     (DI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (SI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l203
+	JB          l213
+
+l212:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -4806,15 +4904,15 @@ l205:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l187
+	JMP         l191
 
-l202:
+l206:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l206
+	JNE          l214
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l208
+	JNE          l216
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4823,7 +4921,7 @@ l202:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l209:
+l217:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -4840,7 +4938,7 @@ l209:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l209
+	JB           l217
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4848,15 +4946,15 @@ l209:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l207
+	JMP          l215
 
-l208:
+l216:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l210:
+l218:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -5057,7 +5155,7 @@ l210:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l210
+	JB           l218
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5067,82 +5165,82 @@ l210:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l207:
-	JMP l187
+l215:
+	JMP l191
 
-l206:
-l187:
+l214:
+l191:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l186
+	JB   l190
 
-l185:
+l189:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l184:
+l188:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l211
+	JAE    l219
 
-l212:
+l220:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l213
+	JAE     l221
 
-l214:
+l222:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l214
+	JB     l222
 
-l213:
+l221:
 	VUCOMISD X0, X4
-	JCC      l215
+	JCC      l223
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l216
+	JPC      l224
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l216:
-l215:
+l224:
+l223:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l212
+	JB   l220
 
-l211:
+l219:
 	TESTQ   CX, CX
-	JZ      l217
+	JZ      l225
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l219
+	JE      l227
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l221
+	JE      l229
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 
-l222:
+l230:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l224
+	JNE  l232
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l225
+	JAE  l233
 
-l226:
+l234:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5162,16 +5260,16 @@ l226:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l226
+	JB           l234
 
-l225:
+l233:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l227
+	JAE  l235
 
-l228:
+l236:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5179,60 +5277,60 @@ l228:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l228
+	JB           l236
 
-l227:
-	JMP l223
-
-l224:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l229
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y2
-	VFMADD231PD  (R8), Y2, Y0
-	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l223
-
-l229:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l230
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y2
-	VFMADD231PD  (R8), Y2, Y0
-	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l223
-
-l230:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l231
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (R8), Y2, Y0
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l223
-
-l231:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l232
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (R8), Y2, Y0
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l223
+l235:
+	JMP l231
 
 l232:
-l223:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l237
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y2
+	VFMADD231PD  (R8), Y2, Y0
+	VFMADD231PD  32(R8), Y2, Y1
+	JMP          l231
+
+l237:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l238
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y2
+	VFMADD231PD  (R8), Y2, Y0
+	VFMADD231PD  32(R8), Y2, Y1
+	JMP          l231
+
+l238:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l239
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(R9), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	JMP         l231
+
+l239:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l240
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(R9), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	JMP         l231
+
+l240:
+l231:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l222
+	JB           l230
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -5263,26 +5361,26 @@ l223:
 	VFNMADD213PD 32(CX)(BX*1), Y0, Y2
 	VMOVUPD      Y1, (CX)(BX*1)
 	VMOVUPD      Y2, 32(CX)(BX*1)
-	JMP          l220
+	JMP          l228
 
-l221:
+l229:
 	VBROADCASTSD X3, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 
-l233:
+l241:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l235
+	JNE  l243
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l236
+	JAE  l244
 
-l237:
+l245:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5302,16 +5400,16 @@ l237:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l237
+	JB           l245
 
-l236:
+l244:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l238
+	JAE  l246
 
-l239:
+l247:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5319,60 +5417,60 @@ l239:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l239
+	JB           l247
 
-l238:
-	JMP l234
-
-l235:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l240
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y3
-	VFMADD231PD  (R8), Y3, Y1
-	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l234
-
-l240:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l241
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y3
-	VFMADD231PD  (R8), Y3, Y1
-	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l234
-
-l241:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l242
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y3
-	VFMADD231PD (R8), Y3, Y1
-	VMOVUPD     32(R9), Y3
-	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l234
-
-l242:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l243
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y3
-	VFMADD231PD (R8), Y3, Y1
-	VMOVUPD     32(R9), Y3
-	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l234
+l246:
+	JMP l242
 
 l243:
-l234:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l248
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y3
+	VFMADD231PD  (R8), Y3, Y1
+	VFMADD231PD  32(R8), Y3, Y2
+	JMP          l242
+
+l248:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l249
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y3
+	VFMADD231PD  (R8), Y3, Y1
+	VFMADD231PD  32(R8), Y3, Y2
+	JMP          l242
+
+l249:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l250
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y3
+	VFMADD231PD (R8), Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VFMADD231PD 32(R8), Y3, Y2
+	JMP         l242
+
+l250:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l251
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y3
+	VFMADD231PD (R8), Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VFMADD231PD 32(R8), Y3, Y2
+	JMP         l242
+
+l251:
+l242:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l233
+	JB           l241
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -5380,10 +5478,10 @@ l234:
 	VMOVUPD      Y1, (CX)(DI*1)
 	VMOVUPD      Y2, 32(CX)(DI*1)
 
-l220:
-	JMP l218
+l228:
+	JMP l226
 
-l219:
+l227:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -5393,11 +5491,11 @@ l219:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l244
+	JE     l252
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l244:
+l252:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -5406,35 +5504,35 @@ l244:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l245
+	JAE    l253
 
-l246:
+l254:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l246
+	JB           l254
 
-l245:
-l218:
-l217:
+l253:
+l226:
+l225:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l183
+	JB   l187
 	VZEROUPPER
 	RET
 
 // func iterateAVX2x1(f *byte)
 // Requires: AVX, FMA3
-TEXT ·iterateAVX2x1(SB), NOSPLIT, $8-8
+TEXT ·iterateAVX2x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l247:
+l255:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -5445,6 +5543,8 @@ l247:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l257
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x1(SB)
 	MOVQ         f+0(FP), AX
@@ -5456,19 +5556,107 @@ l247:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l248
+	JE           l258
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x1(SB)
 	MOVQ         f+0(FP), AX
 
-l248:
+l258:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x1(SB)
 	MOVQ f+0(FP), AX
+	JMP  l256
+
+l257:
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l259:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l261
+
+l260:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x01
+	JE           l261
+	MOVLQSX      4(R9)(R8*4), R14
+	VBROADCASTSD 8(R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x02
+	JE           l261
+	MOVLQSX      8(R9)(R8*4), R14
+	VBROADCASTSD 16(R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x03
+	JE           l261
+	MOVLQSX      12(R9)(R8*4), R14
+	VBROADCASTSD 24(R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x04
+	JE           l261
+	MOVLQSX      16(R9)(R8*4), R14
+	VBROADCASTSD 32(R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x05
+	JE           l261
+	MOVLQSX      20(R9)(R8*4), R14
+	VBROADCASTSD 40(R10)(R8*8), Y3
+	VFMADD231PD  (BX)(R14*8), Y3, Y1
+	VFMADD231PD  32(BX)(R14*8), Y3, Y2
+	CMPQ         CX, $0x06
+	JE           l261
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l260
+
+l261:
+	ADDQ         CX, R8
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VFNMADD231PD (R11), Y0, Y1
+	VFNMADD231PD 32(R11), Y0, Y2
+	VMOVUPD      Y1, (R12)(SI*1)
+	VMOVUPD      Y2, 32(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l259
+	MOVQ         8(SP), CX
+
+l256:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l249
+	JE   l262
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -5480,25 +5668,25 @@ l248:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l250
+	JE   l263
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l250:
+l263:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l249:
+l262:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l247
+	JNZ  l255
 	VZEROUPPER
 	RET
 
@@ -5507,9 +5695,9 @@ l249:
 TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l252
+	JNE     l265
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l254
+	JE      l267
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5522,7 +5710,7 @@ TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l255:
+l268:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5530,9 +5718,9 @@ l255:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l256
+	JAE          l269
 
-l257:
+l270:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -5543,9 +5731,9 @@ l257:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l257
+	JB          l270
 
-l256:
+l269:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5553,11 +5741,11 @@ l256:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l255
+	JB      l268
 	MOVQ    (SP), CX
-	JMP     l253
+	JMP     l266
 
-l254:
+l267:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5570,7 +5758,7 @@ l254:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l258:
+l271:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5578,9 +5766,9 @@ l258:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l259
+	JAE          l272
 
-l260:
+l273:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -5588,9 +5776,9 @@ l260:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l260
+	JB          l273
 
-l259:
+l272:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5598,17 +5786,17 @@ l259:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l258
+	JB      l271
 	MOVQ    8(SP), CX
 
-l253:
-	JMP l251
+l266:
+	JMP l264
 
-l252:
+l265:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l261
+	JNE     l274
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l263
+	JE      l276
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5621,16 +5809,16 @@ l252:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l264:
+l277:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l265
+	JAE     l278
 
-l266:
+l279:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -5642,9 +5830,9 @@ l266:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l266
+	JB           l279
 
-l265:
+l278:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5652,11 +5840,11 @@ l265:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l264
+	JB      l277
 	MOVQ    16(SP), CX
-	JMP     l262
+	JMP     l275
 
-l263:
+l276:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5669,16 +5857,16 @@ l263:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l267:
+l280:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l268
+	JAE     l281
 
-l269:
+l282:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -5687,9 +5875,9 @@ l269:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l269
+	JB           l282
 
-l268:
+l281:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5697,17 +5885,17 @@ l268:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l267
+	JB      l280
 	MOVQ    24(SP), CX
 
-l262:
-	JMP l251
+l275:
+	JMP l264
 
-l261:
+l274:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l270
+	JNE     l283
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l272
+	JE      l285
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5720,7 +5908,7 @@ l261:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l273:
+l286:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -5731,9 +5919,9 @@ l273:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l274
+	JAE     l287
 
-l275:
+l288:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -5753,9 +5941,9 @@ l275:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l275
+	JB           l288
 
-l274:
+l287:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5763,11 +5951,11 @@ l274:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l273
+	JB      l286
 	MOVQ    32(SP), CX
-	JMP     l271
+	JMP     l284
 
-l272:
+l285:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5780,7 +5968,7 @@ l272:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l276:
+l289:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -5791,9 +5979,9 @@ l276:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l277
+	JAE     l290
 
-l278:
+l291:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -5810,9 +5998,9 @@ l278:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l278
+	JB           l291
 
-l277:
+l290:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5820,17 +6008,17 @@ l277:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l276
+	JB      l289
 	MOVQ    40(SP), CX
 
-l271:
-	JMP l251
+l284:
+	JMP l264
 
-l270:
+l283:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l279
+	JNE     l292
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l281
+	JE      l294
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5843,16 +6031,16 @@ l270:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l282:
+l295:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l283
+	JAE     l296
 
-l284:
+l297:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -5864,9 +6052,9 @@ l284:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l284
+	JB           l297
 
-l283:
+l296:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -5880,11 +6068,11 @@ l283:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l282
+	JB           l295
 	MOVQ         48(SP), CX
-	JMP          l280
+	JMP          l293
 
-l281:
+l294:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5897,16 +6085,16 @@ l281:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l285:
+l298:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l286
+	JAE     l299
 
-l287:
+l300:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -5915,9 +6103,9 @@ l287:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l287
+	JB           l300
 
-l286:
+l299:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -5931,14 +6119,14 @@ l286:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l285
+	JB           l298
 	MOVQ         56(SP), CX
 
-l280:
-	JMP l251
+l293:
+	JMP l264
 
-l279:
-l251:
+l292:
+l264:
 	VZEROUPPER
 	RET
 
@@ -5955,7 +6143,7 @@ TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), AX
 
-l288:
+l301:
 	MOVQ         row__size*const_rowsAhead+row_a+0(DX), SI
 	PREFETCHT0   (SI)
 	PREFETCHT0   64(SI)
@@ -5981,7 +6169,7 @@ l288:
 	ADDQ         $0x08, AX
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l288
+	JB           l301
 	VZEROUPPER
 	RET
 
@@ -5991,7 +6179,7 @@ TEXT ·directAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l289:
+l302:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -6011,7 +6199,7 @@ l289:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l290:
+l303:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -6019,9 +6207,9 @@ l290:
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l291
+	JAE     l304
 
-l292:
+l305:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (R11)(R13*8), Y5, Y1
@@ -6030,9 +6218,9 @@ l292:
 	VFMADD231PD  96(R11)(R13*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l292
+	JB           l305
 
-l291:
+l304:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -6043,9 +6231,9 @@ l291:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l293
+	JAE     l306
 
-l294:
+l307:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
@@ -6060,29 +6248,29 @@ l294:
 	VADDSD       X7, X6, X6
 	VSUBSD       row_b+0(R13), X6, X6
 	VUCOMISD     X5, X6
-	JBE          l295
+	JBE          l308
 	VMOVAPD      X6, X5
 	MOVQ         R14, R11
 
-l295:
+l308:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l294
+	JB   l307
 
-l293:
+l306:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
 	TESTQ        R11, R11
-	JZ           l296
+	JZ           l309
 	VBROADCASTSD frame_b+0(AX), Y5
 	VFNMADD231PD (R11), Y5, Y1
 	VFNMADD231PD 32(R11), Y5, Y2
 	VFNMADD231PD 64(R11), Y5, Y3
 	VFNMADD231PD 96(R11), Y5, Y4
 
-l296:
+l309:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -6091,14 +6279,14 @@ l296:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l290
+	JB      l303
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l289
+	JB      l302
 	VZEROUPPER
 	RET
 
@@ -6107,9 +6295,9 @@ l296:
 TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l298
+	JE   l311
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l299
+	JE   l312
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -6120,15 +6308,15 @@ TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l300
+	JAE  l313
 
-l301:
+l314:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l301
+	JB         l314
 
-l300:
+l313:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -6136,15 +6324,15 @@ l300:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l302
+	JAE  l315
 
-l303:
+l316:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l303
+	JB         l316
 
-l302:
+l315:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -6152,15 +6340,15 @@ l302:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l304
+	JAE  l317
 
-l305:
+l318:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l305
+	JB         l318
 
-l304:
+l317:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -6168,15 +6356,15 @@ l304:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l306
+	JAE  l319
 
-l307:
+l320:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l307
+	JB         l320
 
-l306:
+l319:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -6185,18 +6373,18 @@ l306:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l308
+	JAE     l321
 
-l309:
+l322:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l309
+	JB         l322
 
-l308:
-l299:
+l321:
+l312:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l311
+	JNE          l324
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6222,7 +6410,7 @@ l299:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l312:
+l325:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -6230,9 +6418,9 @@ l312:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l313
+	JAE          l326
 
-l314:
+l327:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -6243,9 +6431,9 @@ l314:
 	VFMADD231PD 96(BX)(R15*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l314
+	JB          l327
 
-l313:
+l326:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6272,13 +6460,13 @@ l313:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l312
+	JB           l325
 	MOVQ         (SP), CX
-	JMP          l310
+	JMP          l323
 
-l311:
+l324:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l315
+	JNE          l328
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6304,16 +6492,16 @@ l311:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l316:
+l329:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l317
+	JAE     l330
 
-l318:
+l331:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6325,9 +6513,9 @@ l318:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l318
+	JB           l331
 
-l317:
+l330:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6354,13 +6542,13 @@ l317:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l316
+	JB           l329
 	MOVQ         8(SP), CX
-	JMP          l310
+	JMP          l323
 
-l315:
+l328:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l319
+	JNE          l332
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6386,7 +6574,7 @@ l315:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l320:
+l333:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -6397,9 +6585,9 @@ l320:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l321
+	JAE     l334
 
-l322:
+l335:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -6419,9 +6607,9 @@ l322:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l322
+	JB           l335
 
-l321:
+l334:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6448,13 +6636,13 @@ l321:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l320
+	JB           l333
 	MOVQ         16(SP), CX
-	JMP          l310
+	JMP          l323
 
-l319:
+l332:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l323
+	JNE          l336
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6480,16 +6668,16 @@ l319:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l324:
+l337:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l325
+	JAE     l338
 
-l326:
+l339:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6501,9 +6689,9 @@ l326:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l326
+	JB           l339
 
-l325:
+l338:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y2, Y2
@@ -6536,17 +6724,17 @@ l325:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l324
+	JB           l337
 	MOVQ         24(SP), CX
-	JMP          l310
+	JMP          l323
 
+l336:
 l323:
-l310:
-	JMP l297
+	JMP l310
 
-l298:
+l311:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l328
+	JNE     l341
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6559,7 +6747,7 @@ l298:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l329:
+l342:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6567,9 +6755,9 @@ l329:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l330
+	JAE          l343
 
-l331:
+l344:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -6577,9 +6765,9 @@ l331:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l331
+	JB          l344
 
-l330:
+l343:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6587,13 +6775,13 @@ l330:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l329
+	JB      l342
 	MOVQ    32(SP), CX
-	JMP     l327
+	JMP     l340
 
-l328:
+l341:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l332
+	JNE     l345
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6606,16 +6794,16 @@ l328:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l333:
+l346:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l334
+	JAE     l347
 
-l335:
+l348:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6624,9 +6812,9 @@ l335:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l335
+	JB           l348
 
-l334:
+l347:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6634,13 +6822,13 @@ l334:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l333
+	JB      l346
 	MOVQ    40(SP), CX
-	JMP     l327
+	JMP     l340
 
-l332:
+l345:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l336
+	JNE     l349
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6653,7 +6841,7 @@ l332:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l337:
+l350:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -6664,9 +6852,9 @@ l337:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l338
+	JAE     l351
 
-l339:
+l352:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -6683,9 +6871,9 @@ l339:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l339
+	JB           l352
 
-l338:
+l351:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6693,13 +6881,13 @@ l338:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l337
+	JB      l350
 	MOVQ    48(SP), CX
-	JMP     l327
+	JMP     l340
 
-l336:
+l349:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l340
+	JNE     l353
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6712,16 +6900,16 @@ l336:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l341:
+l354:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l342
+	JAE     l355
 
-l343:
+l356:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6730,9 +6918,9 @@ l343:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l343
+	JB           l356
 
-l342:
+l355:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6746,12 +6934,12 @@ l342:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l341
+	JB           l354
 	MOVQ         56(SP), CX
-	JMP          l327
+	JMP          l340
 
+l353:
 l340:
-l327:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -6769,7 +6957,7 @@ l327:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l344:
+l357:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Y2, Y2, Y2
 	VMOVUPD      (DX), Y3
@@ -6889,11 +7077,11 @@ l344:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l344
+	JB           l357
 
-l297:
+l310:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l346
+	JNE  l359
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -6901,7 +7089,7 @@ l297:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l347:
+l360:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
@@ -6923,13 +7111,13 @@ l347:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l347
-	JMP          l345
+	JB           l360
+	JMP          l358
 
-l346:
-l345:
+l359:
+l358:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l348
+	JE           l361
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
 	SHLQ         $0x07, CX
@@ -6939,19 +7127,19 @@ l345:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l349:
+l362:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l349
+	JB           l362
 
-l348:
+l361:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l350
+	JZ           l363
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -6969,7 +7157,7 @@ l348:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l351:
+l364:
 	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DX), Y1
 	VSUBPD      (BX), Y1, Y1
@@ -7037,17 +7225,17 @@ l351:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l351
+	JB          l364
 
-l350:
+l363:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l352
+	JAE  l365
 
-l353:
+l366:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -7070,16 +7258,16 @@ l353:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l353
+	JB           l366
 
-l352:
+l365:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l354
+	JAE  l367
 
-l355:
+l368:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -7109,9 +7297,9 @@ l355:
 	VMOVUPD      Y3, 64(R8)(R11*1)
 	VMOVUPD      Y4, 96(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l356
+	JAE          l369
 
-l357:
+l370:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -7136,15 +7324,15 @@ l357:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l357
+	JB           l370
 
-l356:
+l369:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l355
+	JB   l368
 
-l354:
+l367:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -7155,30 +7343,30 @@ l354:
 TEXT ·resolveAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l358
+	JE   l371
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l359
+	JAE  l372
 
-l360:
+l373:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l360
+	JB         l373
 
-l359:
+l372:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l361
+	JAE  l374
 
-l362:
+l375:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -7187,18 +7375,18 @@ l362:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l362
+	JB         l375
 
-l361:
-l358:
+l374:
+l371:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l363
+	JAE  l376
 
-l364:
+l377:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -7232,27 +7420,27 @@ l364:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l364
+	JB           l377
 
-l363:
+l376:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l365
+	JE           l378
 	VXORPD       Y0, Y0, Y0
 
-l365:
+l378:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l366
+	JAE    l379
 
-l367:
+l380:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l368
+	JE           l381
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -7274,7 +7462,7 @@ l367:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l368:
+l381:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -7297,7 +7485,7 @@ l368:
 	VFNMADD231PD 96(R8)(R9*1), Y0, Y5
 	VFNMADD231PD 96(BX)(R9*1), Y1, Y5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l370
+	JNE          l383
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -7308,19 +7496,19 @@ l368:
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
 	VFMADD231PD  64(DI)(R9*1), Y1, Y4
 	VFMADD231PD  96(DI)(R9*1), Y1, Y5
-	JMP          l369
+	JMP          l382
 
-l370:
-l369:
+l383:
+l382:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
 	VMOVUPD Y5, 96(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l367
+	JB      l380
 
-l366:
+l379:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -7347,13 +7535,13 @@ TEXT ·evaluateAVX2x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l371
+	JAE     l384
 
-l372:
+l385:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l374
+	JNE          l387
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -7362,7 +7550,7 @@ l372:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l375:
+l388:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -7424,7 +7612,7 @@ l375:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l375
+	JB           l388
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -7440,11 +7628,11 @@ l375:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l373
+	JMP          l386
 
-l374:
+l387:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l376
+	JNE          l389
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -7468,18 +7656,18 @@ l374:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l373
+	JMP          l386
 
-l376:
+l389:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l377
+	JNE          l390
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l379
+	JNE          l392
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -7488,9 +7676,9 @@ l376:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l380:
+l393:
 	CMPQ        DX, BX
-	JAE         l382
+	JAE         l395
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -7499,22 +7687,22 @@ l380:
 	VMOVUPD     32(SI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      160(DX), Y9, Y11
-	VMULPD      288(DX), Y9, Y13
+	VMULPD      288(DX), Y9, Y15
 	VMULPD      416(DX), Y9, Y9
-	VMOVUPD     64(SI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 192(DX), Y14, Y7
-	VFMADD231PD 320(DX), Y14, Y8
-	VFMADD231PD 448(DX), Y14, Y5
-	VMOVUPD     96(SI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 224(DX), Y14, Y11
-	VFMADD231PD 352(DX), Y14, Y13
-	VFMADD231PD 480(DX), Y14, Y9
+	VMOVUPD     64(SI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 192(DX), Y16, Y7
+	VFMADD231PD 320(DX), Y16, Y8
+	VFMADD231PD 448(DX), Y16, Y5
+	VMOVUPD     96(SI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 224(DX), Y16, Y11
+	VFMADD231PD 352(DX), Y16, Y15
+	VFMADD231PD 480(DX), Y16, Y9
 	ADDQ        $0x00000200, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -7525,9 +7713,9 @@ l380:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l381
+	JMP         l394
 
-l382:
+l395:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7553,32 +7741,32 @@ l382:
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y10, Y10, Y10
 	VXORPD      Y11, Y11, Y11
-	VXORPD      Y13, Y13, Y13
+	VXORPD      Y15, Y15, Y15
 	XORL        R9, R9
-	VMOVUPD     (SI), Y14
-	VFMADD231PD (R10), Y14, Y5
-	VFMADD231PD (R11), Y14, Y7
-	VFMADD231PD (R12), Y14, Y9
-	VFMADD231PD (R13), Y14, Y11
-	VMOVUPD     32(SI), Y14
-	VFMADD231PD 32(R10), Y14, Y6
-	VFMADD231PD 32(R11), Y14, Y8
-	VFMADD231PD 32(R12), Y14, Y10
-	VFMADD231PD 32(R13), Y14, Y13
-	VMOVUPD     64(SI), Y14
-	VFMADD231PD 64(R10), Y14, Y5
-	VFMADD231PD 64(R11), Y14, Y7
-	VFMADD231PD 64(R12), Y14, Y9
-	VFMADD231PD 64(R13), Y14, Y11
-	VMOVUPD     96(SI), Y14
-	VFMADD231PD 96(R10), Y14, Y6
-	VFMADD231PD 96(R11), Y14, Y8
-	VFMADD231PD 96(R12), Y14, Y10
-	VFMADD231PD 96(R13), Y14, Y13
+	VMOVUPD     (SI), Y16
+	VFMADD231PD (R10), Y16, Y5
+	VFMADD231PD (R11), Y16, Y7
+	VFMADD231PD (R12), Y16, Y9
+	VFMADD231PD (R13), Y16, Y11
+	VMOVUPD     32(SI), Y16
+	VFMADD231PD 32(R10), Y16, Y6
+	VFMADD231PD 32(R11), Y16, Y8
+	VFMADD231PD 32(R12), Y16, Y10
+	VFMADD231PD 32(R13), Y16, Y15
+	VMOVUPD     64(SI), Y16
+	VFMADD231PD 64(R10), Y16, Y5
+	VFMADD231PD 64(R11), Y16, Y7
+	VFMADD231PD 64(R12), Y16, Y9
+	VFMADD231PD 64(R13), Y16, Y11
+	VMOVUPD     96(SI), Y16
+	VFMADD231PD 96(R10), Y16, Y6
+	VFMADD231PD 96(R11), Y16, Y8
+	VFMADD231PD 96(R12), Y16, Y10
+	VFMADD231PD 96(R13), Y16, Y15
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -7589,7 +7777,7 @@ l382:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l381:
+l394:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -7603,7 +7791,7 @@ l381:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l380
+	JB           l393
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -7611,17 +7799,17 @@ l381:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l378
+	JMP          l391
 
-l379:
+l392:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l383:
+l396:
 	CMPQ        DX, BX
-	JAE         l385
+	JAE         l398
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -7656,9 +7844,9 @@ l383:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l384
+	JMP         l397
 
-l385:
+l398:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7720,7 +7908,7 @@ l385:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l384:
+l397:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -7818,7 +8006,7 @@ l384:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l387
+	JAE          l400
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -7853,9 +8041,9 @@ l384:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l386
+	JMP          l399
 
-l387:
+l400:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7917,7 +8105,7 @@ l387:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l386:
+l399:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8016,7 +8204,7 @@ l386:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l383
+	JB           l396
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8026,14 +8214,14 @@ l386:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l378:
+l391:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l373
+	JMP  l386
 
-l377:
+l390:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l388
+	JNE          l401
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -8044,52 +8232,101 @@ l377:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l402
 
-l389:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l390:
+l403:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (DI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l390
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l391
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l405
 
-l391:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l404:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X13
+	VMOVHPD     (SI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (DI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l404
+
+l405:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l406
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l406:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l403
+
+l402:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l407
+
+l408:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X14
+	VMOVHPD     (SI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (DI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l389
+	JB          l408
+
+l407:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -8107,15 +8344,15 @@ l391:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l373
+	JMP         l386
 
-l388:
+l401:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l392
+	JNE          l409
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l394
+	JNE          l411
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -8124,7 +8361,7 @@ l388:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l395:
+l412:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -8141,7 +8378,7 @@ l395:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l395
+	JB           l412
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -8149,15 +8386,15 @@ l395:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l393
+	JMP          l410
 
-l394:
+l411:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l396:
+l413:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -8358,7 +8595,7 @@ l396:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l396
+	JB           l413
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8368,16 +8605,16 @@ l396:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l393:
-	JMP l373
+l410:
+	JMP l386
 
-l392:
-l373:
+l409:
+l386:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l372
+	JB   l385
 
-l371:
+l384:
 	VZEROUPPER
 	RET
 
@@ -8395,7 +8632,7 @@ TEXT ·descendAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l397:
+l414:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -8403,11 +8640,11 @@ l397:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l399
+	JE      l416
 
-l400:
+l417:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l401
+	JNE          l418
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -8415,12 +8652,12 @@ l400:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l403
+	JNE          l420
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l405
+	JNE          l422
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -8429,9 +8666,9 @@ l400:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l406:
+l423:
 	CMPQ        CX, DX
-	JAE         l408
+	JAE         l425
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      128(CX), Y4, Y6
@@ -8466,9 +8703,9 @@ l406:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l407
+	JMP         l424
 
-l408:
+l425:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8530,7 +8767,7 @@ l408:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l407:
+l424:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -8541,18 +8778,18 @@ l407:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l406
-	JMP     l404
+	JB      l423
+	JMP     l421
 
-l405:
+l422:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l409:
+l426:
 	CMPQ        CX, DX
-	JAE         l411
+	JAE         l428
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      128(CX), Y0, Y2
@@ -8587,9 +8824,9 @@ l409:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l410
+	JMP         l427
 
-l411:
+l428:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8651,7 +8888,7 @@ l411:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l410:
+l427:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8710,7 +8947,7 @@ l410:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l413
+	JAE          l430
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       128(CX), Y0, Y2
@@ -8745,9 +8982,9 @@ l410:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l412
+	JMP          l429
 
-l413:
+l430:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8809,7 +9046,7 @@ l413:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l412:
+l429:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8869,18 +9106,18 @@ l412:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l409
+	JB           l426
 
-l404:
-	JMP l402
+l421:
+	JMP l419
 
-l403:
+l420:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l414
+	JNE          l431
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l416
+	JNE          l433
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -8889,7 +9126,7 @@ l403:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l417:
+l434:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -8903,16 +9140,16 @@ l417:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l417
-	JMP     l415
+	JB      l434
+	JMP     l432
 
-l416:
+l433:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l418:
+l435:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -9035,14 +9272,14 @@ l418:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l418
+	JB           l435
 
-l415:
-	JMP l402
+l432:
+	JMP l419
 
-l414:
+l431:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l419
+	JNE          l436
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9051,7 +9288,7 @@ l414:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l420:
+l437:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -9113,7 +9350,7 @@ l420:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l420
+	JB           l437
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9129,32 +9366,32 @@ l420:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l402
+	JMP          l419
 
+l436:
 l419:
-l402:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l401:
+l418:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
 	VMOVUPD 96(DX), Y3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l422
+	JNE     l439
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l423
+	JAE     l440
 
-l424:
+l441:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9186,16 +9423,16 @@ l424:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l424
+	JB           l441
 
-l423:
+l440:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l425
+	JAE  l442
 
-l426:
+l443:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9206,14 +9443,14 @@ l426:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l426
+	JB           l443
 
-l425:
-	JMP l421
+l442:
+	JMP l438
 
-l422:
+l439:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l427
+	JNE          l444
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
@@ -9222,11 +9459,11 @@ l422:
 	VFMADD231PD  32(DX), Y4, Y1
 	VFMADD231PD  64(DX), Y4, Y2
 	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l421
+	JMP          l438
 
-l427:
+l444:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l428
+	JNE          l445
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
@@ -9235,11 +9472,11 @@ l427:
 	VFMADD231PD  32(DX), Y4, Y1
 	VFMADD231PD  64(DX), Y4, Y2
 	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l421
+	JMP          l438
 
-l428:
+l445:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l429
+	JNE         l446
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -9250,11 +9487,11 @@ l428:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l421
+	JMP         l438
 
-l429:
+l446:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l430
+	JNE         l447
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -9265,13 +9502,13 @@ l429:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l421
+	JMP         l438
 
-l430:
-l421:
+l447:
+l438:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l432
+	JB           l449
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -9285,23 +9522,23 @@ l421:
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
-	JMP          l431
+	JMP          l448
 
-l432:
+l449:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 	VMOVUPD Y2, 64(DX)
 	VMOVUPD Y3, 96(DX)
 
-l431:
+l448:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l400
-	JMP  l398
+	JB   l417
+	JMP  l415
 
-l399:
+l416:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -9321,14 +9558,14 @@ l399:
 	VMOVUPD      Y3, 64(R8)
 	VMOVUPD      Y4, 96(R8)
 
-l398:
+l415:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l397
+	JB   l414
 	VZEROUPPER
 	RET
 
@@ -9343,25 +9580,25 @@ TEXT ·penaliseAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l433:
+l450:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l434
+	JNE     l451
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l435
+	JAE     l452
 
-l436:
+l453:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l438
+	JNE          l455
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9370,7 +9607,7 @@ l436:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l439:
+l456:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -9432,7 +9669,7 @@ l439:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l439
+	JB           l456
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9448,11 +9685,11 @@ l439:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l437
+	JMP          l454
 
-l438:
+l455:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l440
+	JNE          l457
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -9476,17 +9713,17 @@ l438:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l437
+	JMP          l454
 
-l440:
+l457:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l441
+	JNE          l458
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l443
+	JNE          l460
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -9495,9 +9732,9 @@ l440:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l444:
+l461:
 	CMPQ        DX, BX
-	JAE         l446
+	JAE         l463
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -9506,22 +9743,22 @@ l444:
 	VMOVUPD     32(DI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      160(DX), Y9, Y11
-	VMULPD      288(DX), Y9, Y13
+	VMULPD      288(DX), Y9, Y15
 	VMULPD      416(DX), Y9, Y9
-	VMOVUPD     64(DI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 192(DX), Y14, Y7
-	VFMADD231PD 320(DX), Y14, Y8
-	VFMADD231PD 448(DX), Y14, Y5
-	VMOVUPD     96(DI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 224(DX), Y14, Y11
-	VFMADD231PD 352(DX), Y14, Y13
-	VFMADD231PD 480(DX), Y14, Y9
+	VMOVUPD     64(DI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 192(DX), Y16, Y7
+	VFMADD231PD 320(DX), Y16, Y8
+	VFMADD231PD 448(DX), Y16, Y5
+	VMOVUPD     96(DI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 224(DX), Y16, Y11
+	VFMADD231PD 352(DX), Y16, Y15
+	VFMADD231PD 480(DX), Y16, Y9
 	ADDQ        $0x00000200, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -9532,9 +9769,9 @@ l444:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l445
+	JMP         l462
 
-l446:
+l463:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9560,32 +9797,32 @@ l446:
 	VXORPD      Y9, Y9, Y9
 	VXORPD      Y10, Y10, Y10
 	VXORPD      Y11, Y11, Y11
-	VXORPD      Y13, Y13, Y13
+	VXORPD      Y15, Y15, Y15
 	XORL        R9, R9
-	VMOVUPD     (DI), Y14
-	VFMADD231PD (R10), Y14, Y5
-	VFMADD231PD (R11), Y14, Y7
-	VFMADD231PD (R12), Y14, Y9
-	VFMADD231PD (R13), Y14, Y11
-	VMOVUPD     32(DI), Y14
-	VFMADD231PD 32(R10), Y14, Y6
-	VFMADD231PD 32(R11), Y14, Y8
-	VFMADD231PD 32(R12), Y14, Y10
-	VFMADD231PD 32(R13), Y14, Y13
-	VMOVUPD     64(DI), Y14
-	VFMADD231PD 64(R10), Y14, Y5
-	VFMADD231PD 64(R11), Y14, Y7
-	VFMADD231PD 64(R12), Y14, Y9
-	VFMADD231PD 64(R13), Y14, Y11
-	VMOVUPD     96(DI), Y14
-	VFMADD231PD 96(R10), Y14, Y6
-	VFMADD231PD 96(R11), Y14, Y8
-	VFMADD231PD 96(R12), Y14, Y10
-	VFMADD231PD 96(R13), Y14, Y13
+	VMOVUPD     (DI), Y16
+	VFMADD231PD (R10), Y16, Y5
+	VFMADD231PD (R11), Y16, Y7
+	VFMADD231PD (R12), Y16, Y9
+	VFMADD231PD (R13), Y16, Y11
+	VMOVUPD     32(DI), Y16
+	VFMADD231PD 32(R10), Y16, Y6
+	VFMADD231PD 32(R11), Y16, Y8
+	VFMADD231PD 32(R12), Y16, Y10
+	VFMADD231PD 32(R13), Y16, Y15
+	VMOVUPD     64(DI), Y16
+	VFMADD231PD 64(R10), Y16, Y5
+	VFMADD231PD 64(R11), Y16, Y7
+	VFMADD231PD 64(R12), Y16, Y9
+	VFMADD231PD 64(R13), Y16, Y11
+	VMOVUPD     96(DI), Y16
+	VFMADD231PD 96(R10), Y16, Y6
+	VFMADD231PD 96(R11), Y16, Y8
+	VFMADD231PD 96(R12), Y16, Y10
+	VFMADD231PD 96(R13), Y16, Y15
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -9596,7 +9833,7 @@ l446:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l445:
+l462:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -9610,7 +9847,7 @@ l445:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l444
+	JB           l461
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -9618,17 +9855,17 @@ l445:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l442
+	JMP          l459
 
-l443:
+l460:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l447:
+l464:
 	CMPQ        DX, BX
-	JAE         l449
+	JAE         l466
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -9663,9 +9900,9 @@ l447:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l448
+	JMP         l465
 
-l449:
+l466:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9727,7 +9964,7 @@ l449:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l448:
+l465:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -9825,7 +10062,7 @@ l448:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l451
+	JAE          l468
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -9860,9 +10097,9 @@ l448:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l450
+	JMP          l467
 
-l451:
+l468:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9924,7 +10161,7 @@ l451:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l450:
+l467:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10023,7 +10260,7 @@ l450:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l447
+	JB           l464
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10033,13 +10270,13 @@ l450:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l442:
+l459:
 	MOVQ 24(SP), SI
-	JMP  l437
+	JMP  l454
 
-l441:
+l458:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l452
+	JNE          l469
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -10049,52 +10286,101 @@ l441:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l470
 
-l453:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l454:
+l471:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (SI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l454
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l455
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l473
 
-l455:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l472:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X13
+	VMOVHPD     (DI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (SI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l472
+
+l473:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l474
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l474:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l471
+
+l470:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l475
+
+l476:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X14
+	VMOVHPD     (DI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (SI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l453
+	JB          l476
+
+l475:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -10111,15 +10397,15 @@ l455:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l437
+	JMP         l454
 
-l452:
+l469:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l456
+	JNE          l477
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l458
+	JNE          l479
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -10128,7 +10414,7 @@ l452:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l459:
+l480:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -10145,7 +10431,7 @@ l459:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l459
+	JB           l480
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -10153,15 +10439,15 @@ l459:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l457
+	JMP          l478
 
-l458:
+l479:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l460:
+l481:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -10362,7 +10648,7 @@ l460:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l460
+	JB           l481
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10372,84 +10658,84 @@ l460:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l457:
-	JMP l437
+l478:
+	JMP l454
 
-l456:
-l437:
+l477:
+l454:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l436
+	JB   l453
 
-l435:
+l452:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l434:
+l451:
 	VMOVSD termFrame_length+0(AX), X5
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l461
+	JAE    l482
 
-l462:
+l483:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l463
+	JAE     l484
 
-l464:
+l485:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l464
+	JB     l485
 
-l463:
+l484:
 	VUCOMISD X0, X6
-	JCC      l465
+	JCC      l486
 	VMOVAPD  X0, X6
 	MOVQ     DI, CX
-	JPC      l466
+	JPC      l487
 	VMOVAPD  X0, X5
 	MOVQ     SI, BX
 
-l466:
-l465:
+l487:
+l486:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l462
+	JB   l483
 
-l461:
+l482:
 	TESTQ   CX, CX
-	JZ      l467
+	JZ      l488
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l469
+	JE      l490
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l471
+	JE      l492
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 
-l472:
+l493:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l474
+	JNE  l495
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l475
+	JAE  l496
 
-l476:
+l497:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10481,16 +10767,16 @@ l476:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l476
+	JB           l497
 
-l475:
+l496:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l477
+	JAE  l498
 
-l478:
+l499:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10501,14 +10787,14 @@ l478:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l478
+	JB           l499
 
-l477:
-	JMP l473
+l498:
+	JMP l494
 
-l474:
+l495:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l479
+	JNE          l500
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10517,11 +10803,11 @@ l474:
 	VFMADD231PD  32(R8), Y4, Y1
 	VFMADD231PD  64(R8), Y4, Y2
 	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l473
+	JMP          l494
 
-l479:
+l500:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l480
+	JNE          l501
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10530,11 +10816,11 @@ l479:
 	VFMADD231PD  32(R8), Y4, Y1
 	VFMADD231PD  64(R8), Y4, Y2
 	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l473
+	JMP          l494
 
-l480:
+l501:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l481
+	JNE         l502
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -10545,11 +10831,11 @@ l480:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l473
+	JMP         l494
 
-l481:
+l502:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l482
+	JNE         l503
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -10560,13 +10846,13 @@ l481:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l473
+	JMP         l494
 
-l482:
-l473:
+l503:
+l494:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l472
+	JB           l493
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -10609,9 +10895,9 @@ l473:
 	VMOVUPD      Y2, 32(CX)(BX*1)
 	VMOVUPD      Y3, 64(CX)(BX*1)
 	VMOVUPD      Y4, 96(CX)(BX*1)
-	JMP          l470
+	JMP          l491
 
-l471:
+l492:
 	VBROADCASTSD X5, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
@@ -10619,18 +10905,18 @@ l471:
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-l483:
+l504:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l485
+	JNE  l506
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l486
+	JAE  l507
 
-l487:
+l508:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10662,16 +10948,16 @@ l487:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l487
+	JB           l508
 
-l486:
+l507:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l488
+	JAE  l509
 
-l489:
+l510:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10682,14 +10968,14 @@ l489:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l489
+	JB           l510
 
-l488:
-	JMP l484
+l509:
+	JMP l505
 
-l485:
+l506:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l490
+	JNE          l511
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10698,11 +10984,11 @@ l485:
 	VFMADD231PD  32(R8), Y5, Y2
 	VFMADD231PD  64(R8), Y5, Y3
 	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l484
+	JMP          l505
 
-l490:
+l511:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l491
+	JNE          l512
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10711,11 +10997,11 @@ l490:
 	VFMADD231PD  32(R8), Y5, Y2
 	VFMADD231PD  64(R8), Y5, Y3
 	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l484
+	JMP          l505
 
-l491:
+l512:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l492
+	JNE         l513
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -10726,11 +11012,11 @@ l491:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l484
+	JMP         l505
 
-l492:
+l513:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l493
+	JNE         l514
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -10741,13 +11027,13 @@ l492:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l484
+	JMP         l505
 
-l493:
-l484:
+l514:
+l505:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l483
+	JB           l504
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -10759,10 +11045,10 @@ l484:
 	VMOVUPD      Y3, 64(CX)(DI*1)
 	VMOVUPD      Y4, 96(CX)(DI*1)
 
-l470:
-	JMP l468
+l491:
+	JMP l489
 
-l469:
+l490:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -10772,11 +11058,11 @@ l469:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l494
+	JE     l515
 	VMULSD X6, X5, X5
 	VDIVSD sparseRow_squares+0(R8), X5, X5
 
-l494:
+l515:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X5, X0, X0
@@ -10785,35 +11071,35 @@ l494:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l495
+	JAE    l516
 
-l496:
+l517:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l496
+	JB           l517
 
-l495:
-l468:
-l467:
+l516:
+l489:
+l488:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l433
+	JB   l450
 	VZEROUPPER
 	RET
 
 // func iterateAVX2x2(f *byte)
 // Requires: AVX, FMA3
-TEXT ·iterateAVX2x2(SB), NOSPLIT, $8-8
+TEXT ·iterateAVX2x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l497:
+l518:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -10824,6 +11110,8 @@ l497:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l520
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x2(SB)
 	MOVQ         f+0(FP), AX
@@ -10835,19 +11123,83 @@ l497:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l498
+	JE           l521
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x2(SB)
 	MOVQ         f+0(FP), AX
 
-l498:
+l521:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x2(SB)
 	MOVQ f+0(FP), AX
+	JMP  l519
+
+l520:
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l522:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l523
+
+l524:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Y5
+	VFMADD231PD  (BX)(R14*8), Y5, Y1
+	VFMADD231PD  32(BX)(R14*8), Y5, Y2
+	VFMADD231PD  64(BX)(R14*8), Y5, Y3
+	VFMADD231PD  96(BX)(R14*8), Y5, Y4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l524
+
+l523:
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 96(SI)
+	VFNMADD231PD (R11), Y0, Y1
+	VFNMADD231PD 32(R11), Y0, Y2
+	VFNMADD231PD 64(R11), Y0, Y3
+	VFNMADD231PD 96(R11), Y0, Y4
+	VMOVUPD      Y1, (R12)(SI*1)
+	VMOVUPD      Y2, 32(R12)(SI*1)
+	VMOVUPD      Y3, 64(R12)(SI*1)
+	VMOVUPD      Y4, 96(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l522
+	MOVQ         8(SP), CX
+
+l519:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l499
+	JE   l525
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -10859,25 +11211,25 @@ l498:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l500
+	JE   l526
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l500:
+l526:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l499:
+l525:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l497
+	JNZ  l518
 	VZEROUPPER
 	RET
 
@@ -10886,12 +11238,12 @@ l499:
 TEXT ·mixAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l502
+	JNE  l528
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l504
+	JE   l530
 	XORL CX, CX
 
-l505:
+l531:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -10903,7 +11255,7 @@ l505:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l506:
+l532:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -10913,9 +11265,9 @@ l506:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l507
+	JAE          l533
 
-l508:
+l534:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -10929,9 +11281,9 @@ l508:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l508
+	JB          l534
 
-l507:
+l533:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -10941,17 +11293,17 @@ l507:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l506
+	JB      l532
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l505
-	JMP     l503
+	JB      l531
+	JMP     l529
 
-l504:
+l530:
 	XORL CX, CX
 
-l509:
+l535:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -10963,7 +11315,7 @@ l509:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l510:
+l536:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -10973,9 +11325,9 @@ l510:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l511
+	JAE          l537
 
-l512:
+l538:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -10985,9 +11337,9 @@ l512:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l512
+	JB          l538
 
-l511:
+l537:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -10997,23 +11349,23 @@ l511:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l510
+	JB      l536
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l509
+	JB      l535
 
-l503:
-	JMP l501
+l529:
+	JMP l527
 
-l502:
+l528:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l513
+	JNE  l539
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l515
+	JE   l541
 	XORL CX, CX
 
-l516:
+l542:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11025,7 +11377,7 @@ l516:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l517:
+l543:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11034,9 +11386,9 @@ l517:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l518
+	JAE     l544
 
-l519:
+l545:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -11051,9 +11403,9 @@ l519:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l519
+	JB           l545
 
-l518:
+l544:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11063,17 +11415,17 @@ l518:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l517
+	JB      l543
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l516
-	JMP     l514
+	JB      l542
+	JMP     l540
 
-l515:
+l541:
 	XORL CX, CX
 
-l520:
+l546:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11085,7 +11437,7 @@ l520:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l521:
+l547:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11094,9 +11446,9 @@ l521:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l522
+	JAE     l548
 
-l523:
+l549:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11107,9 +11459,9 @@ l523:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l523
+	JB           l549
 
-l522:
+l548:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11119,23 +11471,23 @@ l522:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l521
+	JB      l547
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l520
+	JB      l546
 
-l514:
-	JMP l501
+l540:
+	JMP l527
 
-l513:
+l539:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l524
+	JNE  l550
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l526
+	JE   l552
 	XORL CX, CX
 
-l527:
+l553:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11147,7 +11499,7 @@ l527:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l528:
+l554:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -11160,9 +11512,9 @@ l528:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l529
+	JAE     l555
 
-l530:
+l556:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -11189,9 +11541,9 @@ l530:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l530
+	JB           l556
 
-l529:
+l555:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11201,17 +11553,17 @@ l529:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l528
+	JB      l554
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l527
-	JMP     l525
+	JB      l553
+	JMP     l551
 
-l526:
+l552:
 	XORL CX, CX
 
-l531:
+l557:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11223,7 +11575,7 @@ l531:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l532:
+l558:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -11236,9 +11588,9 @@ l532:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l533
+	JAE     l559
 
-l534:
+l560:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -11261,9 +11613,9 @@ l534:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l534
+	JB           l560
 
-l533:
+l559:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11273,23 +11625,23 @@ l533:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l532
+	JB      l558
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l531
+	JB      l557
 
-l525:
-	JMP l501
+l551:
+	JMP l527
 
-l524:
+l550:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l535
+	JNE  l561
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l537
+	JE   l563
 	XORL CX, CX
 
-l538:
+l564:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11301,7 +11653,7 @@ l538:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l539:
+l565:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11310,9 +11662,9 @@ l539:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l540
+	JAE     l566
 
-l541:
+l567:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -11327,9 +11679,9 @@ l541:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l541
+	JB           l567
 
-l540:
+l566:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -11347,17 +11699,17 @@ l540:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l539
+	JB           l565
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l538
-	JMP          l536
+	JB           l564
+	JMP          l562
 
-l537:
+l563:
 	XORL CX, CX
 
-l542:
+l568:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11369,7 +11721,7 @@ l542:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l543:
+l569:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11378,9 +11730,9 @@ l543:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l544
+	JAE     l570
 
-l545:
+l571:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11391,9 +11743,9 @@ l545:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l545
+	JB           l571
 
-l544:
+l570:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -11411,17 +11763,17 @@ l544:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l543
+	JB           l569
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l542
+	JB           l568
 
-l536:
-	JMP l501
+l562:
+	JMP l527
 
-l535:
-l501:
+l561:
+l527:
 	VZEROUPPER
 	RET
 
@@ -11438,7 +11790,7 @@ TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l546:
+l572:
 	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -11448,7 +11800,7 @@ l546:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l547:
+l573:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -11463,7 +11815,7 @@ l547:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l547
+	JB           l573
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -11474,7 +11826,7 @@ l547:
 	ADDQ         $0x08, SI
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l546
+	JB           l572
 	VZEROUPPER
 	RET
 
@@ -11484,7 +11836,7 @@ TEXT ·directAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l548:
+l574:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11504,7 +11856,7 @@ l548:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l549:
+l575:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11514,9 +11866,9 @@ l549:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l550
+	JAE     l576
 
-l551:
+l577:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (R11)(R13*8), Y7, Y1
@@ -11527,9 +11879,9 @@ l551:
 	VFMADD231PD  160(R11)(R13*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l551
+	JB           l577
 
-l550:
+l576:
 	VMOVSD  frame_c+0(AX), X7
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -11540,9 +11892,9 @@ l550:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l552
+	JAE     l578
 
-l553:
+l579:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
@@ -11559,16 +11911,16 @@ l553:
 	VADDSD       X9, X8, X8
 	VSUBSD       row_b+0(R13), X8, X8
 	VUCOMISD     X7, X8
-	JBE          l554
+	JBE          l580
 	VMOVAPD      X8, X7
 	MOVQ         R14, R11
 
-l554:
+l580:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l553
+	JB   l579
 
-l552:
+l578:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -11576,7 +11928,7 @@ l552:
 	VFNMADD231PD 128(SI), Y0, Y5
 	VFNMADD231PD 160(SI), Y0, Y6
 	TESTQ        R11, R11
-	JZ           l555
+	JZ           l581
 	VBROADCASTSD frame_b+0(AX), Y7
 	VFNMADD231PD (R11), Y7, Y1
 	VFNMADD231PD 32(R11), Y7, Y2
@@ -11585,7 +11937,7 @@ l552:
 	VFNMADD231PD 128(R11), Y7, Y5
 	VFNMADD231PD 160(R11), Y7, Y6
 
-l555:
+l581:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -11596,14 +11948,14 @@ l555:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l549
+	JB      l575
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l548
+	JB      l574
 	VZEROUPPER
 	RET
 
@@ -11612,9 +11964,9 @@ l555:
 TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l557
+	JE   l583
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l558
+	JE   l584
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -11625,15 +11977,15 @@ TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l559
+	JAE  l585
 
-l560:
+l586:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l560
+	JB         l586
 
-l559:
+l585:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -11641,15 +11993,15 @@ l559:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l561
+	JAE  l587
 
-l562:
+l588:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l562
+	JB         l588
 
-l561:
+l587:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -11657,15 +12009,15 @@ l561:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l563
+	JAE  l589
 
-l564:
+l590:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l564
+	JB         l590
 
-l563:
+l589:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -11673,15 +12025,15 @@ l563:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l565
+	JAE  l591
 
-l566:
+l592:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l566
+	JB         l592
 
-l565:
+l591:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -11690,21 +12042,21 @@ l565:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l567
+	JAE     l593
 
-l568:
+l594:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l568
+	JB         l594
 
-l567:
-l558:
+l593:
+l584:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l570
+	JNE  l596
 	XORL CX, CX
 
-l571:
+l597:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -11729,7 +12081,7 @@ l571:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l572:
+l598:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -11739,9 +12091,9 @@ l572:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l573
+	JAE          l599
 
-l574:
+l600:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -11755,9 +12107,9 @@ l574:
 	VFMADD231PD 160(BX)(R15*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l574
+	JB          l600
 
-l573:
+l599:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -11795,19 +12147,19 @@ l573:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l572
+	JB           l598
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l571
-	JMP          l569
+	JB           l597
+	JMP          l595
 
-l570:
+l596:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l575
+	JNE  l601
 	XORL CX, CX
 
-l576:
+l602:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -11832,7 +12184,7 @@ l576:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l577:
+l603:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -11841,9 +12193,9 @@ l577:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l578
+	JAE     l604
 
-l579:
+l605:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -11858,9 +12210,9 @@ l579:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l579
+	JB           l605
 
-l578:
+l604:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -11898,19 +12250,19 @@ l578:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l577
+	JB           l603
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l576
-	JMP          l569
+	JB           l602
+	JMP          l595
 
-l575:
+l601:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l580
+	JNE  l606
 	XORL CX, CX
 
-l581:
+l607:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -11935,7 +12287,7 @@ l581:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l582:
+l608:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -11948,9 +12300,9 @@ l582:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l583
+	JAE     l609
 
-l584:
+l610:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -11977,9 +12329,9 @@ l584:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l584
+	JB           l610
 
-l583:
+l609:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12017,19 +12369,19 @@ l583:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l582
+	JB           l608
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l581
-	JMP          l569
+	JB           l607
+	JMP          l595
 
-l580:
+l606:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l585
+	JNE  l611
 	XORL CX, CX
 
-l586:
+l612:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12054,7 +12406,7 @@ l586:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l587:
+l613:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12063,9 +12415,9 @@ l587:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l588
+	JAE     l614
 
-l589:
+l615:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12080,9 +12432,9 @@ l589:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l589
+	JB           l615
 
-l588:
+l614:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y2, Y2
@@ -12128,23 +12480,23 @@ l588:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l587
+	JB           l613
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l586
-	JMP          l569
+	JB           l612
+	JMP          l595
 
-l585:
-l569:
-	JMP l556
+l611:
+l595:
+	JMP l582
 
-l557:
+l583:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l591
+	JNE  l617
 	XORL CX, CX
 
-l592:
+l618:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12156,7 +12508,7 @@ l592:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l593:
+l619:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -12166,9 +12518,9 @@ l593:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l594
+	JAE          l620
 
-l595:
+l621:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -12178,9 +12530,9 @@ l595:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l595
+	JB          l621
 
-l594:
+l620:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12190,19 +12542,19 @@ l594:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l593
+	JB      l619
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l592
-	JMP     l590
+	JB      l618
+	JMP     l616
 
-l591:
+l617:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l596
+	JNE  l622
 	XORL CX, CX
 
-l597:
+l623:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12214,7 +12566,7 @@ l597:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l598:
+l624:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12223,9 +12575,9 @@ l598:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l599
+	JAE     l625
 
-l600:
+l626:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12236,9 +12588,9 @@ l600:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l600
+	JB           l626
 
-l599:
+l625:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12248,19 +12600,19 @@ l599:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l598
+	JB      l624
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l597
-	JMP     l590
+	JB      l623
+	JMP     l616
 
-l596:
+l622:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l601
+	JNE  l627
 	XORL CX, CX
 
-l602:
+l628:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12272,7 +12624,7 @@ l602:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l603:
+l629:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -12285,9 +12637,9 @@ l603:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l604
+	JAE     l630
 
-l605:
+l631:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -12310,9 +12662,9 @@ l605:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l605
+	JB           l631
 
-l604:
+l630:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12322,19 +12674,19 @@ l604:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l603
+	JB      l629
 	MOVQ    48(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l602
-	JMP     l590
+	JB      l628
+	JMP     l616
 
-l601:
+l627:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l606
+	JNE  l632
 	XORL CX, CX
 
-l607:
+l633:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12346,7 +12698,7 @@ l607:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l608:
+l634:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12355,9 +12707,9 @@ l608:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l609
+	JAE     l635
 
-l610:
+l636:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12368,9 +12720,9 @@ l610:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l610
+	JB           l636
 
-l609:
+l635:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -12388,15 +12740,15 @@ l609:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l608
+	JB           l634
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l607
-	JMP          l590
+	JB           l633
+	JMP          l616
 
-l606:
-l590:
+l632:
+l616:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -12414,12 +12766,12 @@ l590:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l611:
+l637:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l612:
+l638:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -12461,12 +12813,12 @@ l612:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l612
+	JB           l638
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l613:
+l639:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -12508,12 +12860,12 @@ l613:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l613
+	JB           l639
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l614:
+l640:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -12555,12 +12907,12 @@ l614:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l614
+	JB           l640
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l615:
+l641:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -12602,7 +12954,7 @@ l615:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l615
+	JB           l641
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -12617,11 +12969,11 @@ l615:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l611
+	JB           l637
 
-l556:
+l582:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l617
+	JNE   l643
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -12629,10 +12981,10 @@ l556:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l618:
+l644:
 	XORL SI, SI
 
-l619:
+l645:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -12659,16 +13011,16 @@ l619:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l619
+	JB           l645
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l618
-	JMP          l616
+	JB           l644
+	JMP          l642
 
-l617:
-l616:
+l643:
+l642:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l620
+	JE           l646
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -12678,19 +13030,19 @@ l616:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l621:
+l647:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l621
+	JB           l647
 
-l620:
+l646:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l622
+	JZ           l648
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -12708,11 +13060,11 @@ l620:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l623:
+l649:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l624:
+l650:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -12736,11 +13088,11 @@ l624:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l624
+	JB          l650
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l625:
+l651:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -12764,11 +13116,11 @@ l625:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l625
+	JB          l651
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l626:
+l652:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -12792,11 +13144,11 @@ l626:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l626
+	JB          l652
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l627:
+l653:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -12820,7 +13172,7 @@ l627:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l627
+	JB          l653
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -12835,17 +13187,17 @@ l627:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l623
+	JB          l649
 
-l622:
+l648:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l628
+	JAE  l654
 
-l629:
+l655:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -12868,16 +13220,16 @@ l629:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l629
+	JB           l655
 
-l628:
+l654:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l630
+	JAE  l656
 
-l631:
+l657:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -12899,7 +13251,7 @@ l631:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l632:
+l658:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -12914,11 +13266,11 @@ l632:
 	VMOVUPD Y6, 160(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l632
+	JB      l658
 	CMPQ    R10, R9
-	JAE     l633
+	JAE     l659
 
-l634:
+l660:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -12943,15 +13295,15 @@ l634:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l634
+	JB           l660
 
-l633:
+l659:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l631
+	JB   l657
 
-l630:
+l656:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -12962,30 +13314,30 @@ l630:
 TEXT ·resolveAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l635
+	JE   l661
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l636
+	JAE  l662
 
-l637:
+l663:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l637
+	JB         l663
 
-l636:
+l662:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l638
+	JAE  l664
 
-l639:
+l665:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -12995,18 +13347,18 @@ l639:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l639
+	JB         l665
 
-l638:
-l635:
+l664:
+l661:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l640
+	JAE  l666
 
-l641:
+l667:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -13019,7 +13371,7 @@ l641:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l642:
+l668:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -13034,7 +13386,7 @@ l642:
 	VFMADD231PD  160(R9)(R11*1), Y2, Y1
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l642
+	JB           l668
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13049,32 +13401,32 @@ l642:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l641
+	JB           l667
 
-l640:
+l666:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l643
+	JE           l669
 	VXORPD       Y0, Y0, Y0
 
-l643:
+l669:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l644
+	JAE    l670
 
-l645:
+l671:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l646
+	JE     l672
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l647:
+l673:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -13089,7 +13441,7 @@ l647:
 	VFMADD231PD  160(BX)(SI*1), Y4, Y3
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l647
+	JB           l673
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -13100,7 +13452,7 @@ l647:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l646:
+l672:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -13111,7 +13463,7 @@ l646:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l648:
+l674:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -13131,7 +13483,7 @@ l648:
 	VFNMADD231PD 160(R8)(R9*1), Y0, Y7
 	VFNMADD231PD 160(BX)(R9*1), Y1, Y7
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l650
+	JNE          l676
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y8
@@ -13144,10 +13496,10 @@ l648:
 	VFMADD231PD  96(DI)(R9*1), Y8, Y5
 	VFMADD231PD  128(DI)(R9*1), Y8, Y6
 	VFMADD231PD  160(DI)(R9*1), Y8, Y7
-	JMP          l649
+	JMP          l675
 
-l650:
-l649:
+l676:
+l675:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -13156,12 +13508,12 @@ l649:
 	VMOVUPD Y7, 160(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l648
+	JB      l674
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l645
+	JB      l671
 
-l644:
+l670:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -13188,13 +13540,13 @@ TEXT ·evaluateAVX2x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l651
+	JAE     l677
 
-l652:
+l678:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l654
+	JNE          l680
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -13203,7 +13555,7 @@ l652:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l655:
+l681:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -13219,7 +13571,7 @@ l655:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l656:
+l682:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -13252,7 +13604,7 @@ l656:
 	VFMADD231PD  160(R9)(R13*1), Y11, Y10
 	ADDQ         $0x000000c0, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l656
+	JB           l682
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -13280,7 +13632,7 @@ l656:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l655
+	JB           l681
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -13296,18 +13648,18 @@ l656:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l653
+	JMP          l679
 
-l654:
+l680:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l657
+	JNE    l683
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l658:
+l684:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -13322,7 +13674,7 @@ l658:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l658
+	JB           l684
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13333,18 +13685,18 @@ l658:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l653
+	JMP          l679
 
-l657:
+l683:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l659
+	JNE          l685
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l661
+	JNE          l687
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -13353,9 +13705,9 @@ l657:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l662:
+l688:
 	CMPQ        DX, BX
-	JAE         l664
+	JAE         l690
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -13364,32 +13716,32 @@ l662:
 	VMOVUPD     32(SI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      224(DX), Y9, Y11
-	VMULPD      416(DX), Y9, Y13
+	VMULPD      416(DX), Y9, Y15
 	VMULPD      608(DX), Y9, Y9
-	VMOVUPD     64(SI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 256(DX), Y14, Y7
-	VFMADD231PD 448(DX), Y14, Y8
-	VFMADD231PD 640(DX), Y14, Y5
-	VMOVUPD     96(SI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 288(DX), Y14, Y11
-	VFMADD231PD 480(DX), Y14, Y13
-	VFMADD231PD 672(DX), Y14, Y9
-	VMOVUPD     128(SI), Y14
-	VFMADD231PD 128(DX), Y14, Y6
-	VFMADD231PD 320(DX), Y14, Y7
-	VFMADD231PD 512(DX), Y14, Y8
-	VFMADD231PD 704(DX), Y14, Y5
-	VMOVUPD     160(SI), Y14
-	VFMADD231PD 160(DX), Y14, Y10
-	VFMADD231PD 352(DX), Y14, Y11
-	VFMADD231PD 544(DX), Y14, Y13
-	VFMADD231PD 736(DX), Y14, Y9
+	VMOVUPD     64(SI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 256(DX), Y16, Y7
+	VFMADD231PD 448(DX), Y16, Y8
+	VFMADD231PD 640(DX), Y16, Y5
+	VMOVUPD     96(SI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 288(DX), Y16, Y11
+	VFMADD231PD 480(DX), Y16, Y15
+	VFMADD231PD 672(DX), Y16, Y9
+	VMOVUPD     128(SI), Y16
+	VFMADD231PD 128(DX), Y16, Y6
+	VFMADD231PD 320(DX), Y16, Y7
+	VFMADD231PD 512(DX), Y16, Y8
+	VFMADD231PD 704(DX), Y16, Y5
+	VMOVUPD     160(SI), Y16
+	VFMADD231PD 160(DX), Y16, Y10
+	VFMADD231PD 352(DX), Y16, Y11
+	VFMADD231PD 544(DX), Y16, Y15
+	VFMADD231PD 736(DX), Y16, Y9
 	ADDQ        $0x00000300, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -13400,9 +13752,9 @@ l662:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l663
+	JMP         l689
 
-l664:
+l690:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13428,47 +13780,47 @@ l664:
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
 	VXORPD  Y11, Y11, Y11
-	VXORPD  Y13, Y13, Y13
+	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l665:
-	VMOVUPD     (SI)(R9*1), Y14
-	VFMADD231PD (R10)(R9*1), Y14, Y5
-	VFMADD231PD (R11)(R9*1), Y14, Y7
-	VFMADD231PD (R12)(R9*1), Y14, Y9
-	VFMADD231PD (R13)(R9*1), Y14, Y11
-	VMOVUPD     32(SI)(R9*1), Y14
-	VFMADD231PD 32(R10)(R9*1), Y14, Y6
-	VFMADD231PD 32(R11)(R9*1), Y14, Y8
-	VFMADD231PD 32(R12)(R9*1), Y14, Y10
-	VFMADD231PD 32(R13)(R9*1), Y14, Y13
-	VMOVUPD     64(SI)(R9*1), Y14
-	VFMADD231PD 64(R10)(R9*1), Y14, Y5
-	VFMADD231PD 64(R11)(R9*1), Y14, Y7
-	VFMADD231PD 64(R12)(R9*1), Y14, Y9
-	VFMADD231PD 64(R13)(R9*1), Y14, Y11
-	VMOVUPD     96(SI)(R9*1), Y14
-	VFMADD231PD 96(R10)(R9*1), Y14, Y6
-	VFMADD231PD 96(R11)(R9*1), Y14, Y8
-	VFMADD231PD 96(R12)(R9*1), Y14, Y10
-	VFMADD231PD 96(R13)(R9*1), Y14, Y13
-	VMOVUPD     128(SI)(R9*1), Y14
-	VFMADD231PD 128(R10)(R9*1), Y14, Y5
-	VFMADD231PD 128(R11)(R9*1), Y14, Y7
-	VFMADD231PD 128(R12)(R9*1), Y14, Y9
-	VFMADD231PD 128(R13)(R9*1), Y14, Y11
-	VMOVUPD     160(SI)(R9*1), Y14
-	VFMADD231PD 160(R10)(R9*1), Y14, Y6
-	VFMADD231PD 160(R11)(R9*1), Y14, Y8
-	VFMADD231PD 160(R12)(R9*1), Y14, Y10
-	VFMADD231PD 160(R13)(R9*1), Y14, Y13
+l691:
+	VMOVUPD     (SI)(R9*1), Y16
+	VFMADD231PD (R10)(R9*1), Y16, Y5
+	VFMADD231PD (R11)(R9*1), Y16, Y7
+	VFMADD231PD (R12)(R9*1), Y16, Y9
+	VFMADD231PD (R13)(R9*1), Y16, Y11
+	VMOVUPD     32(SI)(R9*1), Y16
+	VFMADD231PD 32(R10)(R9*1), Y16, Y6
+	VFMADD231PD 32(R11)(R9*1), Y16, Y8
+	VFMADD231PD 32(R12)(R9*1), Y16, Y10
+	VFMADD231PD 32(R13)(R9*1), Y16, Y15
+	VMOVUPD     64(SI)(R9*1), Y16
+	VFMADD231PD 64(R10)(R9*1), Y16, Y5
+	VFMADD231PD 64(R11)(R9*1), Y16, Y7
+	VFMADD231PD 64(R12)(R9*1), Y16, Y9
+	VFMADD231PD 64(R13)(R9*1), Y16, Y11
+	VMOVUPD     96(SI)(R9*1), Y16
+	VFMADD231PD 96(R10)(R9*1), Y16, Y6
+	VFMADD231PD 96(R11)(R9*1), Y16, Y8
+	VFMADD231PD 96(R12)(R9*1), Y16, Y10
+	VFMADD231PD 96(R13)(R9*1), Y16, Y15
+	VMOVUPD     128(SI)(R9*1), Y16
+	VFMADD231PD 128(R10)(R9*1), Y16, Y5
+	VFMADD231PD 128(R11)(R9*1), Y16, Y7
+	VFMADD231PD 128(R12)(R9*1), Y16, Y9
+	VFMADD231PD 128(R13)(R9*1), Y16, Y11
+	VMOVUPD     160(SI)(R9*1), Y16
+	VFMADD231PD 160(R10)(R9*1), Y16, Y6
+	VFMADD231PD 160(R11)(R9*1), Y16, Y8
+	VFMADD231PD 160(R12)(R9*1), Y16, Y10
+	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l665
+	JB          l691
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -13479,7 +13831,7 @@ l665:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l663:
+l689:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -13493,7 +13845,7 @@ l663:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l662
+	JB           l688
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -13501,17 +13853,17 @@ l663:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l660
+	JMP          l686
 
-l661:
+l687:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l666:
+l692:
 	CMPQ        DX, BX
-	JAE         l668
+	JAE         l694
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -13556,9 +13908,9 @@ l666:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l667
+	JMP         l693
 
-l668:
+l694:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13587,7 +13939,7 @@ l668:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l669:
+l695:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -13620,7 +13972,7 @@ l669:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l669
+	JB          l695
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -13635,7 +13987,7 @@ l669:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l667:
+l693:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -13733,7 +14085,7 @@ l667:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l671
+	JAE          l697
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -13778,9 +14130,9 @@ l667:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l670
+	JMP          l696
 
-l671:
+l697:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13809,7 +14161,7 @@ l671:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l672:
+l698:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -13842,7 +14194,7 @@ l672:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l672
+	JB          l698
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -13857,7 +14209,7 @@ l672:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l670:
+l696:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -13956,7 +14308,7 @@ l670:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l666
+	JB           l692
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13966,14 +14318,14 @@ l670:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l660:
+l686:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l653
+	JMP  l679
 
-l659:
+l685:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l673
+	JNE          l699
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -13984,52 +14336,101 @@ l659:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l700
 
-l674:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l675:
+l701:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (DI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l675
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l676
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l703
 
-l676:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l702:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X13
+	VMOVHPD     (SI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (DI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l702
+
+l703:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l704
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l704:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l701
+
+l700:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l705
+
+l706:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X14
+	VMOVHPD     (SI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (DI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l674
+	JB          l706
+
+l705:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -14047,15 +14448,15 @@ l676:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l653
+	JMP         l679
 
-l673:
+l699:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l677
+	JNE          l707
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l679
+	JNE          l709
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -14064,7 +14465,7 @@ l673:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l680:
+l710:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -14081,7 +14482,7 @@ l680:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l680
+	JB           l710
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -14089,15 +14490,15 @@ l680:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l678
+	JMP          l708
 
-l679:
+l709:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l681:
+l711:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -14298,7 +14699,7 @@ l681:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l681
+	JB           l711
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14308,16 +14709,16 @@ l681:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l678:
-	JMP l653
+l708:
+	JMP l679
 
-l677:
-l653:
+l707:
+l679:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l652
+	JB   l678
 
-l651:
+l677:
 	VZEROUPPER
 	RET
 
@@ -14335,7 +14736,7 @@ TEXT ·descendAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l682:
+l712:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -14343,11 +14744,11 @@ l682:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l684
+	JE      l714
 
-l685:
+l715:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l686
+	JNE          l716
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -14355,12 +14756,12 @@ l685:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l688
+	JNE          l718
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l690
+	JNE          l720
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -14369,9 +14770,9 @@ l685:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l691:
+l721:
 	CMPQ        CX, DX
-	JAE         l693
+	JAE         l723
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      192(CX), Y4, Y6
@@ -14416,9 +14817,9 @@ l691:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l692
+	JMP         l722
 
-l693:
+l723:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14447,7 +14848,7 @@ l693:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l694:
+l724:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -14480,7 +14881,7 @@ l694:
 	VFMADD231PD 160(R13)(R9*1), Y12, Y11
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l694
+	JB          l724
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -14495,7 +14896,7 @@ l694:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l692:
+l722:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -14506,18 +14907,18 @@ l692:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l691
-	JMP     l689
+	JB      l721
+	JMP     l719
 
-l690:
+l720:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l695:
+l725:
 	CMPQ        CX, DX
-	JAE         l697
+	JAE         l727
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      192(CX), Y0, Y2
@@ -14562,9 +14963,9 @@ l695:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l696
+	JMP         l726
 
-l697:
+l727:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14593,7 +14994,7 @@ l697:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l698:
+l728:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -14626,7 +15027,7 @@ l698:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l698
+	JB          l728
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -14641,7 +15042,7 @@ l698:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l696:
+l726:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14700,7 +15101,7 @@ l696:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l700
+	JAE          l730
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       192(CX), Y0, Y2
@@ -14745,9 +15146,9 @@ l696:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l699
+	JMP          l729
 
-l700:
+l730:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14776,7 +15177,7 @@ l700:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l701:
+l731:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -14809,7 +15210,7 @@ l701:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l701
+	JB          l731
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -14824,7 +15225,7 @@ l701:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l699:
+l729:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14884,18 +15285,18 @@ l699:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l695
+	JB           l725
 
-l689:
-	JMP l687
+l719:
+	JMP l717
 
-l688:
+l718:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l702
+	JNE          l732
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l704
+	JNE          l734
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -14904,7 +15305,7 @@ l688:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l705:
+l735:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -14918,16 +15319,16 @@ l705:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l705
-	JMP     l703
+	JB      l735
+	JMP     l733
 
-l704:
+l734:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l706:
+l736:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -15050,14 +15451,14 @@ l706:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l706
+	JB           l736
 
-l703:
-	JMP l687
+l733:
+	JMP l717
 
-l702:
+l732:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l707
+	JNE          l737
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15066,7 +15467,7 @@ l702:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l708:
+l738:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -15082,7 +15483,7 @@ l708:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l709:
+l739:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -15115,7 +15516,7 @@ l709:
 	VFMADD231PD  160(BX)(R11*1), Y11, Y10
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l709
+	JB           l739
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15143,7 +15544,7 @@ l709:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l708
+	JB           l738
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15159,19 +15560,19 @@ l709:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l687
+	JMP          l717
 
-l707:
-l687:
+l737:
+l717:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l686:
+l716:
 	XORL R8, R8
 
-l710:
+l740:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -15179,16 +15580,16 @@ l710:
 	VMOVUPD 128(DX)(R8*1), Y4
 	VMOVUPD 160(DX)(R8*1), Y5
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l712
+	JNE     l742
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l713
+	JAE     l743
 
-l714:
+l744:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15232,16 +15633,16 @@ l714:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l714
+	JB           l744
 
-l713:
+l743:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l715
+	JAE  l745
 
-l716:
+l746:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15255,14 +15656,14 @@ l716:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l716
+	JB           l746
 
-l715:
-	JMP l711
+l745:
+	JMP l741
 
-l712:
+l742:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l717
+	JNE          l747
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -15273,11 +15674,11 @@ l712:
 	VFMADD231PD  96(R9)(R8*1), Y6, Y3
 	VFMADD231PD  128(R9)(R8*1), Y6, Y4
 	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l711
+	JMP          l741
 
-l717:
+l747:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l718
+	JNE          l748
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -15288,11 +15689,11 @@ l717:
 	VFMADD231PD  96(R9)(R8*1), Y6, Y3
 	VFMADD231PD  128(R9)(R8*1), Y6, Y4
 	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l711
+	JMP          l741
 
-l718:
+l748:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l719
+	JNE         l749
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15307,11 +15708,11 @@ l718:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l711
+	JMP         l741
 
-l719:
+l749:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l720
+	JNE         l750
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15326,13 +15727,13 @@ l719:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l711
+	JMP         l741
 
-l720:
-l711:
+l750:
+l741:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l722
+	JB           l752
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -15350,9 +15751,9 @@ l711:
 	VMOVUPD      Y3, 96(R10)(R8*1)
 	VMOVUPD      Y4, 128(R10)(R8*1)
 	VMOVUPD      Y5, 160(R10)(R8*1)
-	JMP          l721
+	JMP          l751
 
-l722:
+l752:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -15361,17 +15762,17 @@ l722:
 	VMOVUPD Y4, 128(R9)(R8*1)
 	VMOVUPD Y5, 160(R9)(R8*1)
 
-l721:
+l751:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l710
+	JB   l740
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l685
-	JMP  l683
+	JB   l715
+	JMP  l713
 
-l684:
+l714:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -15379,7 +15780,7 @@ l684:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l723:
+l753:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -15400,16 +15801,16 @@ l723:
 	VMOVUPD      Y6, 160(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l723
+	JB           l753
 
-l683:
+l713:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l682
+	JB   l712
 	VZEROUPPER
 	RET
 
@@ -15424,25 +15825,25 @@ TEXT ·penaliseAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l724:
+l754:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l725
+	JNE     l755
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l726
+	JAE     l756
 
-l727:
+l757:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l729
+	JNE          l759
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15451,7 +15852,7 @@ l727:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l730:
+l760:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -15467,7 +15868,7 @@ l730:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l731:
+l761:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -15500,7 +15901,7 @@ l731:
 	VFMADD231PD  160(R8)(R12*1), Y11, Y10
 	ADDQ         $0x000000c0, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l731
+	JB           l761
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15528,7 +15929,7 @@ l731:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l730
+	JB           l760
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15544,18 +15945,18 @@ l731:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l728
+	JMP          l758
 
-l729:
+l759:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l732
+	JNE    l762
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l733:
+l763:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -15570,7 +15971,7 @@ l733:
 	VFMADD231PD  160(DX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l733
+	JB           l763
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -15581,17 +15982,17 @@ l733:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l728
+	JMP          l758
 
-l732:
+l762:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l734
+	JNE          l764
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l736
+	JNE          l766
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -15600,9 +16001,9 @@ l732:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l737:
+l767:
 	CMPQ        DX, BX
-	JAE         l739
+	JAE         l769
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -15611,32 +16012,32 @@ l737:
 	VMOVUPD     32(DI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      224(DX), Y9, Y11
-	VMULPD      416(DX), Y9, Y13
+	VMULPD      416(DX), Y9, Y15
 	VMULPD      608(DX), Y9, Y9
-	VMOVUPD     64(DI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 256(DX), Y14, Y7
-	VFMADD231PD 448(DX), Y14, Y8
-	VFMADD231PD 640(DX), Y14, Y5
-	VMOVUPD     96(DI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 288(DX), Y14, Y11
-	VFMADD231PD 480(DX), Y14, Y13
-	VFMADD231PD 672(DX), Y14, Y9
-	VMOVUPD     128(DI), Y14
-	VFMADD231PD 128(DX), Y14, Y6
-	VFMADD231PD 320(DX), Y14, Y7
-	VFMADD231PD 512(DX), Y14, Y8
-	VFMADD231PD 704(DX), Y14, Y5
-	VMOVUPD     160(DI), Y14
-	VFMADD231PD 160(DX), Y14, Y10
-	VFMADD231PD 352(DX), Y14, Y11
-	VFMADD231PD 544(DX), Y14, Y13
-	VFMADD231PD 736(DX), Y14, Y9
+	VMOVUPD     64(DI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 256(DX), Y16, Y7
+	VFMADD231PD 448(DX), Y16, Y8
+	VFMADD231PD 640(DX), Y16, Y5
+	VMOVUPD     96(DI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 288(DX), Y16, Y11
+	VFMADD231PD 480(DX), Y16, Y15
+	VFMADD231PD 672(DX), Y16, Y9
+	VMOVUPD     128(DI), Y16
+	VFMADD231PD 128(DX), Y16, Y6
+	VFMADD231PD 320(DX), Y16, Y7
+	VFMADD231PD 512(DX), Y16, Y8
+	VFMADD231PD 704(DX), Y16, Y5
+	VMOVUPD     160(DI), Y16
+	VFMADD231PD 160(DX), Y16, Y10
+	VFMADD231PD 352(DX), Y16, Y11
+	VFMADD231PD 544(DX), Y16, Y15
+	VFMADD231PD 736(DX), Y16, Y9
 	ADDQ        $0x00000300, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -15647,9 +16048,9 @@ l737:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l738
+	JMP         l768
 
-l739:
+l769:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -15675,47 +16076,47 @@ l739:
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
 	VXORPD  Y11, Y11, Y11
-	VXORPD  Y13, Y13, Y13
+	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l740:
-	VMOVUPD     (DI)(R9*1), Y14
-	VFMADD231PD (R10)(R9*1), Y14, Y5
-	VFMADD231PD (R11)(R9*1), Y14, Y7
-	VFMADD231PD (R12)(R9*1), Y14, Y9
-	VFMADD231PD (R13)(R9*1), Y14, Y11
-	VMOVUPD     32(DI)(R9*1), Y14
-	VFMADD231PD 32(R10)(R9*1), Y14, Y6
-	VFMADD231PD 32(R11)(R9*1), Y14, Y8
-	VFMADD231PD 32(R12)(R9*1), Y14, Y10
-	VFMADD231PD 32(R13)(R9*1), Y14, Y13
-	VMOVUPD     64(DI)(R9*1), Y14
-	VFMADD231PD 64(R10)(R9*1), Y14, Y5
-	VFMADD231PD 64(R11)(R9*1), Y14, Y7
-	VFMADD231PD 64(R12)(R9*1), Y14, Y9
-	VFMADD231PD 64(R13)(R9*1), Y14, Y11
-	VMOVUPD     96(DI)(R9*1), Y14
-	VFMADD231PD 96(R10)(R9*1), Y14, Y6
-	VFMADD231PD 96(R11)(R9*1), Y14, Y8
-	VFMADD231PD 96(R12)(R9*1), Y14, Y10
-	VFMADD231PD 96(R13)(R9*1), Y14, Y13
-	VMOVUPD     128(DI)(R9*1), Y14
-	VFMADD231PD 128(R10)(R9*1), Y14, Y5
-	VFMADD231PD 128(R11)(R9*1), Y14, Y7
-	VFMADD231PD 128(R12)(R9*1), Y14, Y9
-	VFMADD231PD 128(R13)(R9*1), Y14, Y11
-	VMOVUPD     160(DI)(R9*1), Y14
-	VFMADD231PD 160(R10)(R9*1), Y14, Y6
-	VFMADD231PD 160(R11)(R9*1), Y14, Y8
-	VFMADD231PD 160(R12)(R9*1), Y14, Y10
-	VFMADD231PD 160(R13)(R9*1), Y14, Y13
+l770:
+	VMOVUPD     (DI)(R9*1), Y16
+	VFMADD231PD (R10)(R9*1), Y16, Y5
+	VFMADD231PD (R11)(R9*1), Y16, Y7
+	VFMADD231PD (R12)(R9*1), Y16, Y9
+	VFMADD231PD (R13)(R9*1), Y16, Y11
+	VMOVUPD     32(DI)(R9*1), Y16
+	VFMADD231PD 32(R10)(R9*1), Y16, Y6
+	VFMADD231PD 32(R11)(R9*1), Y16, Y8
+	VFMADD231PD 32(R12)(R9*1), Y16, Y10
+	VFMADD231PD 32(R13)(R9*1), Y16, Y15
+	VMOVUPD     64(DI)(R9*1), Y16
+	VFMADD231PD 64(R10)(R9*1), Y16, Y5
+	VFMADD231PD 64(R11)(R9*1), Y16, Y7
+	VFMADD231PD 64(R12)(R9*1), Y16, Y9
+	VFMADD231PD 64(R13)(R9*1), Y16, Y11
+	VMOVUPD     96(DI)(R9*1), Y16
+	VFMADD231PD 96(R10)(R9*1), Y16, Y6
+	VFMADD231PD 96(R11)(R9*1), Y16, Y8
+	VFMADD231PD 96(R12)(R9*1), Y16, Y10
+	VFMADD231PD 96(R13)(R9*1), Y16, Y15
+	VMOVUPD     128(DI)(R9*1), Y16
+	VFMADD231PD 128(R10)(R9*1), Y16, Y5
+	VFMADD231PD 128(R11)(R9*1), Y16, Y7
+	VFMADD231PD 128(R12)(R9*1), Y16, Y9
+	VFMADD231PD 128(R13)(R9*1), Y16, Y11
+	VMOVUPD     160(DI)(R9*1), Y16
+	VFMADD231PD 160(R10)(R9*1), Y16, Y6
+	VFMADD231PD 160(R11)(R9*1), Y16, Y8
+	VFMADD231PD 160(R12)(R9*1), Y16, Y10
+	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l740
+	JB          l770
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -15726,7 +16127,7 @@ l740:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l738:
+l768:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -15740,7 +16141,7 @@ l738:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l737
+	JB           l767
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -15748,17 +16149,17 @@ l738:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l735
+	JMP          l765
 
-l736:
+l766:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l741:
+l771:
 	CMPQ        DX, BX
-	JAE         l743
+	JAE         l773
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -15803,9 +16204,9 @@ l741:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l742
+	JMP         l772
 
-l743:
+l773:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -15834,7 +16235,7 @@ l743:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l744:
+l774:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -15867,7 +16268,7 @@ l744:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l744
+	JB          l774
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -15882,7 +16283,7 @@ l744:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l742:
+l772:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -15980,7 +16381,7 @@ l742:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l746
+	JAE          l776
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -16025,9 +16426,9 @@ l742:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l745
+	JMP          l775
 
-l746:
+l776:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16056,7 +16457,7 @@ l746:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l747:
+l777:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -16089,7 +16490,7 @@ l747:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l747
+	JB          l777
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -16104,7 +16505,7 @@ l747:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l745:
+l775:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -16203,7 +16604,7 @@ l745:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l741
+	JB           l771
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16213,13 +16614,13 @@ l745:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l735:
+l765:
 	MOVQ 24(SP), SI
-	JMP  l728
+	JMP  l758
 
-l734:
+l764:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l748
+	JNE          l778
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -16229,52 +16630,101 @@ l734:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l779
 
-l749:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l750:
+l780:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (SI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l750
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l751
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l782
 
-l751:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l781:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X13
+	VMOVHPD     (DI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (SI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l781
+
+l782:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l783
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l783:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l780
+
+l779:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l784
+
+l785:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X14
+	VMOVHPD     (DI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (SI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l749
+	JB          l785
+
+l784:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -16291,15 +16741,15 @@ l751:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l728
+	JMP         l758
 
-l748:
+l778:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l752
+	JNE          l786
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l754
+	JNE          l788
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -16308,7 +16758,7 @@ l748:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l755:
+l789:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -16325,7 +16775,7 @@ l755:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l755
+	JB           l789
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -16333,15 +16783,15 @@ l755:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l753
+	JMP          l787
 
-l754:
+l788:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l756:
+l790:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -16542,7 +16992,7 @@ l756:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l756
+	JB           l790
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16552,69 +17002,69 @@ l756:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l753:
-	JMP l728
+l787:
+	JMP l758
 
-l752:
-l728:
+l786:
+l758:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l727
+	JB   l757
 
-l726:
+l756:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l725:
+l755:
 	VMOVSD termFrame_length+0(AX), X7
 	VMOVSD termFrame_threshold+0(AX), X8
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l757
+	JAE    l791
 
-l758:
+l792:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l759
+	JAE     l793
 
-l760:
+l794:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l760
+	JB     l794
 
-l759:
+l793:
 	VUCOMISD X0, X8
-	JCC      l761
+	JCC      l795
 	VMOVAPD  X0, X8
 	MOVQ     DI, CX
-	JPC      l762
+	JPC      l796
 	VMOVAPD  X0, X7
 	MOVQ     SI, BX
 
-l762:
-l761:
+l796:
+l795:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l758
+	JB   l792
 
-l757:
+l791:
 	TESTQ   CX, CX
-	JZ      l763
+	JZ      l797
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l765
+	JE      l799
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l767
+	JE      l801
 	XORL    DI, DI
 
-l768:
+l802:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16623,18 +17073,18 @@ l768:
 	VXORPD Y5, Y5, Y5
 	MOVQ   CX, R8
 
-l769:
+l803:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l771
+	JNE  l805
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l772
+	JAE  l806
 
-l773:
+l807:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -16678,16 +17128,16 @@ l773:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l773
+	JB           l807
 
-l772:
+l806:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l774
+	JAE  l808
 
-l775:
+l809:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -16701,14 +17151,14 @@ l775:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l775
+	JB           l809
 
-l774:
-	JMP l770
+l808:
+	JMP l804
 
-l771:
+l805:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l776
+	JNE          l810
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -16719,11 +17169,11 @@ l771:
 	VFMADD231PD  96(R9)(DI*1), Y6, Y3
 	VFMADD231PD  128(R9)(DI*1), Y6, Y4
 	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l770
+	JMP          l804
 
-l776:
+l810:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l777
+	JNE          l811
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -16734,11 +17184,11 @@ l776:
 	VFMADD231PD  96(R9)(DI*1), Y6, Y3
 	VFMADD231PD  128(R9)(DI*1), Y6, Y4
 	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l770
+	JMP          l804
 
-l777:
+l811:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l778
+	JNE         l812
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -16753,11 +17203,11 @@ l777:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l770
+	JMP         l804
 
-l778:
+l812:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l779
+	JNE         l813
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -16772,13 +17222,13 @@ l778:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l770
+	JMP         l804
 
-l779:
-l770:
+l813:
+l804:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l769
+	JB      l803
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -16788,13 +17238,13 @@ l770:
 	VMOVUPD Y5, 160(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l768
+	JB      l802
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l780:
+l814:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -16809,7 +17259,7 @@ l780:
 	VFMADD231PD  160(CX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l780
+	JB           l814
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16822,7 +17272,7 @@ l780:
 	VBROADCASTSD X7, Y0
 	XORL         BX, BX
 
-l781:
+l815:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -16845,14 +17295,14 @@ l781:
 	VMOVUPD      Y6, 160(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l781
-	JMP          l766
+	JB           l815
+	JMP          l800
 
-l767:
+l801:
 	VBROADCASTSD X7, Y0
 	XORL         DI, DI
 
-l782:
+l816:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -16861,18 +17311,18 @@ l782:
 	VXORPD Y6, Y6, Y6
 	MOVQ   CX, R8
 
-l783:
+l817:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l785
+	JNE  l819
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l786
+	JAE  l820
 
-l787:
+l821:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -16916,16 +17366,16 @@ l787:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l787
+	JB           l821
 
-l786:
+l820:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l788
+	JAE  l822
 
-l789:
+l823:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -16939,14 +17389,14 @@ l789:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l789
+	JB           l823
 
-l788:
-	JMP l784
+l822:
+	JMP l818
 
-l785:
+l819:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l790
+	JNE          l824
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -16957,11 +17407,11 @@ l785:
 	VFMADD231PD  96(R9)(DI*1), Y7, Y4
 	VFMADD231PD  128(R9)(DI*1), Y7, Y5
 	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l784
+	JMP          l818
 
-l790:
+l824:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l791
+	JNE          l825
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -16972,11 +17422,11 @@ l790:
 	VFMADD231PD  96(R9)(DI*1), Y7, Y4
 	VFMADD231PD  128(R9)(DI*1), Y7, Y5
 	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l784
+	JMP          l818
 
-l791:
+l825:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l792
+	JNE         l826
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -16991,11 +17441,11 @@ l791:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l784
+	JMP         l818
 
-l792:
+l826:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l793
+	JNE         l827
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -17010,13 +17460,13 @@ l792:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l784
+	JMP         l818
 
-l793:
-l784:
+l827:
+l818:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l783
+	JB           l817
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -17033,12 +17483,12 @@ l784:
 	VMOVUPD      Y6, 160(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l782
+	JB           l816
 
-l766:
-	JMP l764
+l800:
+	JMP l798
 
-l765:
+l799:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -17048,11 +17498,11 @@ l765:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l794
+	JE     l828
 	VMULSD X8, X7, X7
 	VDIVSD sparseRow_squares+0(R8), X7, X7
 
-l794:
+l828:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X7, X0, X0
@@ -17061,35 +17511,35 @@ l794:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l795
+	JAE    l829
 
-l796:
+l830:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l796
+	JB           l830
 
-l795:
-l764:
-l763:
+l829:
+l798:
+l797:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l724
+	JB   l754
 	VZEROUPPER
 	RET
 
 // func iterateAVX2x3(f *byte)
 // Requires: AVX, FMA3
-TEXT ·iterateAVX2x3(SB), NOSPLIT, $8-8
+TEXT ·iterateAVX2x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l797:
+l831:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -17100,6 +17550,8 @@ l797:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l833
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x3(SB)
 	MOVQ         f+0(FP), AX
@@ -17111,19 +17563,98 @@ l797:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l798
+	JE           l834
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x3(SB)
 	MOVQ         f+0(FP), AX
 
-l798:
+l834:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x3(SB)
 	MOVQ f+0(FP), AX
+	JMP  l832
+
+l833:
+	XORL CX, CX
+
+l835:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l836:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l837
+
+l838:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Y7
+	VFMADD231PD  (BX)(R14*8), Y7, Y1
+	VFMADD231PD  32(BX)(R14*8), Y7, Y2
+	VFMADD231PD  64(BX)(R14*8), Y7, Y3
+	VFMADD231PD  96(BX)(R14*8), Y7, Y4
+	VFMADD231PD  128(BX)(R14*8), Y7, Y5
+	VFMADD231PD  160(BX)(R14*8), Y7, Y6
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l838
+
+l837:
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 96(SI)
+	VMOVUPD      Y5, 128(SI)
+	VMOVUPD      Y6, 160(SI)
+	VFNMADD231PD (R11), Y0, Y1
+	VFNMADD231PD 32(R11), Y0, Y2
+	VFNMADD231PD 64(R11), Y0, Y3
+	VFNMADD231PD 96(R11), Y0, Y4
+	VFNMADD231PD 128(R11), Y0, Y5
+	VFNMADD231PD 160(R11), Y0, Y6
+	VMOVUPD      Y1, (R12)(SI*1)
+	VMOVUPD      Y2, 32(R12)(SI*1)
+	VMOVUPD      Y3, 64(R12)(SI*1)
+	VMOVUPD      Y4, 96(R12)(SI*1)
+	VMOVUPD      Y5, 128(R12)(SI*1)
+	VMOVUPD      Y6, 160(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l836
+	MOVQ         8(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l835
+
+l832:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l799
+	JE   l839
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -17135,25 +17666,25 @@ l798:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l800
+	JE   l840
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l800:
+l840:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l799:
+l839:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l797
+	JNZ  l831
 	VZEROUPPER
 	RET
 
@@ -17162,12 +17693,12 @@ l799:
 TEXT ·mixAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l802
+	JNE  l842
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l804
+	JE   l844
 	XORL CX, CX
 
-l805:
+l845:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17179,7 +17710,7 @@ l805:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l806:
+l846:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17191,9 +17722,9 @@ l806:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l807
+	JAE          l847
 
-l808:
+l848:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -17210,9 +17741,9 @@ l808:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l808
+	JB          l848
 
-l807:
+l847:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17224,17 +17755,17 @@ l807:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l806
+	JB      l846
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l805
-	JMP     l803
+	JB      l845
+	JMP     l843
 
-l804:
+l844:
 	XORL CX, CX
 
-l809:
+l849:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17246,7 +17777,7 @@ l809:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l810:
+l850:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17258,9 +17789,9 @@ l810:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l811
+	JAE          l851
 
-l812:
+l852:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -17272,9 +17803,9 @@ l812:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l812
+	JB          l852
 
-l811:
+l851:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17286,23 +17817,23 @@ l811:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l810
+	JB      l850
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l809
+	JB      l849
 
-l803:
-	JMP l801
+l843:
+	JMP l841
 
-l802:
+l842:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l813
+	JNE  l853
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l815
+	JE   l855
 	XORL CX, CX
 
-l816:
+l856:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17314,7 +17845,7 @@ l816:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l817:
+l857:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17325,9 +17856,9 @@ l817:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l818
+	JAE     l858
 
-l819:
+l859:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -17345,9 +17876,9 @@ l819:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l819
+	JB           l859
 
-l818:
+l858:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17359,17 +17890,17 @@ l818:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l817
+	JB      l857
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l816
-	JMP     l814
+	JB      l856
+	JMP     l854
 
-l815:
+l855:
 	XORL CX, CX
 
-l820:
+l860:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17381,7 +17912,7 @@ l820:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l821:
+l861:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17392,9 +17923,9 @@ l821:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l822
+	JAE     l862
 
-l823:
+l863:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -17407,9 +17938,9 @@ l823:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l823
+	JB           l863
 
-l822:
+l862:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17421,23 +17952,23 @@ l822:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l821
+	JB      l861
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l820
+	JB      l860
 
-l814:
-	JMP l801
+l854:
+	JMP l841
 
-l813:
+l853:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l824
+	JNE  l864
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l826
+	JE   l866
 	XORL CX, CX
 
-l827:
+l867:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17449,7 +17980,7 @@ l827:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l828:
+l868:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -17464,9 +17995,9 @@ l828:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l829
+	JAE     l869
 
-l830:
+l870:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -17500,9 +18031,9 @@ l830:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l830
+	JB           l870
 
-l829:
+l869:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17514,17 +18045,17 @@ l829:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l828
+	JB      l868
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l827
-	JMP     l825
+	JB      l867
+	JMP     l865
 
-l826:
+l866:
 	XORL CX, CX
 
-l831:
+l871:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17536,7 +18067,7 @@ l831:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l832:
+l872:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -17551,9 +18082,9 @@ l832:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l833
+	JAE     l873
 
-l834:
+l874:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -17582,9 +18113,9 @@ l834:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l834
+	JB           l874
 
-l833:
+l873:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17596,23 +18127,23 @@ l833:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l832
+	JB      l872
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l831
+	JB      l871
 
-l825:
-	JMP l801
+l865:
+	JMP l841
 
-l824:
+l864:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l835
+	JNE  l875
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l837
+	JE   l877
 	XORL CX, CX
 
-l838:
+l878:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17624,7 +18155,7 @@ l838:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l839:
+l879:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17635,9 +18166,9 @@ l839:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l840
+	JAE     l880
 
-l841:
+l881:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -17655,9 +18186,9 @@ l841:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l841
+	JB           l881
 
-l840:
+l880:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -17679,17 +18210,17 @@ l840:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l839
+	JB           l879
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l838
-	JMP          l836
+	JB           l878
+	JMP          l876
 
-l837:
+l877:
 	XORL CX, CX
 
-l842:
+l882:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17701,7 +18232,7 @@ l842:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l843:
+l883:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17712,9 +18243,9 @@ l843:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l844
+	JAE     l884
 
-l845:
+l885:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -17727,9 +18258,9 @@ l845:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l845
+	JB           l885
 
-l844:
+l884:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -17751,17 +18282,17 @@ l844:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l843
+	JB           l883
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l842
+	JB           l882
 
-l836:
-	JMP l801
+l876:
+	JMP l841
 
-l835:
-l801:
+l875:
+l841:
 	VZEROUPPER
 	RET
 
@@ -17778,7 +18309,7 @@ TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l846:
+l886:
 	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -17789,7 +18320,7 @@ l846:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l847:
+l887:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -17808,7 +18339,7 @@ l847:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l847
+	JB           l887
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17819,7 +18350,7 @@ l847:
 	ADDQ         $0x08, SI
 	ADDQ         $0x10, DX
 	CMPQ         DX, BX
-	JB           l846
+	JB           l886
 	VZEROUPPER
 	RET
 
@@ -17829,7 +18360,7 @@ TEXT ·directAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l848:
+l888:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -17849,7 +18380,7 @@ l848:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l849:
+l889:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17861,9 +18392,9 @@ l849:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l850
+	JAE     l890
 
-l851:
+l891:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (R11)(R13*8), Y9, Y1
@@ -17876,9 +18407,9 @@ l851:
 	VFMADD231PD  224(R11)(R13*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l851
+	JB           l891
 
-l850:
+l890:
 	VMOVSD  frame_c+0(AX), X9
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -17889,9 +18420,9 @@ l850:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l852
+	JAE     l892
 
-l853:
+l893:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y10, Y10, Y10
 	VXORPD       Y11, Y11, Y11
@@ -17910,16 +18441,16 @@ l853:
 	VADDSD       X11, X10, X10
 	VSUBSD       row_b+0(R13), X10, X10
 	VUCOMISD     X9, X10
-	JBE          l854
+	JBE          l894
 	VMOVAPD      X10, X9
 	MOVQ         R14, R11
 
-l854:
+l894:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l853
+	JB   l893
 
-l852:
+l892:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -17929,7 +18460,7 @@ l852:
 	VFNMADD231PD 192(SI), Y0, Y7
 	VFNMADD231PD 224(SI), Y0, Y8
 	TESTQ        R11, R11
-	JZ           l855
+	JZ           l895
 	VBROADCASTSD frame_b+0(AX), Y9
 	VFNMADD231PD (R11), Y9, Y1
 	VFNMADD231PD 32(R11), Y9, Y2
@@ -17940,7 +18471,7 @@ l852:
 	VFNMADD231PD 192(R11), Y9, Y7
 	VFNMADD231PD 224(R11), Y9, Y8
 
-l855:
+l895:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -17953,14 +18484,14 @@ l855:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l849
+	JB      l889
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l848
+	JB      l888
 	VZEROUPPER
 	RET
 
@@ -17969,9 +18500,9 @@ l855:
 TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l857
+	JE   l897
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l858
+	JE   l898
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -17982,15 +18513,15 @@ TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l859
+	JAE  l899
 
-l860:
+l900:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l860
+	JB         l900
 
-l859:
+l899:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -17998,15 +18529,15 @@ l859:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l861
+	JAE  l901
 
-l862:
+l902:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l862
+	JB         l902
 
-l861:
+l901:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -18014,15 +18545,15 @@ l861:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l863
+	JAE  l903
 
-l864:
+l904:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l864
+	JB         l904
 
-l863:
+l903:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -18030,15 +18561,15 @@ l863:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l865
+	JAE  l905
 
-l866:
+l906:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l866
+	JB         l906
 
-l865:
+l905:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -18047,21 +18578,21 @@ l865:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l867
+	JAE     l907
 
-l868:
+l908:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l868
+	JB         l908
 
-l867:
-l858:
+l907:
+l898:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l870
+	JNE  l910
 	XORL CX, CX
 
-l871:
+l911:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18086,7 +18617,7 @@ l871:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l872:
+l912:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -18098,9 +18629,9 @@ l872:
 	VBROADCASTSD (R10)(DX*8), Y10
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l873
+	JAE          l913
 
-l874:
+l914:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -18117,9 +18648,9 @@ l874:
 	VFMADD231PD 224(BX)(R15*8), Y10, Y9
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l874
+	JB          l914
 
-l873:
+l913:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18168,19 +18699,19 @@ l873:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l872
+	JB           l912
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l871
-	JMP          l869
+	JB           l911
+	JMP          l909
 
-l870:
+l910:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l875
+	JNE  l915
 	XORL CX, CX
 
-l876:
+l916:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18205,7 +18736,7 @@ l876:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l877:
+l917:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -18216,9 +18747,9 @@ l877:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l878
+	JAE     l918
 
-l879:
+l919:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -18236,9 +18767,9 @@ l879:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l879
+	JB           l919
 
-l878:
+l918:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18287,19 +18818,19 @@ l878:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l877
+	JB           l917
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l876
-	JMP          l869
+	JB           l916
+	JMP          l909
 
-l875:
+l915:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l880
+	JNE  l920
 	XORL CX, CX
 
-l881:
+l921:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18324,7 +18855,7 @@ l881:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l882:
+l922:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -18339,9 +18870,9 @@ l882:
 	VMOVUPD 32(BX)(CX*1), Y11
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l883
+	JAE     l923
 
-l884:
+l924:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -18375,9 +18906,9 @@ l884:
 	VFMADD231PD  Y13, Y12, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l884
+	JB           l924
 
-l883:
+l923:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18426,19 +18957,19 @@ l883:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l882
+	JB           l922
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l881
-	JMP          l869
+	JB           l921
+	JMP          l909
 
-l880:
+l920:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l885
+	JNE  l925
 	XORL CX, CX
 
-l886:
+l926:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18463,7 +18994,7 @@ l886:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l887:
+l927:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -18474,9 +19005,9 @@ l887:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l888
+	JAE     l928
 
-l889:
+l929:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -18494,9 +19025,9 @@ l889:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l889
+	JB           l929
 
-l888:
+l928:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y10
 	VDIVPD       Y10, Y2, Y2
@@ -18555,23 +19086,23 @@ l888:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l887
+	JB           l927
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l886
-	JMP          l869
+	JB           l926
+	JMP          l909
 
-l885:
-l869:
-	JMP l856
+l925:
+l909:
+	JMP l896
 
-l857:
+l897:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l891
+	JNE  l931
 	XORL CX, CX
 
-l892:
+l932:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18583,7 +19114,7 @@ l892:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l893:
+l933:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -18595,9 +19126,9 @@ l893:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l894
+	JAE          l934
 
-l895:
+l935:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -18609,9 +19140,9 @@ l895:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l895
+	JB          l935
 
-l894:
+l934:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18623,19 +19154,19 @@ l894:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l893
+	JB      l933
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l892
-	JMP     l890
+	JB      l932
+	JMP     l930
 
-l891:
+l931:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l896
+	JNE  l936
 	XORL CX, CX
 
-l897:
+l937:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18647,7 +19178,7 @@ l897:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l898:
+l938:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18658,9 +19189,9 @@ l898:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l899
+	JAE     l939
 
-l900:
+l940:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -18673,9 +19204,9 @@ l900:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l900
+	JB           l940
 
-l899:
+l939:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18687,19 +19218,19 @@ l899:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l898
+	JB      l938
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l897
-	JMP     l890
+	JB      l937
+	JMP     l930
 
-l896:
+l936:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l901
+	JNE  l941
 	XORL CX, CX
 
-l902:
+l942:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18711,7 +19242,7 @@ l902:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l903:
+l943:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -18726,9 +19257,9 @@ l903:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l904
+	JAE     l944
 
-l905:
+l945:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -18757,9 +19288,9 @@ l905:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l905
+	JB           l945
 
-l904:
+l944:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18771,19 +19302,19 @@ l904:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l903
+	JB      l943
 	MOVQ    48(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l902
-	JMP     l890
+	JB      l942
+	JMP     l930
 
-l901:
+l941:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l906
+	JNE  l946
 	XORL CX, CX
 
-l907:
+l947:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18795,7 +19326,7 @@ l907:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l908:
+l948:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18806,9 +19337,9 @@ l908:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l909
+	JAE     l949
 
-l910:
+l950:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -18821,9 +19352,9 @@ l910:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l910
+	JB           l950
 
-l909:
+l949:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -18845,15 +19376,15 @@ l909:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l908
+	JB           l948
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l907
-	JMP          l890
+	JB           l947
+	JMP          l930
 
-l906:
-l890:
+l946:
+l930:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -18871,12 +19402,12 @@ l890:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l911:
+l951:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l912:
+l952:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -18930,12 +19461,12 @@ l912:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l912
+	JB           l952
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l913:
+l953:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -18989,12 +19520,12 @@ l913:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l913
+	JB           l953
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l914:
+l954:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -19048,12 +19579,12 @@ l914:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l914
+	JB           l954
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l915:
+l955:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -19107,7 +19638,7 @@ l915:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l915
+	JB           l955
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -19122,11 +19653,11 @@ l915:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l911
+	JB           l951
 
-l856:
+l896:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l917
+	JNE   l957
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -19134,10 +19665,10 @@ l856:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l918:
+l958:
 	XORL SI, SI
 
-l919:
+l959:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -19170,16 +19701,16 @@ l919:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l919
+	JB           l959
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l918
-	JMP          l916
+	JB           l958
+	JMP          l956
 
-l917:
-l916:
+l957:
+l956:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l920
+	JE           l960
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -19189,19 +19720,19 @@ l916:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l921:
+l961:
 	VMOVUPD      (DX), Y1
 	VFNMADD231PD (CX), Y0, Y1
 	VMOVUPD      Y1, (DX)
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, CX
 	CMPQ         CX, BX
-	JB           l921
+	JB           l961
 
-l920:
+l960:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l922
+	JZ           l962
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -19219,11 +19750,11 @@ l920:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l923:
+l963:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l924:
+l964:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -19253,11 +19784,11 @@ l924:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l924
+	JB          l964
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l925:
+l965:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -19287,11 +19818,11 @@ l925:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l925
+	JB          l965
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l926:
+l966:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -19321,11 +19852,11 @@ l926:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l926
+	JB          l966
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l927:
+l967:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -19355,7 +19886,7 @@ l927:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l927
+	JB          l967
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -19370,17 +19901,17 @@ l927:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l923
+	JB          l963
 
-l922:
+l962:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l928
+	JAE  l968
 
-l929:
+l969:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -19403,16 +19934,16 @@ l929:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l929
+	JB           l969
 
-l928:
+l968:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l930
+	JAE  l970
 
-l931:
+l971:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -19434,7 +19965,7 @@ l931:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l932:
+l972:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -19453,11 +19984,11 @@ l932:
 	VMOVUPD Y8, 224(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l932
+	JB      l972
 	CMPQ    R10, R9
-	JAE     l933
+	JAE     l973
 
-l934:
+l974:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -19482,15 +20013,15 @@ l934:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l934
+	JB           l974
 
-l933:
+l973:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l931
+	JB   l971
 
-l930:
+l970:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -19501,30 +20032,30 @@ l930:
 TEXT ·resolveAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l935
+	JE   l975
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l936
+	JAE  l976
 
-l937:
+l977:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l937
+	JB         l977
 
-l936:
+l976:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l938
+	JAE  l978
 
-l939:
+l979:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -19535,18 +20066,18 @@ l939:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l939
+	JB         l979
 
-l938:
-l935:
+l978:
+l975:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l940
+	JAE  l980
 
-l941:
+l981:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -19559,7 +20090,7 @@ l941:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l942:
+l982:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -19578,7 +20109,7 @@ l942:
 	VFMADD231PD  224(R9)(R11*1), Y2, Y1
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l942
+	JB           l982
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -19593,32 +20124,32 @@ l942:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l941
+	JB           l981
 
-l940:
+l980:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l943
+	JE           l983
 	VXORPD       Y0, Y0, Y0
 
-l943:
+l983:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l944
+	JAE    l984
 
-l945:
+l985:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l946
+	JE     l986
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l947:
+l987:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -19637,7 +20168,7 @@ l947:
 	VFMADD231PD  224(BX)(SI*1), Y4, Y3
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l947
+	JB           l987
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -19648,7 +20179,7 @@ l947:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l946:
+l986:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -19659,7 +20190,7 @@ l946:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l948:
+l988:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -19685,7 +20216,7 @@ l948:
 	VFNMADD231PD 224(R8)(R9*1), Y0, Y9
 	VFNMADD231PD 224(BX)(R9*1), Y1, Y9
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l950
+	JNE          l990
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y10
@@ -19700,10 +20231,10 @@ l948:
 	VFMADD231PD  160(DI)(R9*1), Y10, Y7
 	VFMADD231PD  192(DI)(R9*1), Y10, Y8
 	VFMADD231PD  224(DI)(R9*1), Y10, Y9
-	JMP          l949
+	JMP          l989
 
-l950:
-l949:
+l990:
+l989:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -19714,12 +20245,12 @@ l949:
 	VMOVUPD Y9, 224(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l948
+	JB      l988
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l945
+	JB      l985
 
-l944:
+l984:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -19746,13 +20277,13 @@ TEXT ·evaluateAVX2x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l951
+	JAE     l991
 
-l952:
+l992:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l954
+	JNE          l994
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -19761,7 +20292,7 @@ l952:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l955:
+l995:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -19777,7 +20308,7 @@ l955:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l956:
+l996:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -19820,7 +20351,7 @@ l956:
 	VFMADD231PD  224(R9)(R13*1), Y11, Y10
 	ADDQ         $0x00000100, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l956
+	JB           l996
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -19848,7 +20379,7 @@ l956:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l955
+	JB           l995
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -19864,18 +20395,18 @@ l956:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l953
+	JMP          l993
 
-l954:
+l994:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l957
+	JNE    l997
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l958:
+l998:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -19894,7 +20425,7 @@ l958:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l958
+	JB           l998
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -19905,18 +20436,18 @@ l958:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l953
+	JMP          l993
 
-l957:
+l997:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l959
+	JNE          l999
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l961
+	JNE          l1001
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -19925,9 +20456,9 @@ l957:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l962:
+l1002:
 	CMPQ        DX, BX
-	JAE         l964
+	JAE         l1004
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -19936,42 +20467,42 @@ l962:
 	VMOVUPD     32(SI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      288(DX), Y9, Y11
-	VMULPD      544(DX), Y9, Y13
+	VMULPD      544(DX), Y9, Y15
 	VMULPD      800(DX), Y9, Y9
-	VMOVUPD     64(SI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 320(DX), Y14, Y7
-	VFMADD231PD 576(DX), Y14, Y8
-	VFMADD231PD 832(DX), Y14, Y5
-	VMOVUPD     96(SI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 352(DX), Y14, Y11
-	VFMADD231PD 608(DX), Y14, Y13
-	VFMADD231PD 864(DX), Y14, Y9
-	VMOVUPD     128(SI), Y14
-	VFMADD231PD 128(DX), Y14, Y6
-	VFMADD231PD 384(DX), Y14, Y7
-	VFMADD231PD 640(DX), Y14, Y8
-	VFMADD231PD 896(DX), Y14, Y5
-	VMOVUPD     160(SI), Y14
-	VFMADD231PD 160(DX), Y14, Y10
-	VFMADD231PD 416(DX), Y14, Y11
-	VFMADD231PD 672(DX), Y14, Y13
-	VFMADD231PD 928(DX), Y14, Y9
-	VMOVUPD     192(SI), Y14
-	VFMADD231PD 192(DX), Y14, Y6
-	VFMADD231PD 448(DX), Y14, Y7
-	VFMADD231PD 704(DX), Y14, Y8
-	VFMADD231PD 960(DX), Y14, Y5
-	VMOVUPD     224(SI), Y14
-	VFMADD231PD 224(DX), Y14, Y10
-	VFMADD231PD 480(DX), Y14, Y11
-	VFMADD231PD 736(DX), Y14, Y13
-	VFMADD231PD 992(DX), Y14, Y9
+	VMOVUPD     64(SI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 320(DX), Y16, Y7
+	VFMADD231PD 576(DX), Y16, Y8
+	VFMADD231PD 832(DX), Y16, Y5
+	VMOVUPD     96(SI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 352(DX), Y16, Y11
+	VFMADD231PD 608(DX), Y16, Y15
+	VFMADD231PD 864(DX), Y16, Y9
+	VMOVUPD     128(SI), Y16
+	VFMADD231PD 128(DX), Y16, Y6
+	VFMADD231PD 384(DX), Y16, Y7
+	VFMADD231PD 640(DX), Y16, Y8
+	VFMADD231PD 896(DX), Y16, Y5
+	VMOVUPD     160(SI), Y16
+	VFMADD231PD 160(DX), Y16, Y10
+	VFMADD231PD 416(DX), Y16, Y11
+	VFMADD231PD 672(DX), Y16, Y15
+	VFMADD231PD 928(DX), Y16, Y9
+	VMOVUPD     192(SI), Y16
+	VFMADD231PD 192(DX), Y16, Y6
+	VFMADD231PD 448(DX), Y16, Y7
+	VFMADD231PD 704(DX), Y16, Y8
+	VFMADD231PD 960(DX), Y16, Y5
+	VMOVUPD     224(SI), Y16
+	VFMADD231PD 224(DX), Y16, Y10
+	VFMADD231PD 480(DX), Y16, Y11
+	VFMADD231PD 736(DX), Y16, Y15
+	VFMADD231PD 992(DX), Y16, Y9
 	ADDQ        $0x00000400, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -19982,9 +20513,9 @@ l962:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l963
+	JMP         l1003
 
-l964:
+l1004:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20010,57 +20541,57 @@ l964:
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
 	VXORPD  Y11, Y11, Y11
-	VXORPD  Y13, Y13, Y13
+	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l965:
-	VMOVUPD     (SI)(R9*1), Y14
-	VFMADD231PD (R10)(R9*1), Y14, Y5
-	VFMADD231PD (R11)(R9*1), Y14, Y7
-	VFMADD231PD (R12)(R9*1), Y14, Y9
-	VFMADD231PD (R13)(R9*1), Y14, Y11
-	VMOVUPD     32(SI)(R9*1), Y14
-	VFMADD231PD 32(R10)(R9*1), Y14, Y6
-	VFMADD231PD 32(R11)(R9*1), Y14, Y8
-	VFMADD231PD 32(R12)(R9*1), Y14, Y10
-	VFMADD231PD 32(R13)(R9*1), Y14, Y13
-	VMOVUPD     64(SI)(R9*1), Y14
-	VFMADD231PD 64(R10)(R9*1), Y14, Y5
-	VFMADD231PD 64(R11)(R9*1), Y14, Y7
-	VFMADD231PD 64(R12)(R9*1), Y14, Y9
-	VFMADD231PD 64(R13)(R9*1), Y14, Y11
-	VMOVUPD     96(SI)(R9*1), Y14
-	VFMADD231PD 96(R10)(R9*1), Y14, Y6
-	VFMADD231PD 96(R11)(R9*1), Y14, Y8
-	VFMADD231PD 96(R12)(R9*1), Y14, Y10
-	VFMADD231PD 96(R13)(R9*1), Y14, Y13
-	VMOVUPD     128(SI)(R9*1), Y14
-	VFMADD231PD 128(R10)(R9*1), Y14, Y5
-	VFMADD231PD 128(R11)(R9*1), Y14, Y7
-	VFMADD231PD 128(R12)(R9*1), Y14, Y9
-	VFMADD231PD 128(R13)(R9*1), Y14, Y11
-	VMOVUPD     160(SI)(R9*1), Y14
-	VFMADD231PD 160(R10)(R9*1), Y14, Y6
-	VFMADD231PD 160(R11)(R9*1), Y14, Y8
-	VFMADD231PD 160(R12)(R9*1), Y14, Y10
-	VFMADD231PD 160(R13)(R9*1), Y14, Y13
-	VMOVUPD     192(SI)(R9*1), Y14
-	VFMADD231PD 192(R10)(R9*1), Y14, Y5
-	VFMADD231PD 192(R11)(R9*1), Y14, Y7
-	VFMADD231PD 192(R12)(R9*1), Y14, Y9
-	VFMADD231PD 192(R13)(R9*1), Y14, Y11
-	VMOVUPD     224(SI)(R9*1), Y14
-	VFMADD231PD 224(R10)(R9*1), Y14, Y6
-	VFMADD231PD 224(R11)(R9*1), Y14, Y8
-	VFMADD231PD 224(R12)(R9*1), Y14, Y10
-	VFMADD231PD 224(R13)(R9*1), Y14, Y13
+l1005:
+	VMOVUPD     (SI)(R9*1), Y16
+	VFMADD231PD (R10)(R9*1), Y16, Y5
+	VFMADD231PD (R11)(R9*1), Y16, Y7
+	VFMADD231PD (R12)(R9*1), Y16, Y9
+	VFMADD231PD (R13)(R9*1), Y16, Y11
+	VMOVUPD     32(SI)(R9*1), Y16
+	VFMADD231PD 32(R10)(R9*1), Y16, Y6
+	VFMADD231PD 32(R11)(R9*1), Y16, Y8
+	VFMADD231PD 32(R12)(R9*1), Y16, Y10
+	VFMADD231PD 32(R13)(R9*1), Y16, Y15
+	VMOVUPD     64(SI)(R9*1), Y16
+	VFMADD231PD 64(R10)(R9*1), Y16, Y5
+	VFMADD231PD 64(R11)(R9*1), Y16, Y7
+	VFMADD231PD 64(R12)(R9*1), Y16, Y9
+	VFMADD231PD 64(R13)(R9*1), Y16, Y11
+	VMOVUPD     96(SI)(R9*1), Y16
+	VFMADD231PD 96(R10)(R9*1), Y16, Y6
+	VFMADD231PD 96(R11)(R9*1), Y16, Y8
+	VFMADD231PD 96(R12)(R9*1), Y16, Y10
+	VFMADD231PD 96(R13)(R9*1), Y16, Y15
+	VMOVUPD     128(SI)(R9*1), Y16
+	VFMADD231PD 128(R10)(R9*1), Y16, Y5
+	VFMADD231PD 128(R11)(R9*1), Y16, Y7
+	VFMADD231PD 128(R12)(R9*1), Y16, Y9
+	VFMADD231PD 128(R13)(R9*1), Y16, Y11
+	VMOVUPD     160(SI)(R9*1), Y16
+	VFMADD231PD 160(R10)(R9*1), Y16, Y6
+	VFMADD231PD 160(R11)(R9*1), Y16, Y8
+	VFMADD231PD 160(R12)(R9*1), Y16, Y10
+	VFMADD231PD 160(R13)(R9*1), Y16, Y15
+	VMOVUPD     192(SI)(R9*1), Y16
+	VFMADD231PD 192(R10)(R9*1), Y16, Y5
+	VFMADD231PD 192(R11)(R9*1), Y16, Y7
+	VFMADD231PD 192(R12)(R9*1), Y16, Y9
+	VFMADD231PD 192(R13)(R9*1), Y16, Y11
+	VMOVUPD     224(SI)(R9*1), Y16
+	VFMADD231PD 224(R10)(R9*1), Y16, Y6
+	VFMADD231PD 224(R11)(R9*1), Y16, Y8
+	VFMADD231PD 224(R12)(R9*1), Y16, Y10
+	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l965
+	JB          l1005
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -20071,7 +20602,7 @@ l965:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l963:
+l1003:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -20085,7 +20616,7 @@ l963:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l962
+	JB           l1002
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -20093,17 +20624,17 @@ l963:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l960
+	JMP          l1000
 
-l961:
+l1001:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l966:
+l1006:
 	CMPQ        DX, BX
-	JAE         l968
+	JAE         l1008
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -20158,9 +20689,9 @@ l966:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l967
+	JMP         l1007
 
-l968:
+l1008:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20189,7 +20720,7 @@ l968:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l969:
+l1009:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -20232,7 +20763,7 @@ l969:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l969
+	JB          l1009
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -20247,7 +20778,7 @@ l969:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l967:
+l1007:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -20345,7 +20876,7 @@ l967:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l971
+	JAE          l1011
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -20400,9 +20931,9 @@ l967:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l970
+	JMP          l1010
 
-l971:
+l1011:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20431,7 +20962,7 @@ l971:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l972:
+l1012:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -20474,7 +21005,7 @@ l972:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l972
+	JB          l1012
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -20489,7 +21020,7 @@ l972:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l970:
+l1010:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -20588,7 +21119,7 @@ l970:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l966
+	JB           l1006
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20598,14 +21129,14 @@ l970:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l960:
+l1000:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l953
+	JMP  l993
 
-l959:
+l999:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l973
+	JNE          l1013
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -20616,52 +21147,101 @@ l959:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1014
 
-l974:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l975:
+l1015:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (DI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l975
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l976
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1017
 
-l976:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1016:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X13
+	VMOVHPD     (SI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (DI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l1016
+
+l1017:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1018
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l1018:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l1015
+
+l1014:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1019
+
+l1020:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X14
+	VMOVHPD     (SI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (DI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l974
+	JB          l1020
+
+l1019:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -20679,15 +21259,15 @@ l976:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l953
+	JMP         l993
 
-l973:
+l1013:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l977
+	JNE          l1021
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l979
+	JNE          l1023
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -20696,7 +21276,7 @@ l973:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l980:
+l1024:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -20713,7 +21293,7 @@ l980:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l980
+	JB           l1024
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -20721,15 +21301,15 @@ l980:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l978
+	JMP          l1022
 
-l979:
+l1023:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l981:
+l1025:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -20930,7 +21510,7 @@ l981:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l981
+	JB           l1025
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20940,16 +21520,16 @@ l981:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l978:
-	JMP l953
+l1022:
+	JMP l993
 
-l977:
-l953:
+l1021:
+l993:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l952
+	JB   l992
 
-l951:
+l991:
 	VZEROUPPER
 	RET
 
@@ -20967,7 +21547,7 @@ TEXT ·descendAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l982:
+l1026:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -20975,11 +21555,11 @@ l982:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l984
+	JE      l1028
 
-l985:
+l1029:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l986
+	JNE          l1030
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -20987,12 +21567,12 @@ l985:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l988
+	JNE          l1032
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l990
+	JNE          l1034
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -21001,9 +21581,9 @@ l985:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l991:
+l1035:
 	CMPQ        CX, DX
-	JAE         l993
+	JAE         l1037
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      256(CX), Y4, Y6
@@ -21058,9 +21638,9 @@ l991:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l992
+	JMP         l1036
 
-l993:
+l1037:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21089,7 +21669,7 @@ l993:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l994:
+l1038:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -21132,7 +21712,7 @@ l994:
 	VFMADD231PD 224(R13)(R9*1), Y12, Y11
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l994
+	JB          l1038
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -21147,7 +21727,7 @@ l994:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l992:
+l1036:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -21158,18 +21738,18 @@ l992:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l991
-	JMP     l989
+	JB      l1035
+	JMP     l1033
 
-l990:
+l1034:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l995:
+l1039:
 	CMPQ        CX, DX
-	JAE         l997
+	JAE         l1041
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      256(CX), Y0, Y2
@@ -21224,9 +21804,9 @@ l995:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l996
+	JMP         l1040
 
-l997:
+l1041:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21255,7 +21835,7 @@ l997:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l998:
+l1042:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -21298,7 +21878,7 @@ l998:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l998
+	JB          l1042
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -21313,7 +21893,7 @@ l998:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l996:
+l1040:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21372,7 +21952,7 @@ l996:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l1000
+	JAE          l1044
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       256(CX), Y0, Y2
@@ -21427,9 +22007,9 @@ l996:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l999
+	JMP          l1043
 
-l1000:
+l1044:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21458,7 +22038,7 @@ l1000:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1001:
+l1045:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -21501,7 +22081,7 @@ l1001:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1001
+	JB          l1045
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -21516,7 +22096,7 @@ l1001:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l999:
+l1043:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21576,18 +22156,18 @@ l999:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l995
+	JB           l1039
 
-l989:
-	JMP l987
+l1033:
+	JMP l1031
 
-l988:
+l1032:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1002
+	JNE          l1046
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1004
+	JNE          l1048
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -21596,7 +22176,7 @@ l988:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1005:
+l1049:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -21610,16 +22190,16 @@ l1005:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1005
-	JMP     l1003
+	JB      l1049
+	JMP     l1047
 
-l1004:
+l1048:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1006:
+l1050:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -21742,14 +22322,14 @@ l1006:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1006
+	JB           l1050
 
-l1003:
-	JMP l987
+l1047:
+	JMP l1031
 
-l1002:
+l1046:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1007
+	JNE          l1051
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -21758,7 +22338,7 @@ l1002:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1008:
+l1052:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -21774,7 +22354,7 @@ l1008:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l1009:
+l1053:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -21817,7 +22397,7 @@ l1009:
 	VFMADD231PD  224(BX)(R11*1), Y11, Y10
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l1009
+	JB           l1053
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -21845,7 +22425,7 @@ l1009:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l1008
+	JB           l1052
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -21861,19 +22441,19 @@ l1009:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l987
+	JMP          l1031
 
-l1007:
-l987:
+l1051:
+l1031:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l986:
+l1030:
 	XORL R8, R8
 
-l1010:
+l1054:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -21883,16 +22463,16 @@ l1010:
 	VMOVUPD 192(DX)(R8*1), Y6
 	VMOVUPD 224(DX)(R8*1), Y7
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1012
+	JNE     l1056
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1013
+	JAE     l1057
 
-l1014:
+l1058:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -21948,16 +22528,16 @@ l1014:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1014
+	JB           l1058
 
-l1013:
+l1057:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1015
+	JAE  l1059
 
-l1016:
+l1060:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -21974,14 +22554,14 @@ l1016:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1016
+	JB           l1060
 
-l1015:
-	JMP l1011
+l1059:
+	JMP l1055
 
-l1012:
+l1056:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1017
+	JNE          l1061
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -21994,11 +22574,11 @@ l1012:
 	VFMADD231PD  160(R9)(R8*1), Y8, Y5
 	VFMADD231PD  192(R9)(R8*1), Y8, Y6
 	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1011
+	JMP          l1055
 
-l1017:
+l1061:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1018
+	JNE          l1062
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -22011,11 +22591,11 @@ l1017:
 	VFMADD231PD  160(R9)(R8*1), Y8, Y5
 	VFMADD231PD  192(R9)(R8*1), Y8, Y6
 	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1011
+	JMP          l1055
 
-l1018:
+l1062:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1019
+	JNE         l1063
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y8
@@ -22034,11 +22614,11 @@ l1018:
 	VFMADD231PD 192(R9)(R8*1), Y8, Y6
 	VMOVUPD     224(R10)(R8*1), Y8
 	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1011
+	JMP         l1055
 
-l1019:
+l1063:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1020
+	JNE         l1064
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y8
@@ -22057,13 +22637,13 @@ l1019:
 	VFMADD231PD 192(R9)(R8*1), Y8, Y6
 	VMOVUPD     224(R10)(R8*1), Y8
 	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1011
+	JMP         l1055
 
-l1020:
-l1011:
+l1064:
+l1055:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1022
+	JB           l1066
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -22085,9 +22665,9 @@ l1011:
 	VMOVUPD      Y5, 160(R10)(R8*1)
 	VMOVUPD      Y6, 192(R10)(R8*1)
 	VMOVUPD      Y7, 224(R10)(R8*1)
-	JMP          l1021
+	JMP          l1065
 
-l1022:
+l1066:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -22098,17 +22678,17 @@ l1022:
 	VMOVUPD Y6, 192(R9)(R8*1)
 	VMOVUPD Y7, 224(R9)(R8*1)
 
-l1021:
+l1065:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1010
+	JB   l1054
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l985
-	JMP  l983
+	JB   l1029
+	JMP  l1027
 
-l984:
+l1028:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -22116,7 +22696,7 @@ l984:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1023:
+l1067:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -22143,16 +22723,16 @@ l1023:
 	VMOVUPD      Y8, 224(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1023
+	JB           l1067
 
-l983:
+l1027:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l982
+	JB   l1026
 	VZEROUPPER
 	RET
 
@@ -22167,25 +22747,25 @@ TEXT ·penaliseAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1024:
+l1068:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1025
+	JNE     l1069
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1026
+	JAE     l1070
 
-l1027:
+l1071:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1029
+	JNE          l1073
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -22194,7 +22774,7 @@ l1027:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1030:
+l1074:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -22210,7 +22790,7 @@ l1030:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l1031:
+l1075:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -22253,7 +22833,7 @@ l1031:
 	VFMADD231PD  224(R8)(R12*1), Y11, Y10
 	ADDQ         $0x00000100, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l1031
+	JB           l1075
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -22281,7 +22861,7 @@ l1031:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l1030
+	JB           l1074
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -22297,18 +22877,18 @@ l1031:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1028
+	JMP          l1072
 
-l1029:
+l1073:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1032
+	JNE    l1076
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l1033:
+l1077:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -22327,7 +22907,7 @@ l1033:
 	VFMADD231PD  224(DX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1033
+	JB           l1077
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -22338,17 +22918,17 @@ l1033:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1028
+	JMP          l1072
 
-l1032:
+l1076:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1034
+	JNE          l1078
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1036
+	JNE          l1080
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -22357,9 +22937,9 @@ l1032:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1037:
+l1081:
 	CMPQ        DX, BX
-	JAE         l1039
+	JAE         l1083
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -22368,42 +22948,42 @@ l1037:
 	VMOVUPD     32(DI), Y9
 	VMULPD      32(DX), Y9, Y10
 	VMULPD      288(DX), Y9, Y11
-	VMULPD      544(DX), Y9, Y13
+	VMULPD      544(DX), Y9, Y15
 	VMULPD      800(DX), Y9, Y9
-	VMOVUPD     64(DI), Y14
-	VFMADD231PD 64(DX), Y14, Y6
-	VFMADD231PD 320(DX), Y14, Y7
-	VFMADD231PD 576(DX), Y14, Y8
-	VFMADD231PD 832(DX), Y14, Y5
-	VMOVUPD     96(DI), Y14
-	VFMADD231PD 96(DX), Y14, Y10
-	VFMADD231PD 352(DX), Y14, Y11
-	VFMADD231PD 608(DX), Y14, Y13
-	VFMADD231PD 864(DX), Y14, Y9
-	VMOVUPD     128(DI), Y14
-	VFMADD231PD 128(DX), Y14, Y6
-	VFMADD231PD 384(DX), Y14, Y7
-	VFMADD231PD 640(DX), Y14, Y8
-	VFMADD231PD 896(DX), Y14, Y5
-	VMOVUPD     160(DI), Y14
-	VFMADD231PD 160(DX), Y14, Y10
-	VFMADD231PD 416(DX), Y14, Y11
-	VFMADD231PD 672(DX), Y14, Y13
-	VFMADD231PD 928(DX), Y14, Y9
-	VMOVUPD     192(DI), Y14
-	VFMADD231PD 192(DX), Y14, Y6
-	VFMADD231PD 448(DX), Y14, Y7
-	VFMADD231PD 704(DX), Y14, Y8
-	VFMADD231PD 960(DX), Y14, Y5
-	VMOVUPD     224(DI), Y14
-	VFMADD231PD 224(DX), Y14, Y10
-	VFMADD231PD 480(DX), Y14, Y11
-	VFMADD231PD 736(DX), Y14, Y13
-	VFMADD231PD 992(DX), Y14, Y9
+	VMOVUPD     64(DI), Y16
+	VFMADD231PD 64(DX), Y16, Y6
+	VFMADD231PD 320(DX), Y16, Y7
+	VFMADD231PD 576(DX), Y16, Y8
+	VFMADD231PD 832(DX), Y16, Y5
+	VMOVUPD     96(DI), Y16
+	VFMADD231PD 96(DX), Y16, Y10
+	VFMADD231PD 352(DX), Y16, Y11
+	VFMADD231PD 608(DX), Y16, Y15
+	VFMADD231PD 864(DX), Y16, Y9
+	VMOVUPD     128(DI), Y16
+	VFMADD231PD 128(DX), Y16, Y6
+	VFMADD231PD 384(DX), Y16, Y7
+	VFMADD231PD 640(DX), Y16, Y8
+	VFMADD231PD 896(DX), Y16, Y5
+	VMOVUPD     160(DI), Y16
+	VFMADD231PD 160(DX), Y16, Y10
+	VFMADD231PD 416(DX), Y16, Y11
+	VFMADD231PD 672(DX), Y16, Y15
+	VFMADD231PD 928(DX), Y16, Y9
+	VMOVUPD     192(DI), Y16
+	VFMADD231PD 192(DX), Y16, Y6
+	VFMADD231PD 448(DX), Y16, Y7
+	VFMADD231PD 704(DX), Y16, Y8
+	VFMADD231PD 960(DX), Y16, Y5
+	VMOVUPD     224(DI), Y16
+	VFMADD231PD 224(DX), Y16, Y10
+	VFMADD231PD 480(DX), Y16, Y11
+	VFMADD231PD 736(DX), Y16, Y15
+	VFMADD231PD 992(DX), Y16, Y9
 	ADDQ        $0x00000400, DX
 	VADDPD      Y6, Y10, Y6
 	VADDPD      Y7, Y11, Y7
-	VADDPD      Y8, Y13, Y8
+	VADDPD      Y8, Y15, Y8
 	VADDPD      Y5, Y9, Y5
 	VPERM2F128  $0x20, Y8, Y6, Y9
 	VPERM2F128  $0x31, Y8, Y6, Y6
@@ -22414,9 +22994,9 @@ l1037:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1038
+	JMP         l1082
 
-l1039:
+l1083:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22442,57 +23022,57 @@ l1039:
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
 	VXORPD  Y11, Y11, Y11
-	VXORPD  Y13, Y13, Y13
+	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1040:
-	VMOVUPD     (DI)(R9*1), Y14
-	VFMADD231PD (R10)(R9*1), Y14, Y5
-	VFMADD231PD (R11)(R9*1), Y14, Y7
-	VFMADD231PD (R12)(R9*1), Y14, Y9
-	VFMADD231PD (R13)(R9*1), Y14, Y11
-	VMOVUPD     32(DI)(R9*1), Y14
-	VFMADD231PD 32(R10)(R9*1), Y14, Y6
-	VFMADD231PD 32(R11)(R9*1), Y14, Y8
-	VFMADD231PD 32(R12)(R9*1), Y14, Y10
-	VFMADD231PD 32(R13)(R9*1), Y14, Y13
-	VMOVUPD     64(DI)(R9*1), Y14
-	VFMADD231PD 64(R10)(R9*1), Y14, Y5
-	VFMADD231PD 64(R11)(R9*1), Y14, Y7
-	VFMADD231PD 64(R12)(R9*1), Y14, Y9
-	VFMADD231PD 64(R13)(R9*1), Y14, Y11
-	VMOVUPD     96(DI)(R9*1), Y14
-	VFMADD231PD 96(R10)(R9*1), Y14, Y6
-	VFMADD231PD 96(R11)(R9*1), Y14, Y8
-	VFMADD231PD 96(R12)(R9*1), Y14, Y10
-	VFMADD231PD 96(R13)(R9*1), Y14, Y13
-	VMOVUPD     128(DI)(R9*1), Y14
-	VFMADD231PD 128(R10)(R9*1), Y14, Y5
-	VFMADD231PD 128(R11)(R9*1), Y14, Y7
-	VFMADD231PD 128(R12)(R9*1), Y14, Y9
-	VFMADD231PD 128(R13)(R9*1), Y14, Y11
-	VMOVUPD     160(DI)(R9*1), Y14
-	VFMADD231PD 160(R10)(R9*1), Y14, Y6
-	VFMADD231PD 160(R11)(R9*1), Y14, Y8
-	VFMADD231PD 160(R12)(R9*1), Y14, Y10
-	VFMADD231PD 160(R13)(R9*1), Y14, Y13
-	VMOVUPD     192(DI)(R9*1), Y14
-	VFMADD231PD 192(R10)(R9*1), Y14, Y5
-	VFMADD231PD 192(R11)(R9*1), Y14, Y7
-	VFMADD231PD 192(R12)(R9*1), Y14, Y9
-	VFMADD231PD 192(R13)(R9*1), Y14, Y11
-	VMOVUPD     224(DI)(R9*1), Y14
-	VFMADD231PD 224(R10)(R9*1), Y14, Y6
-	VFMADD231PD 224(R11)(R9*1), Y14, Y8
-	VFMADD231PD 224(R12)(R9*1), Y14, Y10
-	VFMADD231PD 224(R13)(R9*1), Y14, Y13
+l1084:
+	VMOVUPD     (DI)(R9*1), Y16
+	VFMADD231PD (R10)(R9*1), Y16, Y5
+	VFMADD231PD (R11)(R9*1), Y16, Y7
+	VFMADD231PD (R12)(R9*1), Y16, Y9
+	VFMADD231PD (R13)(R9*1), Y16, Y11
+	VMOVUPD     32(DI)(R9*1), Y16
+	VFMADD231PD 32(R10)(R9*1), Y16, Y6
+	VFMADD231PD 32(R11)(R9*1), Y16, Y8
+	VFMADD231PD 32(R12)(R9*1), Y16, Y10
+	VFMADD231PD 32(R13)(R9*1), Y16, Y15
+	VMOVUPD     64(DI)(R9*1), Y16
+	VFMADD231PD 64(R10)(R9*1), Y16, Y5
+	VFMADD231PD 64(R11)(R9*1), Y16, Y7
+	VFMADD231PD 64(R12)(R9*1), Y16, Y9
+	VFMADD231PD 64(R13)(R9*1), Y16, Y11
+	VMOVUPD     96(DI)(R9*1), Y16
+	VFMADD231PD 96(R10)(R9*1), Y16, Y6
+	VFMADD231PD 96(R11)(R9*1), Y16, Y8
+	VFMADD231PD 96(R12)(R9*1), Y16, Y10
+	VFMADD231PD 96(R13)(R9*1), Y16, Y15
+	VMOVUPD     128(DI)(R9*1), Y16
+	VFMADD231PD 128(R10)(R9*1), Y16, Y5
+	VFMADD231PD 128(R11)(R9*1), Y16, Y7
+	VFMADD231PD 128(R12)(R9*1), Y16, Y9
+	VFMADD231PD 128(R13)(R9*1), Y16, Y11
+	VMOVUPD     160(DI)(R9*1), Y16
+	VFMADD231PD 160(R10)(R9*1), Y16, Y6
+	VFMADD231PD 160(R11)(R9*1), Y16, Y8
+	VFMADD231PD 160(R12)(R9*1), Y16, Y10
+	VFMADD231PD 160(R13)(R9*1), Y16, Y15
+	VMOVUPD     192(DI)(R9*1), Y16
+	VFMADD231PD 192(R10)(R9*1), Y16, Y5
+	VFMADD231PD 192(R11)(R9*1), Y16, Y7
+	VFMADD231PD 192(R12)(R9*1), Y16, Y9
+	VFMADD231PD 192(R13)(R9*1), Y16, Y11
+	VMOVUPD     224(DI)(R9*1), Y16
+	VFMADD231PD 224(R10)(R9*1), Y16, Y6
+	VFMADD231PD 224(R11)(R9*1), Y16, Y8
+	VFMADD231PD 224(R12)(R9*1), Y16, Y10
+	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1040
+	JB          l1084
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
-	VADDPD      Y11, Y13, Y8
+	VADDPD      Y11, Y15, Y8
 	VPERM2F128  $0x20, Y7, Y5, Y9
 	VPERM2F128  $0x31, Y7, Y5, Y5
 	VADDPD      Y9, Y5, Y5
@@ -22503,7 +23083,7 @@ l1040:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1038:
+l1082:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -22517,7 +23097,7 @@ l1038:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l1037
+	JB           l1081
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -22525,17 +23105,17 @@ l1038:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1035
+	JMP          l1079
 
-l1036:
+l1080:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1041:
+l1085:
 	CMPQ        DX, BX
-	JAE         l1043
+	JAE         l1087
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -22590,9 +23170,9 @@ l1041:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1042
+	JMP         l1086
 
-l1043:
+l1087:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22621,7 +23201,7 @@ l1043:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1044:
+l1088:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -22664,7 +23244,7 @@ l1044:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1044
+	JB          l1088
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -22679,7 +23259,7 @@ l1044:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1042:
+l1086:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -22777,7 +23357,7 @@ l1042:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1046
+	JAE          l1090
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -22832,9 +23412,9 @@ l1042:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1045
+	JMP          l1089
 
-l1046:
+l1090:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22863,7 +23443,7 @@ l1046:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1047:
+l1091:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -22906,7 +23486,7 @@ l1047:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1047
+	JB          l1091
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -22921,7 +23501,7 @@ l1047:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1045:
+l1089:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23020,7 +23600,7 @@ l1045:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l1041
+	JB           l1085
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23030,13 +23610,13 @@ l1045:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1035:
+l1079:
 	MOVQ 24(SP), SI
-	JMP  l1028
+	JMP  l1072
 
-l1034:
+l1078:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1048
+	JNE          l1092
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -23046,52 +23626,101 @@ l1034:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1093
 
-l1049:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1050:
+l1094:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y12, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y12, Y12
+	VMULPD      (SI)(BX*8), Y12, Y12
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1050
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1051
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1096
 
-l1051:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1095:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X13
+	VMOVHPD     (DI)(R13*8), X13, X13
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y13, Y13
+	VMULPD      (SI)(BX*8), Y13, Y13
+	ADDQ        $0x04, BX
+	VADDPD      Y13, Y12, Y12
+	CMPQ        BX, R11
+	JB          l1095
+
+l1096:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1097
+	VPERM2F128 $0x01, Y12, Y12, Y2
+	VADDPD     Y12, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y12
+
+l1097:
+	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
+	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
+	VXORPD  Y2, Y12, Y12
+	VPSRLQ  $0x3f, Y2, Y2
+	VPADDQ  sparseQuad_id+0(R9), Y2, Y2
+	VMOVAPD Y0, Y3
+	VMAXPD  Y3, Y12, Y0
+	VCMPPD  $0x04, Y0, Y3, Y3
+	VPOR    Y1, Y3, Y3
+	VCMPPD  $0x04, Y0, Y12, Y1
+	VPOR    Y2, Y1, Y1
+	VPMINUD Y3, Y1, Y1
+	ADDQ    $sparseQuad__size, R9
+	CMPQ    R9, R10
+	JB      l1094
+
+l1093:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1098
+
+l1099:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X14
+	VMOVHPD     (DI)(R11*8), X14, X14
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y14, Y14
+	VMULPD      (SI)(BX*8), Y14, Y14
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y14, Y14
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VMOVAPD     Y0, Y3
+	VMAXPD      Y3, Y14, Y0
+	VCMPPD      $0x04, Y0, Y3, Y3
+	VPOR        Y1, Y3, Y3
+	VCMPPD      $0x04, Y0, Y14, Y1
+	VPOR        Y2, Y1, Y1
+	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1049
+	JB          l1099
+
+l1098:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -23108,15 +23737,15 @@ l1051:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1028
+	JMP         l1072
 
-l1048:
+l1092:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1052
+	JNE          l1100
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1054
+	JNE          l1102
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -23125,7 +23754,7 @@ l1048:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1055:
+l1103:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -23142,7 +23771,7 @@ l1055:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1055
+	JB           l1103
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -23150,15 +23779,15 @@ l1055:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1053
+	JMP          l1101
 
-l1054:
+l1102:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1056:
+l1104:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -23359,7 +23988,7 @@ l1056:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l1056
+	JB           l1104
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23369,69 +23998,69 @@ l1056:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1053:
-	JMP l1028
+l1101:
+	JMP l1072
 
-l1052:
-l1028:
+l1100:
+l1072:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1027
+	JB   l1071
 
-l1026:
+l1070:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1025:
+l1069:
 	VMOVSD termFrame_length+0(AX), X9
 	VMOVSD termFrame_threshold+0(AX), X10
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1057
+	JAE    l1105
 
-l1058:
+l1106:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1059
+	JAE     l1107
 
-l1060:
+l1108:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1060
+	JB     l1108
 
-l1059:
+l1107:
 	VUCOMISD X0, X10
-	JCC      l1061
+	JCC      l1109
 	VMOVAPD  X0, X10
 	MOVQ     DI, CX
-	JPC      l1062
+	JPC      l1110
 	VMOVAPD  X0, X9
 	MOVQ     SI, BX
 
-l1062:
-l1061:
+l1110:
+l1109:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1058
+	JB   l1106
 
-l1057:
+l1105:
 	TESTQ   CX, CX
-	JZ      l1063
+	JZ      l1111
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1065
+	JE      l1113
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1067
+	JE      l1115
 	XORL    DI, DI
 
-l1068:
+l1116:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -23442,18 +24071,18 @@ l1068:
 	VXORPD Y7, Y7, Y7
 	MOVQ   CX, R8
 
-l1069:
+l1117:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1071
+	JNE  l1119
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1072
+	JAE  l1120
 
-l1073:
+l1121:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -23509,16 +24138,16 @@ l1073:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1073
+	JB           l1121
 
-l1072:
+l1120:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1074
+	JAE  l1122
 
-l1075:
+l1123:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -23535,14 +24164,14 @@ l1075:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1075
+	JB           l1123
 
-l1074:
-	JMP l1070
+l1122:
+	JMP l1118
 
-l1071:
+l1119:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1076
+	JNE          l1124
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -23555,11 +24184,11 @@ l1071:
 	VFMADD231PD  160(R9)(DI*1), Y8, Y5
 	VFMADD231PD  192(R9)(DI*1), Y8, Y6
 	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1070
+	JMP          l1118
 
-l1076:
+l1124:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1077
+	JNE          l1125
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -23572,11 +24201,11 @@ l1076:
 	VFMADD231PD  160(R9)(DI*1), Y8, Y5
 	VFMADD231PD  192(R9)(DI*1), Y8, Y6
 	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1070
+	JMP          l1118
 
-l1077:
+l1125:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1078
+	JNE         l1126
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y8
@@ -23595,11 +24224,11 @@ l1077:
 	VFMADD231PD 192(R9)(DI*1), Y8, Y6
 	VMOVUPD     224(R10)(DI*1), Y8
 	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1070
+	JMP         l1118
 
-l1078:
+l1126:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1079
+	JNE         l1127
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y8
@@ -23618,13 +24247,13 @@ l1078:
 	VFMADD231PD 192(R9)(DI*1), Y8, Y6
 	VMOVUPD     224(R10)(DI*1), Y8
 	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1070
+	JMP         l1118
 
-l1079:
-l1070:
+l1127:
+l1118:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l1069
+	JB      l1117
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -23636,13 +24265,13 @@ l1070:
 	VMOVUPD Y7, 224(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l1068
+	JB      l1116
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l1080:
+l1128:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -23661,7 +24290,7 @@ l1080:
 	VFMADD231PD  224(CX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1080
+	JB           l1128
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23674,7 +24303,7 @@ l1080:
 	VBROADCASTSD X9, Y0
 	XORL         BX, BX
 
-l1081:
+l1129:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -23703,14 +24332,14 @@ l1081:
 	VMOVUPD      Y8, 224(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1081
-	JMP          l1066
+	JB           l1129
+	JMP          l1114
 
-l1067:
+l1115:
 	VBROADCASTSD X9, Y0
 	XORL         DI, DI
 
-l1082:
+l1130:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -23721,18 +24350,18 @@ l1082:
 	VXORPD Y8, Y8, Y8
 	MOVQ   CX, R8
 
-l1083:
+l1131:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1085
+	JNE  l1133
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1086
+	JAE  l1134
 
-l1087:
+l1135:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -23788,16 +24417,16 @@ l1087:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1087
+	JB           l1135
 
-l1086:
+l1134:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1088
+	JAE  l1136
 
-l1089:
+l1137:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -23814,14 +24443,14 @@ l1089:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1089
+	JB           l1137
 
-l1088:
-	JMP l1084
+l1136:
+	JMP l1132
 
-l1085:
+l1133:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1090
+	JNE          l1138
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -23834,11 +24463,11 @@ l1085:
 	VFMADD231PD  160(R9)(DI*1), Y9, Y6
 	VFMADD231PD  192(R9)(DI*1), Y9, Y7
 	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1084
+	JMP          l1132
 
-l1090:
+l1138:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1091
+	JNE          l1139
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -23851,11 +24480,11 @@ l1090:
 	VFMADD231PD  160(R9)(DI*1), Y9, Y6
 	VFMADD231PD  192(R9)(DI*1), Y9, Y7
 	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1084
+	JMP          l1132
 
-l1091:
+l1139:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1092
+	JNE         l1140
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y9
@@ -23874,11 +24503,11 @@ l1091:
 	VFMADD231PD 192(R9)(DI*1), Y9, Y7
 	VMOVUPD     224(R10)(DI*1), Y9
 	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1084
+	JMP         l1132
 
-l1092:
+l1140:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1093
+	JNE         l1141
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y9
@@ -23897,13 +24526,13 @@ l1092:
 	VFMADD231PD 192(R9)(DI*1), Y9, Y7
 	VMOVUPD     224(R10)(DI*1), Y9
 	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1084
+	JMP         l1132
 
-l1093:
-l1084:
+l1141:
+l1132:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l1083
+	JB           l1131
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -23924,12 +24553,12 @@ l1084:
 	VMOVUPD      Y8, 224(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1082
+	JB           l1130
 
-l1066:
-	JMP l1064
+l1114:
+	JMP l1112
 
-l1065:
+l1113:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -23939,11 +24568,11 @@ l1065:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1094
+	JE     l1142
 	VMULSD X10, X9, X9
 	VDIVSD sparseRow_squares+0(R8), X9, X9
 
-l1094:
+l1142:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X9, X0, X0
@@ -23952,35 +24581,35 @@ l1094:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1095
+	JAE    l1143
 
-l1096:
+l1144:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1096
+	JB           l1144
 
-l1095:
-l1064:
-l1063:
+l1143:
+l1112:
+l1111:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1024
+	JB   l1068
 	VZEROUPPER
 	RET
 
 // func iterateAVX2x4(f *byte)
 // Requires: AVX, FMA3
-TEXT ·iterateAVX2x4(SB), NOSPLIT, $8-8
+TEXT ·iterateAVX2x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1097:
+l1145:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -23991,6 +24620,8 @@ l1097:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l1147
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x4(SB)
 	MOVQ         f+0(FP), AX
@@ -24002,19 +24633,108 @@ l1097:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1098
+	JE           l1148
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x4(SB)
 	MOVQ         f+0(FP), AX
 
-l1098:
+l1148:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x4(SB)
 	MOVQ f+0(FP), AX
+	JMP  l1146
+
+l1147:
+	XORL CX, CX
+
+l1149:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l1150:
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1151
+
+l1152:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Y9
+	VFMADD231PD  (BX)(R14*8), Y9, Y1
+	VFMADD231PD  32(BX)(R14*8), Y9, Y2
+	VFMADD231PD  64(BX)(R14*8), Y9, Y3
+	VFMADD231PD  96(BX)(R14*8), Y9, Y4
+	VFMADD231PD  128(BX)(R14*8), Y9, Y5
+	VFMADD231PD  160(BX)(R14*8), Y9, Y6
+	VFMADD231PD  192(BX)(R14*8), Y9, Y7
+	VFMADD231PD  224(BX)(R14*8), Y9, Y8
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1152
+
+l1151:
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 96(SI)
+	VMOVUPD      Y5, 128(SI)
+	VMOVUPD      Y6, 160(SI)
+	VMOVUPD      Y7, 192(SI)
+	VMOVUPD      Y8, 224(SI)
+	VFNMADD231PD (R11), Y0, Y1
+	VFNMADD231PD 32(R11), Y0, Y2
+	VFNMADD231PD 64(R11), Y0, Y3
+	VFNMADD231PD 96(R11), Y0, Y4
+	VFNMADD231PD 128(R11), Y0, Y5
+	VFNMADD231PD 160(R11), Y0, Y6
+	VFNMADD231PD 192(R11), Y0, Y7
+	VFNMADD231PD 224(R11), Y0, Y8
+	VMOVUPD      Y1, (R12)(SI*1)
+	VMOVUPD      Y2, 32(R12)(SI*1)
+	VMOVUPD      Y3, 64(R12)(SI*1)
+	VMOVUPD      Y4, 96(R12)(SI*1)
+	VMOVUPD      Y5, 128(R12)(SI*1)
+	VMOVUPD      Y6, 160(R12)(SI*1)
+	VMOVUPD      Y7, 192(R12)(SI*1)
+	VMOVUPD      Y8, 224(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1150
+	MOVQ         8(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1149
+
+l1146:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1099
+	JE   l1153
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -24026,25 +24746,25 @@ l1098:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1100
+	JE   l1154
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1100:
+l1154:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1099:
+l1153:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1097
+	JNZ  l1145
 	VZEROUPPER
 	RET
 
@@ -24054,10 +24774,10 @@ TEXT ·lanesAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1101:
+l1155:
 	XORL DX, DX
 
-l1102:
+l1156:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24098,33 +24818,33 @@ l1102:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1103:
+l1157:
 	VXORPD  Y0, Y0, Y0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1104
+	JAE     l1158
 
-l1105:
+l1159:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y1
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Y1, Y0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1105
+	JB          l1159
 
-l1104:
+l1158:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD laneFrame_steps+128(AX), Y2
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1106
+	JAE     l1160
 
-l1107:
+l1161:
 	VMULPD    (DI), Y0, Y3
 	VSUBPD    64(DI), Y3, Y3
 	VCMPPD    $0x1e, Y2, Y3, Y4
@@ -24132,9 +24852,9 @@ l1107:
 	VBLENDVPD Y4, (DI), Y1, Y1
 	ADDQ      $0x00000080, DI
 	CMPQ      DI, R10
-	JB        l1107
+	JB        l1161
 
-l1106:
+l1160:
 	VMOVUPD      laneFrame_steps+0(AX), Y2
 	VMOVUPD      laneFrame_steps+64(AX), Y3
 	VFNMADD231PD (DI), Y2, Y0
@@ -24144,17 +24864,17 @@ l1106:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1103
+	JB           l1157
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1102
+	JB           l1156
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1101
+	JB           l1155
 	VZEROUPPER
 	RET
 
@@ -24164,10 +24884,10 @@ TEXT ·lanesAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1108:
+l1162:
 	XORL DX, DX
 
-l1109:
+l1163:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24208,16 +24928,16 @@ l1109:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1110:
+l1164:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1111
+	JAE     l1165
 
-l1112:
+l1166:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y2
 	ADDQ        $0x04, BX
@@ -24225,9 +24945,9 @@ l1112:
 	VFMADD231PD 64(R8)(R11*1), Y2, Y1
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1112
+	JB          l1166
 
-l1111:
+l1165:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VMOVUPD laneFrame_steps+128(AX), Y4
@@ -24235,9 +24955,9 @@ l1111:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1113
+	JAE     l1167
 
-l1114:
+l1168:
 	VMULPD    (DI), Y0, Y5
 	VMULPD    64(DI), Y1, Y6
 	VADDPD    Y6, Y5, Y5
@@ -24248,9 +24968,9 @@ l1114:
 	VBLENDVPD Y6, 64(DI), Y3, Y3
 	ADDQ      $0x000000c0, DI
 	CMPQ      DI, R10
-	JB        l1114
+	JB        l1168
 
-l1113:
+l1167:
 	VMOVUPD      laneFrame_steps+0(AX), Y4
 	VMOVUPD      laneFrame_steps+64(AX), Y5
 	VFNMADD231PD (DI), Y4, Y0
@@ -24263,17 +24983,17 @@ l1113:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1110
+	JB           l1164
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1109
+	JB           l1163
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1108
+	JB           l1162
 	VZEROUPPER
 	RET
 
@@ -24283,10 +25003,10 @@ TEXT ·lanesAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1115:
+l1169:
 	XORL DX, DX
 
-l1116:
+l1170:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24327,7 +25047,7 @@ l1116:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1117:
+l1171:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24335,9 +25055,9 @@ l1117:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1118
+	JAE     l1172
 
-l1119:
+l1173:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y3
 	ADDQ        $0x04, BX
@@ -24346,9 +25066,9 @@ l1119:
 	VFMADD231PD 128(R8)(R11*1), Y3, Y2
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1119
+	JB          l1173
 
-l1118:
+l1172:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
@@ -24357,9 +25077,9 @@ l1118:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1120
+	JAE     l1174
 
-l1121:
+l1175:
 	VMULPD    (DI), Y0, Y7
 	VMULPD    128(DI), Y2, Y8
 	VADDPD    Y8, Y7, Y7
@@ -24373,9 +25093,9 @@ l1121:
 	VBLENDVPD Y8, 128(DI), Y5, Y5
 	ADDQ      $0x00000100, DI
 	CMPQ      DI, R10
-	JB        l1121
+	JB        l1175
 
-l1120:
+l1174:
 	VMOVUPD      laneFrame_steps+0(AX), Y6
 	VMOVUPD      laneFrame_steps+64(AX), Y7
 	VFNMADD231PD (DI), Y6, Y0
@@ -24391,17 +25111,17 @@ l1120:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1117
+	JB           l1171
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1116
+	JB           l1170
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1115
+	JB           l1169
 	VZEROUPPER
 	RET
 
@@ -24411,10 +25131,10 @@ TEXT ·lanesAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1122:
+l1176:
 	XORL DX, DX
 
-l1123:
+l1177:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24455,7 +25175,7 @@ l1123:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1124:
+l1178:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24464,9 +25184,9 @@ l1124:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1125
+	JAE     l1179
 
-l1126:
+l1180:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y4
 	ADDQ        $0x04, BX
@@ -24476,9 +25196,9 @@ l1126:
 	VFMADD231PD 192(R8)(R11*1), Y4, Y3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1126
+	JB          l1180
 
-l1125:
+l1179:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
@@ -24488,9 +25208,9 @@ l1125:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1127
+	JAE     l1181
 
-l1128:
+l1182:
 	VMULPD    (DI), Y0, Y9
 	VMULPD    128(DI), Y2, Y10
 	VADDPD    Y10, Y9, Y9
@@ -24507,9 +25227,9 @@ l1128:
 	VBLENDVPD Y10, 192(DI), Y7, Y7
 	ADDQ      $0x00000140, DI
 	CMPQ      DI, R10
-	JB        l1128
+	JB        l1182
 
-l1127:
+l1181:
 	VMOVUPD      laneFrame_steps+0(AX), Y8
 	VMOVUPD      laneFrame_steps+64(AX), Y9
 	VFNMADD231PD (DI), Y8, Y0
@@ -24528,17 +25248,17 @@ l1127:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1124
+	JB           l1178
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1123
+	JB           l1177
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1122
+	JB           l1176
 	VZEROUPPER
 	RET
 
@@ -24548,10 +25268,10 @@ TEXT ·lanesAVX2x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1129:
+l1183:
 	XORL DX, DX
 
-l1130:
+l1184:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24592,7 +25312,7 @@ l1130:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1131:
+l1185:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24602,9 +25322,9 @@ l1131:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1132
+	JAE     l1186
 
-l1133:
+l1187:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y5
 	ADDQ        $0x04, BX
@@ -24615,9 +25335,9 @@ l1133:
 	VFMADD231PD 256(R8)(R11*1), Y5, Y4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1133
+	JB          l1187
 
-l1132:
+l1186:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
@@ -24628,9 +25348,9 @@ l1132:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1134
+	JAE     l1188
 
-l1135:
+l1189:
 	VMULPD    (DI), Y0, Y11
 	VMULPD    256(DI), Y4, Y12
 	VADDPD    Y12, Y11, Y11
@@ -24650,9 +25370,9 @@ l1135:
 	VBLENDVPD Y12, 256(DI), Y9, Y9
 	ADDQ      $0x00000180, DI
 	CMPQ      DI, R10
-	JB        l1135
+	JB        l1189
 
-l1134:
+l1188:
 	VMOVUPD      laneFrame_steps+0(AX), Y10
 	VMOVUPD      laneFrame_steps+64(AX), Y11
 	VFNMADD231PD (DI), Y10, Y0
@@ -24674,17 +25394,17 @@ l1134:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1131
+	JB           l1185
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1130
+	JB           l1184
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1129
+	JB           l1183
 	VZEROUPPER
 	RET
 
@@ -24694,10 +25414,10 @@ TEXT ·lanesAVX2x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1136:
+l1190:
 	XORL DX, DX
 
-l1137:
+l1191:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24738,7 +25458,7 @@ l1137:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1138:
+l1192:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24749,9 +25469,9 @@ l1138:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1139
+	JAE     l1193
 
-l1140:
+l1194:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y6
 	ADDQ        $0x04, BX
@@ -24763,9 +25483,9 @@ l1140:
 	VFMADD231PD 320(R8)(R11*1), Y6, Y5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1140
+	JB          l1194
 
-l1139:
+l1193:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -24778,9 +25498,9 @@ l1139:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1141
+	JAE     l1195
 
-l1142:
+l1196:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -24805,9 +25525,9 @@ l1142:
 	VMOVUPD   Y12, 320(R9)
 	ADDQ      $0x000001c0, DI
 	CMPQ      DI, R10
-	JB        l1142
+	JB        l1196
 
-l1141:
+l1195:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -24832,17 +25552,17 @@ l1141:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1138
+	JB           l1192
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1137
+	JB           l1191
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1136
+	JB           l1190
 	VZEROUPPER
 	RET
 
@@ -24852,10 +25572,10 @@ TEXT ·lanesAVX2x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1143:
+l1197:
 	XORL DX, DX
 
-l1144:
+l1198:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24896,7 +25616,7 @@ l1144:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1145:
+l1199:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24908,9 +25628,9 @@ l1145:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1146
+	JAE     l1200
 
-l1147:
+l1201:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y7
 	ADDQ        $0x04, BX
@@ -24923,9 +25643,9 @@ l1147:
 	VFMADD231PD 384(R8)(R11*1), Y7, Y6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1147
+	JB          l1201
 
-l1146:
+l1200:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
@@ -24941,9 +25661,9 @@ l1146:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1148
+	JAE     l1202
 
-l1149:
+l1203:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -24975,9 +25695,9 @@ l1149:
 	VMOVUPD   Y12, 384(R9)
 	ADDQ      $0x00000200, DI
 	CMPQ      DI, R10
-	JB        l1149
+	JB        l1203
 
-l1148:
+l1202:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25005,17 +25725,17 @@ l1148:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1145
+	JB           l1199
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1144
+	JB           l1198
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1143
+	JB           l1197
 	VZEROUPPER
 	RET
 
@@ -25025,10 +25745,10 @@ TEXT ·lanesAVX2x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1150:
+l1204:
 	XORL DX, DX
 
-l1151:
+l1205:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25069,7 +25789,7 @@ l1151:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1152:
+l1206:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25082,9 +25802,9 @@ l1152:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1153
+	JAE     l1207
 
-l1154:
+l1208:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y8
 	ADDQ        $0x04, BX
@@ -25098,9 +25818,9 @@ l1154:
 	VFMADD231PD 448(R8)(R11*1), Y8, Y7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1154
+	JB          l1208
 
-l1153:
+l1207:
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
@@ -25119,9 +25839,9 @@ l1153:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1155
+	JAE     l1209
 
-l1156:
+l1210:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25160,9 +25880,9 @@ l1156:
 	VMOVUPD   Y12, 448(R9)
 	ADDQ      $0x00000240, DI
 	CMPQ      DI, R10
-	JB        l1156
+	JB        l1210
 
-l1155:
+l1209:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25193,17 +25913,17 @@ l1155:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1152
+	JB           l1206
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1151
+	JB           l1205
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1150
+	JB           l1204
 	VZEROUPPER
 	RET
 
@@ -25212,9 +25932,9 @@ l1155:
 TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1158
+	JNE     l1212
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1160
+	JE      l1214
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25227,66 +25947,66 @@ TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1161:
+l1215:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1163
+	JZ           l1217
 
-l1162:
+l1216:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1163
+	JE          l1217
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1163
+	JE          l1217
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1163
+	JE          l1217
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1163
+	JE          l1217
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1163
+	JE          l1217
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1163
+	JE          l1217
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1162
+	JMP         l1216
 
-l1163:
+l1217:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1161
+	JB      l1215
 	MOVQ    (SP), CX
-	JMP     l1159
+	JMP     l1213
 
-l1160:
+l1214:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25299,60 +26019,60 @@ l1160:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1164:
+l1218:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1166
+	JZ           l1220
 
-l1165:
+l1219:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1166
+	JE          l1220
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1166
+	JE          l1220
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1166
+	JE          l1220
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1166
+	JE          l1220
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1166
+	JE          l1220
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1166
+	JE          l1220
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1165
+	JMP         l1219
 
-l1166:
+l1220:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1164
+	JB      l1218
 	MOVQ    8(SP), CX
 
-l1159:
-	JMP l1157
+l1213:
+	JMP l1211
 
-l1158:
+l1212:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1167
+	JNE     l1221
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1169
+	JE      l1223
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25365,71 +26085,71 @@ l1158:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1170:
+l1224:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1172
+	JZ      l1226
 
-l1171:
+l1225:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1172
+	JE           l1226
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1172
+	JE           l1226
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1172
+	JE           l1226
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1172
+	JE           l1226
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1172
+	JE           l1226
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1172
+	JE           l1226
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1171
+	JMP          l1225
 
-l1172:
+l1226:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1170
+	JB      l1224
 	MOVQ    16(SP), CX
-	JMP     l1168
+	JMP     l1222
 
-l1169:
+l1223:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25442,65 +26162,65 @@ l1169:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1173:
+l1227:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1175
+	JZ      l1229
 
-l1174:
+l1228:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1175
+	JE           l1229
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1175
+	JE           l1229
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1175
+	JE           l1229
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1175
+	JE           l1229
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1175
+	JE           l1229
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1175
+	JE           l1229
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1174
+	JMP          l1228
 
-l1175:
+l1229:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1173
+	JB      l1227
 	MOVQ    24(SP), CX
 
-l1168:
-	JMP l1157
+l1222:
+	JMP l1211
 
-l1167:
+l1221:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1176
+	JNE     l1230
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1178
+	JE      l1232
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25513,7 +26233,7 @@ l1167:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1179:
+l1233:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -25521,9 +26241,9 @@ l1179:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1181
+	JZ      l1235
 
-l1180:
+l1234:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
@@ -25532,7 +26252,7 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1181
+	JE           l1235
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
@@ -25541,7 +26261,7 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1181
+	JE           l1235
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
@@ -25550,7 +26270,7 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1181
+	JE           l1235
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
@@ -25559,7 +26279,7 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1181
+	JE           l1235
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
@@ -25568,7 +26288,7 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1181
+	JE           l1235
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
@@ -25577,22 +26297,22 @@ l1180:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1181
+	JE           l1235
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1180
+	JMP          l1234
 
-l1181:
+l1235:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1179
+	JB      l1233
 	MOVQ    32(SP), CX
-	JMP     l1177
+	JMP     l1231
 
-l1178:
+l1232:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25605,7 +26325,7 @@ l1178:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1182:
+l1236:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -25613,72 +26333,72 @@ l1182:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1184
+	JZ      l1238
 
-l1183:
+l1237:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1184
+	JE           l1238
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1184
+	JE           l1238
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1184
+	JE           l1238
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1184
+	JE           l1238
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1184
+	JE           l1238
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1184
+	JE           l1238
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1183
+	JMP          l1237
 
-l1184:
+l1238:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1182
+	JB      l1236
 	MOVQ    40(SP), CX
 
-l1177:
-	JMP l1157
+l1231:
+	JMP l1211
 
-l1176:
+l1230:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1185
+	JNE     l1239
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1187
+	JE      l1241
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25691,61 +26411,61 @@ l1176:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1188:
+l1242:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1190
+	JZ      l1244
 
-l1189:
+l1243:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1190
+	JE           l1244
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1190
+	JE           l1244
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1190
+	JE           l1244
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1190
+	JE           l1244
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1190
+	JE           l1244
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1190
+	JE           l1244
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1189
+	JMP          l1243
 
-l1190:
+l1244:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -25754,11 +26474,11 @@ l1190:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1188
+	JB           l1242
 	MOVQ         48(SP), CX
-	JMP          l1186
+	JMP          l1240
 
-l1187:
+l1241:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25771,49 +26491,49 @@ l1187:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1191:
+l1245:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1193
+	JZ      l1247
 
-l1192:
+l1246:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1193
+	JE           l1247
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1193
+	JE           l1247
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1193
+	JE           l1247
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1193
+	JE           l1247
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1193
+	JE           l1247
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1193
+	JE           l1247
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1192
+	JMP          l1246
 
-l1193:
+l1247:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -25822,14 +26542,14 @@ l1193:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1191
+	JB           l1245
 	MOVQ         56(SP), CX
 
-l1186:
-	JMP l1157
+l1240:
+	JMP l1211
 
-l1185:
-l1157:
+l1239:
+l1211:
 	VZEROUPPER
 	RET
 
@@ -25860,7 +26580,7 @@ TEXT ·mixDenseAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1194:
+l1248:
 	VMOVUPD      (R12), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -25877,7 +26597,7 @@ l1194:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1194
+	JB           l1248
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -25908,7 +26628,7 @@ TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), AX
 
-l1195:
+l1249:
 	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
 	PREFETCHT0    (SI)
 	MOVQ          row_a+0(DX), SI
@@ -25927,7 +26647,7 @@ l1195:
 	ADDQ          $0x08, AX
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1195
+	JB            l1249
 	VZEROUPPER
 	RET
 
@@ -25937,7 +26657,7 @@ TEXT ·directAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1196:
+l1250:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -25957,50 +26677,50 @@ l1196:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1197:
+l1251:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), R12
 	SUBQ    R8, R12
 	TESTQ   R12, R12
-	JZ      l1199
+	JZ      l1253
 
-l1198:
+l1252:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x01
-	JE           l1199
+	JE           l1253
 	MOVLQSX      4(R9)(R8*4), R13
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x02
-	JE           l1199
+	JE           l1253
 	MOVLQSX      8(R9)(R8*4), R13
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x03
-	JE           l1199
+	JE           l1253
 	MOVLQSX      12(R9)(R8*4), R13
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x04
-	JE           l1199
+	JE           l1253
 	MOVLQSX      16(R9)(R8*4), R13
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x05
-	JE           l1199
+	JE           l1253
 	MOVLQSX      20(R9)(R8*4), R13
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x06
-	JE           l1199
+	JE           l1253
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l1198
+	JMP          l1252
 
-l1199:
+l1253:
 	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X2
 	XORL    R11, R11
@@ -26012,9 +26732,9 @@ l1199:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1200
+	JAE     l1254
 
-l1201:
+l1255:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z3, Z3, Z3
 	VFMADD231PD   (R14), Z1, Z3
@@ -26026,36 +26746,36 @@ l1201:
 	VADDSD        X3, X4, X4
 	VSUBSD        row_b+0(R13), X4, X4
 	VUCOMISD      X2, X4
-	JBE           l1202
+	JBE           l1256
 	VMOVAPD       X4, X2
 	MOVQ          R14, R11
 
-l1202:
+l1256:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1201
+	JB   l1255
 
-l1200:
+l1254:
 	VFNMADD231PD (SI), Z0, Z1
 	TESTQ        R11, R11
-	JZ           l1203
+	JZ           l1257
 	VBROADCASTSD frame_b+0(AX), Z2
 	VFNMADD231PD (R11), Z2, Z1
 
-l1203:
+l1257:
 	VMOVUPD Z1, (BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1197
+	JB      l1251
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1196
+	JB      l1250
 	VZEROUPPER
 	RET
 
@@ -26064,9 +26784,9 @@ l1203:
 TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1205
+	JE   l1259
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1206
+	JE   l1260
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -26077,15 +26797,15 @@ TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1207
+	JAE  l1261
 
-l1208:
+l1262:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1208
+	JB         l1262
 
-l1207:
+l1261:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -26093,15 +26813,15 @@ l1207:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1209
+	JAE  l1263
 
-l1210:
+l1264:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1210
+	JB         l1264
 
-l1209:
+l1263:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -26109,15 +26829,15 @@ l1209:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1211
+	JAE  l1265
 
-l1212:
+l1266:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1212
+	JB         l1266
 
-l1211:
+l1265:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -26125,15 +26845,15 @@ l1211:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1213
+	JAE  l1267
 
-l1214:
+l1268:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1214
+	JB         l1268
 
-l1213:
+l1267:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -26142,18 +26862,18 @@ l1213:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1215
+	JAE     l1269
 
-l1216:
+l1270:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1216
+	JB         l1270
 
-l1215:
-l1206:
+l1269:
+l1260:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1218
+	JNE          l1272
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26179,56 +26899,56 @@ l1206:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1219:
+l1273:
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1221
+	JZ           l1275
 
-l1220:
+l1274:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x01
-	JE          l1221
+	JE          l1275
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x02
-	JE          l1221
+	JE          l1275
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x03
-	JE          l1221
+	JE          l1275
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x04
-	JE          l1221
+	JE          l1275
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x05
-	JE          l1221
+	JE          l1275
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x06
-	JE          l1221
+	JE          l1275
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1220
+	JMP         l1274
 
-l1221:
+l1275:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26241,13 +26961,13 @@ l1221:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1219
+	JB           l1273
 	MOVQ         (SP), CX
-	JMP          l1217
+	JMP          l1271
 
-l1218:
+l1272:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1222
+	JNE          l1276
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26273,61 +26993,61 @@ l1218:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1223:
+l1277:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1225
+	JZ      l1279
 
-l1224:
+l1278:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1225
+	JE           l1279
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1225
+	JE           l1279
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1225
+	JE           l1279
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1225
+	JE           l1279
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1225
+	JE           l1279
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1225
+	JE           l1279
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1224
+	JMP          l1278
 
-l1225:
+l1279:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26340,13 +27060,13 @@ l1225:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1223
+	JB           l1277
 	MOVQ         8(SP), CX
-	JMP          l1217
+	JMP          l1271
 
-l1222:
+l1276:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1226
+	JNE          l1280
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26372,7 +27092,7 @@ l1222:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1227:
+l1281:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -26380,9 +27100,9 @@ l1227:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1229
+	JZ      l1283
 
-l1228:
+l1282:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -26391,7 +27111,7 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x01
-	JE           l1229
+	JE           l1283
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -26400,7 +27120,7 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x02
-	JE           l1229
+	JE           l1283
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -26409,7 +27129,7 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x03
-	JE           l1229
+	JE           l1283
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -26418,7 +27138,7 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x04
-	JE           l1229
+	JE           l1283
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -26427,7 +27147,7 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x05
-	JE           l1229
+	JE           l1283
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -26436,12 +27156,12 @@ l1228:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x06
-	JE           l1229
+	JE           l1283
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1228
+	JMP          l1282
 
-l1229:
+l1283:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26454,13 +27174,13 @@ l1229:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1227
+	JB           l1281
 	MOVQ         16(SP), CX
-	JMP          l1217
+	JMP          l1271
 
-l1226:
+l1280:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1230
+	JNE          l1284
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26486,61 +27206,61 @@ l1226:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1231:
+l1285:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1233
+	JZ      l1287
 
-l1232:
+l1286:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1233
+	JE           l1287
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1233
+	JE           l1287
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1233
+	JE           l1287
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1233
+	JE           l1287
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1233
+	JE           l1287
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1233
+	JE           l1287
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1232
+	JMP          l1286
 
-l1233:
+l1287:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
@@ -26556,17 +27276,17 @@ l1233:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1231
+	JB           l1285
 	MOVQ         24(SP), CX
-	JMP          l1217
+	JMP          l1271
 
-l1230:
-l1217:
-	JMP l1204
+l1284:
+l1271:
+	JMP l1258
 
-l1205:
+l1259:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1235
+	JNE     l1289
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26579,56 +27299,56 @@ l1205:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1236:
+l1290:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1238
+	JZ           l1292
 
-l1237:
+l1291:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1238
+	JE          l1292
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1238
+	JE          l1292
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1238
+	JE          l1292
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1238
+	JE          l1292
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1238
+	JE          l1292
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1238
+	JE          l1292
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1237
+	JMP         l1291
 
-l1238:
+l1292:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1236
+	JB      l1290
 	MOVQ    32(SP), CX
-	JMP     l1234
+	JMP     l1288
 
-l1235:
+l1289:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1239
+	JNE     l1293
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26641,61 +27361,61 @@ l1235:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1240:
+l1294:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1242
+	JZ      l1296
 
-l1241:
+l1295:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1242
+	JE           l1296
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1242
+	JE           l1296
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1242
+	JE           l1296
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1242
+	JE           l1296
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1242
+	JE           l1296
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1242
+	JE           l1296
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1241
+	JMP          l1295
 
-l1242:
+l1296:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1240
+	JB      l1294
 	MOVQ    40(SP), CX
-	JMP     l1234
+	JMP     l1288
 
-l1239:
+l1293:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1243
+	JNE     l1297
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26708,7 +27428,7 @@ l1239:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1244:
+l1298:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -26716,68 +27436,68 @@ l1244:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1246
+	JZ      l1300
 
-l1245:
+l1299:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1246
+	JE           l1300
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1246
+	JE           l1300
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1246
+	JE           l1300
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1246
+	JE           l1300
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1246
+	JE           l1300
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1246
+	JE           l1300
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1245
+	JMP          l1299
 
-l1246:
+l1300:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1244
+	JB      l1298
 	MOVQ    48(SP), CX
-	JMP     l1234
+	JMP     l1288
 
-l1243:
+l1297:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1247
+	JNE     l1301
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26790,49 +27510,49 @@ l1243:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1248:
+l1302:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1250
+	JZ      l1304
 
-l1249:
+l1303:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1250
+	JE           l1304
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1250
+	JE           l1304
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1250
+	JE           l1304
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1250
+	JE           l1304
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1250
+	JE           l1304
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1250
+	JE           l1304
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1249
+	JMP          l1303
 
-l1250:
+l1304:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -26841,12 +27561,12 @@ l1250:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1248
+	JB           l1302
 	MOVQ         56(SP), CX
-	JMP          l1234
+	JMP          l1288
 
-l1247:
-l1234:
+l1301:
+l1288:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -26864,7 +27584,7 @@ l1234:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1251:
+l1305:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -26956,11 +27676,11 @@ l1251:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1251
+	JB           l1305
 
-l1204:
+l1258:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1253
+	JNE  l1307
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -26968,7 +27688,7 @@ l1204:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1254:
+l1308:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	MOVQ         frame_masses+0(AX), SI
@@ -26981,13 +27701,13 @@ l1254:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1254
-	JMP          l1252
+	JB           l1308
+	JMP          l1306
 
-l1253:
-l1252:
+l1307:
+l1306:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1255
+	JE           l1309
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	SHLQ         $0x06, CX
@@ -26997,19 +27717,19 @@ l1252:
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1256:
+l1310:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1256
+	JB           l1310
 
-l1255:
+l1309:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1257
+	JZ           l1311
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -27027,7 +27747,7 @@ l1255:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1258:
+l1312:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -27087,17 +27807,17 @@ l1258:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1258
+	JB          l1312
 
-l1257:
+l1311:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1259
+	JAE  l1313
 
-l1260:
+l1314:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -27120,16 +27840,16 @@ l1260:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1260
+	JB           l1314
 
-l1259:
+l1313:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1261
+	JAE  l1315
 
-l1262:
+l1316:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -27153,9 +27873,9 @@ l1262:
 	VMOVUPD      (DI)(R11*1), Z1
 	VMOVUPD      Z1, (R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1263
+	JAE          l1317
 
-l1264:
+l1318:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -27180,15 +27900,15 @@ l1264:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1264
+	JB           l1318
 
-l1263:
+l1317:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1262
+	JB   l1316
 
-l1261:
+l1315:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -27199,30 +27919,30 @@ l1261:
 TEXT ·resolveAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1265
+	JE   l1319
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1266
+	JAE  l1320
 
-l1267:
+l1321:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1267
+	JB         l1321
 
-l1266:
+l1320:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1268
+	JAE  l1322
 
-l1269:
+l1323:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -27230,18 +27950,18 @@ l1269:
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1269
+	JB         l1323
 
-l1268:
-l1265:
+l1322:
+l1319:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1270
+	JAE  l1324
 
-l1271:
+l1325:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -27269,27 +27989,27 @@ l1271:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1271
+	JB            l1325
 
-l1270:
+l1324:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1272
+	JE           l1326
 	VXORPD       Z0, Z0, Z0
 
-l1272:
+l1326:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1273
+	JAE    l1327
 
-l1274:
+l1328:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1275
+	JE            l1329
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -27305,7 +28025,7 @@ l1274:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1275:
+l1329:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -27319,7 +28039,7 @@ l1275:
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
 	VFNMADD231PD (BX)(R9*1), Z1, Z2
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1277
+	JNE          l1331
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -27327,16 +28047,16 @@ l1275:
 	VBROADCASTSD constantTable_one+0(BX), Z3
 	VSUBPD       Z3, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
-	JMP          l1276
+	JMP          l1330
 
-l1277:
-l1276:
+l1331:
+l1330:
 	VMOVUPD Z2, (SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1274
+	JB      l1328
 
-l1273:
+l1327:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -27363,13 +28083,13 @@ TEXT ·evaluateAVX512x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1278
+	JAE     l1332
 
-l1279:
+l1333:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1281
+	JNE          l1335
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -27378,7 +28098,7 @@ l1279:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1282:
+l1336:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -27409,19 +28129,17 @@ l1282:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R9
 	VBROADCASTSD  constantTable_quad+0(R9), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1282
+	JB            l1336
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -27437,11 +28155,11 @@ l1282:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1280
+	JMP           l1334
 
-l1281:
+l1335:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1283
+	JNE           l1337
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -27459,11 +28177,11 @@ l1281:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1280
+	JMP           l1334
 
-l1283:
+l1337:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1284
+	JNE          l1338
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -27471,18 +28189,18 @@ l1283:
 	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1286
+	JNE          l1340
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y9
-	VBROADCASTSD term_weight+0(CX), Y10
-	VXORPD       Y11, Y11, Y11
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
+	VBROADCASTSD term_weight+0(CX), Y12
+	VXORPD       Y13, Y13, Y13
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1287:
+l1341:
 	CMPQ          DX, BX
-	JAE           l1289
+	JAE           l1343
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -27501,9 +28219,9 @@ l1287:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1288
+	JMP           l1342
 
-l1289:
+l1343:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -27546,38 +28264,38 @@ l1289:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1288:
+l1342:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
 	VMAXPD        Y3, Y7, Y3
-	VMINPD        Y3, Y9, Y3
+	VMINPD        Y3, Y11, Y3
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y4
 	VFNMADD231PD  Y4, Y3, Y2
-	VFMADD231PD   Y2, Y3, Y11
-	VMULPD        Y10, Y3, Y3
+	VFMADD231PD   Y2, Y3, Y13
+	VMULPD        Y12, Y3, Y3
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y3, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1287
-	VEXTRACTF64X2 $0x01, Y11, X0
-	VADDPD        X11, X0, X0
+	JB            l1341
+	VEXTRACTF64X2 $0x01, Y13, X0
+	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1285
+	JMP           l1339
 
-l1286:
+l1340:
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1290:
+l1344:
 	CMPQ          DX, BX
-	JAE           l1292
+	JAE           l1346
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -27596,9 +28314,9 @@ l1290:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1291
+	JMP           l1345
 
-l1292:
+l1346:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -27641,9 +28359,9 @@ l1292:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1291:
+l1345:
 	CMPQ          DX, BX
-	JAE           l1294
+	JAE           l1348
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -27662,9 +28380,9 @@ l1291:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1293
+	JMP           l1347
 
-l1294:
+l1348:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -27707,7 +28425,7 @@ l1294:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1293:
+l1347:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z3, Z3
@@ -27717,41 +28435,41 @@ l1293:
 	VBROADCASTSD     constantTable_rounder+0(R9), Z6
 	VBROADCASTSD     constantTable_log2E+0(R9), Z7
 	VORPD            Z3, Z5, Z5
-	VBROADCASTSD     constantTable_lowest+0(R9), Z9
-	VMAXPD           Z5, Z9, Z5
+	VBROADCASTSD     constantTable_lowest+0(R9), Z11
+	VMAXPD           Z5, Z11, Z5
 	VFMADD213PD      Z6, Z5, Z7
 	VSUBPD           Z6, Z7, Z6
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z9
-	VFNMADD231PD     Z9, Z6, Z5
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z9
-	VFNMADD231PD     Z9, Z6, Z5
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z11
+	VFNMADD231PD     Z11, Z6, Z5
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z11
+	VFNMADD231PD     Z11, Z6, Z5
 	VPSLLQ           $0x34, Z7, Z7
 	VPADDQ           Z4, Z7, Z7
 	VMULPD           Z5, Z5, Z6
-	VBROADCASTSD     constantTable_exp+96(R9), Z9
-	VBROADCASTSD     constantTable_exp+104(R9), Z10
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z6, Z9
-	VFMADD231PD      Z10, Z5, Z9
-	VMULPD           Z9, Z7, Z7
+	VBROADCASTSD     constantTable_exp+96(R9), Z11
+	VBROADCASTSD     constantTable_exp+104(R9), Z12
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z6, Z11
+	VFMADD231PD      Z12, Z5, Z11
+	VMULPD           Z11, Z7, Z7
 	VBROADCASTSD     constantTable_steep+0(R9), Z6
 	VADDPD           Z4, Z7, Z5
 	VMULPD           Z3, Z6, Z6
 	VMAXPD           Z6, Z7, Z6
 	VMINPD           Z6, Z4, Z6
 	VDIVPD           Z5, Z6, Z6
-	VBROADCASTSD     term_weight+0(CX), Z9
-	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     term_weight+0(CX), Z11
+	VMULPD           Z11, Z6, Z6
 	MOVQ             term_factors+0(CX), R10
 	VMOVUPD          Z6, (R10)(DI*8)
 	VADDPD           Z4, Z5, Z4
@@ -27761,27 +28479,27 @@ l1293:
 	VMAXPD           Z3, Z6, Z3
 	VMULPD           Z5, Z5, Z6
 	VBROADCASTSD     constantTable_atanh+112(R9), Z7
-	VBROADCASTSD     constantTable_atanh+120(R9), Z9
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z6, Z9
+	VBROADCASTSD     constantTable_atanh+120(R9), Z11
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+96(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+80(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+64(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+48(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+32(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+16(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+0(R9), Z6, Z7
-	VFMADD231PD      Z9, Z5, Z7
+	VFMADD231PD      Z11, Z5, Z7
 	VFMADD231PD      Z7, Z4, Z3
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1290
+	JB               l1344
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -27792,14 +28510,14 @@ l1293:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1285:
+l1339:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1280
+	JMP  l1334
 
-l1284:
+l1338:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1295
+	JNE          l1349
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -27810,52 +28528,97 @@ l1284:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1350
 
-l1296:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1297:
+l1351:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (DI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1297
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1298
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1353
 
-l1298:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1352:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X9
+	VMOVHPD     (SI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (DI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l1352
+
+l1353:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1354
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l1354:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l1351
+
+l1350:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1355
+
+l1356:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X10
+	VMOVHPD     (SI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (DI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1296
+	JB          l1356
+
+l1355:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -27873,15 +28636,15 @@ l1298:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1280
+	JMP         l1334
 
-l1295:
+l1349:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1299
+	JNE          l1357
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1301
+	JNE          l1359
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -27890,7 +28653,7 @@ l1295:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1302:
+l1360:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -27907,7 +28670,7 @@ l1302:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1302
+	JB            l1360
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -27915,14 +28678,14 @@ l1302:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1300
+	JMP           l1358
 
-l1301:
+l1359:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1303:
+l1361:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -27950,20 +28713,20 @@ l1303:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R11), Z7
-	VBROADCASTSD     constantTable_exp+104(R11), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R11), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R11), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R11), Z5
 	VADDPD           Z3, Z6, Z4
@@ -28002,7 +28765,7 @@ l1303:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1303
+	JB               l1361
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -28013,21 +28776,21 @@ l1303:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1300:
-	JMP l1280
+l1358:
+	JMP l1334
 
-l1299:
-l1280:
+l1357:
+l1334:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1279
+	JB   l1333
 
-l1278:
+l1332:
 	VZEROUPPER
 	RET
 
 // func descendAVX512x1(f *byte)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, FMA3, MMX+
 TEXT ·descendAVX512x1(SB), NOSPLIT, $40-8
 	MOVQ    f+0(FP), AX
 	MOVQ    termFrame_lo+0(AX), CX
@@ -28040,7 +28803,7 @@ TEXT ·descendAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1304:
+l1362:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -28048,11 +28811,11 @@ l1304:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1306
+	JE      l1364
 
-l1307:
+l1365:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1308
+	JNE          l1366
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -28060,13 +28823,13 @@ l1307:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1310
+	JNE          l1368
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1312
+	JNE          l1370
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y3
@@ -28075,9 +28838,9 @@ l1307:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1313:
+l1371:
 	CMPQ          CX, DX
-	JAE           l1315
+	JAE           l1373
 	VMULPD        (CX), Z0, Z5
 	VMULPD        64(CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
@@ -28096,9 +28859,9 @@ l1313:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1314
+	JMP           l1372
 
-l1315:
+l1373:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28141,7 +28904,7 @@ l1315:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1314:
+l1372:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y5, Y5
 	VMULPD  Y5, Y1, Y5
@@ -28152,17 +28915,17 @@ l1314:
 	VMOVUPD Y5, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1313
-	JMP     l1311
+	JB      l1371
+	JMP     l1369
 
-l1312:
+l1370:
 	VXORPD  Z2, Z2, Z2
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1316:
+l1374:
 	CMPQ          CX, DX
-	JAE           l1318
+	JAE           l1376
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -28181,9 +28944,9 @@ l1316:
 	VSHUFPD       $0x00, Y1, Y2, Y3
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
-	JMP           l1317
+	JMP           l1375
 
-l1318:
+l1376:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28226,9 +28989,9 @@ l1318:
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
 
-l1317:
+l1375:
 	CMPQ          CX, DX
-	JAE           l1320
+	JAE           l1378
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -28247,9 +29010,9 @@ l1317:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1319
+	JMP           l1377
 
-l1320:
+l1378:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28292,7 +29055,7 @@ l1320:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1319:
+l1377:
 	VINSERTF64X4     $0x01, Y2, Z1, Z2
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z2, Z2
@@ -28341,18 +29104,18 @@ l1319:
 	VMOVUPD          Z5, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1316
+	JB               l1374
 
-l1311:
-	JMP l1309
+l1369:
+	JMP l1367
 
-l1310:
+l1368:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1321
+	JNE          l1379
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1323
+	JNE          l1381
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -28361,7 +29124,7 @@ l1310:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1324:
+l1382:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -28375,15 +29138,15 @@ l1324:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1324
-	JMP     l1322
+	JB      l1382
+	JMP     l1380
 
-l1323:
+l1381:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1325:
+l1383:
 	VMOVUPD          (R8)(DX*8), Y1
 	VMULPD           (CX)(DX*8), Y1, Y1
 	ADDQ             $0x04, DX
@@ -28438,14 +29201,14 @@ l1325:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1325
+	JB               l1383
 
-l1322:
-	JMP l1309
+l1380:
+	JMP l1367
 
-l1321:
+l1379:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1326
+	JNE          l1384
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y1
 	VXORPD       Y6, Y6, Y6
@@ -28454,7 +29217,7 @@ l1321:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1327:
+l1385:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -28485,19 +29248,17 @@ l1327:
 	VADDPD        Y3, Y0, Y0
 	MOVQ          term_b+0(SI), BX
 	VSUBPD        (BX)(CX*8), Y0, Y0
-	VMOVAPD       Y1, Y2
-	VMAXPD        Y2, Y0, Y1
-	VCMPPD        $0x04, Y1, Y2, Y2
-	VPOR          Y6, Y2, Y2
-	VCMPPD        $0x04, Y1, Y0, Y0
-	VPOR          Y7, Y0, Y0
-	VPMINUD       Y2, Y0, Y6
+	VCMPPD        $0x00, Y1, Y0, K1
+	VCMPPD        $0x1e, Y1, Y0, K2
+	VMAXPD        Y1, Y0, Y1
+	VPMINUQ       Y7, Y6, K1, Y6
+	VMOVDQA64     Y7, K2, Y6
 	MOVQ          termFrame_constants+0(AX), BX
 	VBROADCASTSD  constantTable_quad+0(BX), Y0
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1327
+	JB            l1385
 	VPERM2F128    $0x01, Y1, Y1, Y0
 	VMAXPD        Y1, Y0, Y2
 	VPERMILPD     $0x05, Y2, Y0
@@ -28513,29 +29274,29 @@ l1327:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1309
+	JMP           l1367
 
-l1326:
-l1309:
+l1384:
+l1367:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1308:
+l1366:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1329
+	JNE     l1387
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1330
+	JAE     l1388
 
-l1331:
+l1389:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
@@ -28551,70 +29312,70 @@ l1331:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l1331
+	JB           l1389
 
-l1330:
+l1388:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1332
+	JAE  l1390
 
-l1333:
+l1391:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l1333
+	JB           l1391
 
-l1332:
-	JMP l1328
+l1390:
+	JMP l1386
 
-l1329:
+l1387:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1334
+	JNE          l1392
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1328
+	JMP          l1386
 
-l1334:
+l1392:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1335
+	JNE          l1393
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1328
+	JMP          l1386
 
-l1335:
+l1393:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1336
+	JNE         l1394
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1328
+	JMP         l1386
 
-l1336:
+l1394:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1337
+	JNE         l1395
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1328
+	JMP         l1386
 
-l1337:
-l1328:
+l1395:
+l1386:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1339
+	JB           l1397
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -28622,20 +29383,20 @@ l1328:
 	VBROADCASTSD termFrame_length+0(AX), Z2
 	VFNMADD213PD (DX), Z2, Z0
 	VMOVUPD      Z0, (R8)
-	JMP          l1338
+	JMP          l1396
 
-l1339:
+l1397:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 
-l1338:
+l1396:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1307
-	JMP  l1305
+	JB   l1365
+	JMP  l1363
 
-l1306:
+l1364:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -28646,14 +29407,14 @@ l1306:
 	VFNMADD213PD (SI), Z0, Z2
 	VMOVUPD      Z2, (R8)
 
-l1305:
+l1363:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1304
+	JB   l1362
 	VZEROUPPER
 	RET
 
@@ -28668,25 +29429,25 @@ TEXT ·penaliseAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1340:
+l1398:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1341
+	JNE     l1399
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1342
+	JAE     l1400
 
-l1343:
+l1401:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1345
+	JNE          l1403
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -28695,7 +29456,7 @@ l1343:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1346:
+l1404:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -28726,19 +29487,17 @@ l1346:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R8
 	VSUBPD        (R8)(DX*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R8
 	VBROADCASTSD  constantTable_quad+0(R8), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1346
+	JB            l1404
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -28754,11 +29513,11 @@ l1346:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1344
+	JMP           l1402
 
-l1345:
+l1403:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1347
+	JNE           l1405
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -28776,29 +29535,29 @@ l1345:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1344
+	JMP           l1402
 
-l1347:
+l1405:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1348
+	JNE          l1406
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	VMOVUPD      (DI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1350
+	JNE          l1408
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y9
-	VBROADCASTSD term_weight+0(CX), Y10
-	VXORPD       Y11, Y11, Y11
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
+	VBROADCASTSD term_weight+0(CX), Y12
+	VXORPD       Y13, Y13, Y13
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1351:
+l1409:
 	CMPQ          DX, BX
-	JAE           l1353
+	JAE           l1411
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -28817,9 +29576,9 @@ l1351:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1352
+	JMP           l1410
 
-l1353:
+l1411:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28862,38 +29621,38 @@ l1353:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1352:
+l1410:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
 	VMAXPD        Y3, Y7, Y3
-	VMINPD        Y3, Y9, Y3
+	VMINPD        Y3, Y11, Y3
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y4
 	VFNMADD231PD  Y4, Y3, Y2
-	VFMADD231PD   Y2, Y3, Y11
-	VMULPD        Y10, Y3, Y3
+	VFMADD231PD   Y2, Y3, Y13
+	VMULPD        Y12, Y3, Y3
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y3, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1351
-	VEXTRACTF64X2 $0x01, Y11, X0
-	VADDPD        X11, X0, X0
+	JB            l1409
+	VEXTRACTF64X2 $0x01, Y13, X0
+	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1349
+	JMP           l1407
 
-l1350:
+l1408:
 	VXORPD  Z2, Z2, Z2
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1354:
+l1412:
 	CMPQ          DX, BX
-	JAE           l1356
+	JAE           l1414
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28912,9 +29671,9 @@ l1354:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1355
+	JMP           l1413
 
-l1356:
+l1414:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28957,9 +29716,9 @@ l1356:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1355:
+l1413:
 	CMPQ          DX, BX
-	JAE           l1358
+	JAE           l1416
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28978,9 +29737,9 @@ l1355:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1357
+	JMP           l1415
 
-l1358:
+l1416:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29023,7 +29782,7 @@ l1358:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1357:
+l1415:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z3, Z3
@@ -29033,41 +29792,41 @@ l1357:
 	VBROADCASTSD     constantTable_rounder+0(R9), Z6
 	VBROADCASTSD     constantTable_log2E+0(R9), Z7
 	VORPD            Z3, Z5, Z5
-	VBROADCASTSD     constantTable_lowest+0(R9), Z9
-	VMAXPD           Z5, Z9, Z5
+	VBROADCASTSD     constantTable_lowest+0(R9), Z11
+	VMAXPD           Z5, Z11, Z5
 	VFMADD213PD      Z6, Z5, Z7
 	VSUBPD           Z6, Z7, Z6
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z9
-	VFNMADD231PD     Z9, Z6, Z5
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z9
-	VFNMADD231PD     Z9, Z6, Z5
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z11
+	VFNMADD231PD     Z11, Z6, Z5
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z11
+	VFNMADD231PD     Z11, Z6, Z5
 	VPSLLQ           $0x34, Z7, Z7
 	VPADDQ           Z4, Z7, Z7
 	VMULPD           Z5, Z5, Z6
-	VBROADCASTSD     constantTable_exp+96(R9), Z9
-	VBROADCASTSD     constantTable_exp+104(R9), Z10
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z6, Z9
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z6, Z10
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z6, Z9
-	VFMADD231PD      Z10, Z5, Z9
-	VMULPD           Z9, Z7, Z7
+	VBROADCASTSD     constantTable_exp+96(R9), Z11
+	VBROADCASTSD     constantTable_exp+104(R9), Z12
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z6, Z11
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z6, Z12
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z6, Z11
+	VFMADD231PD      Z12, Z5, Z11
+	VMULPD           Z11, Z7, Z7
 	VBROADCASTSD     constantTable_steep+0(R9), Z6
 	VADDPD           Z4, Z7, Z5
 	VMULPD           Z3, Z6, Z6
 	VMAXPD           Z6, Z7, Z6
 	VMINPD           Z6, Z4, Z6
 	VDIVPD           Z5, Z6, Z6
-	VBROADCASTSD     term_weight+0(CX), Z9
-	VMULPD           Z9, Z6, Z6
+	VBROADCASTSD     term_weight+0(CX), Z11
+	VMULPD           Z11, Z6, Z6
 	MOVQ             term_factors+0(CX), R10
 	VMOVUPD          Z6, (R10)(SI*8)
 	VADDPD           Z4, Z5, Z4
@@ -29077,27 +29836,27 @@ l1357:
 	VMAXPD           Z3, Z6, Z3
 	VMULPD           Z5, Z5, Z6
 	VBROADCASTSD     constantTable_atanh+112(R9), Z7
-	VBROADCASTSD     constantTable_atanh+120(R9), Z9
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z6, Z9
+	VBROADCASTSD     constantTable_atanh+120(R9), Z11
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+96(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+80(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+64(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+48(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+32(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+16(R9), Z6, Z7
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z6, Z9
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z6, Z11
 	VFMADD213PD.BCST constantTable_atanh+0(R9), Z6, Z7
-	VFMADD231PD      Z9, Z5, Z7
+	VFMADD231PD      Z11, Z5, Z7
 	VFMADD231PD      Z7, Z4, Z3
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1354
+	JB               l1412
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -29108,13 +29867,13 @@ l1357:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1349:
+l1407:
 	MOVQ 24(SP), SI
-	JMP  l1344
+	JMP  l1402
 
-l1348:
+l1406:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1359
+	JNE          l1417
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -29124,52 +29883,97 @@ l1348:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1418
 
-l1360:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1361:
+l1419:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (SI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1361
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1362
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1421
 
-l1362:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1420:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X9
+	VMOVHPD     (DI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (SI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l1420
+
+l1421:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1422
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l1422:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l1419
+
+l1418:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1423
+
+l1424:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X10
+	VMOVHPD     (DI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (SI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1360
+	JB          l1424
+
+l1423:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -29186,15 +29990,15 @@ l1362:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1344
+	JMP         l1402
 
-l1359:
+l1417:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1363
+	JNE          l1425
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1365
+	JNE          l1427
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -29203,7 +30007,7 @@ l1359:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1366:
+l1428:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -29220,7 +30024,7 @@ l1366:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1366
+	JB            l1428
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -29228,14 +30032,14 @@ l1366:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1364
+	JMP           l1426
 
-l1365:
+l1427:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1367:
+l1429:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -29263,20 +30067,20 @@ l1367:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R10), Z7
-	VBROADCASTSD     constantTable_exp+104(R10), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R10), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R10), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R10), Z5
 	VADDPD           Z3, Z6, Z4
@@ -29315,7 +30119,7 @@ l1367:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1367
+	JB               l1429
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -29326,81 +30130,81 @@ l1367:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1364:
-	JMP l1344
+l1426:
+	JMP l1402
 
-l1363:
-l1344:
+l1425:
+l1402:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1343
+	JB   l1401
 
-l1342:
+l1400:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1341:
-	VMOVSD termFrame_length+0(AX), X0
-	VMOVSD termFrame_threshold+0(AX), X3
+l1399:
+	VMOVSD termFrame_length+0(AX), X3
+	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1368
+	JAE    l1430
 
-l1369:
+l1431:
 	MOVQ    BX, DI
-	VMOVSD  term_value+0(BX), X1
+	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1370
+	JAE     l1432
 
-l1371:
+l1433:
 	ADDQ   $term__size, BX
-	VADDSD term_value+0(BX), X1, X1
+	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1371
+	JB     l1433
 
-l1370:
-	VUCOMISD X1, X3
-	JCC      l1372
-	VMOVAPD  X1, X3
+l1432:
+	VUCOMISD X0, X4
+	JCC      l1434
+	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l1373
-	VMOVAPD  X1, X0
+	JPC      l1435
+	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l1373:
-l1372:
+l1435:
+l1434:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1369
+	JB   l1431
 
-l1368:
+l1430:
 	TESTQ   CX, CX
-	JZ      l1374
+	JZ      l1436
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1376
+	JE      l1438
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1378
+	JE      l1440
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 
-l1379:
+l1441:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1381
+	JNE  l1443
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1382
+	JAE  l1444
 
-l1383:
+l1445:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
@@ -29416,70 +30220,70 @@ l1383:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1383
+	JB           l1445
 
-l1382:
+l1444:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1384
+	JAE  l1446
 
-l1385:
+l1447:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1385
+	JB           l1447
 
-l1384:
-	JMP l1380
+l1446:
+	JMP l1442
 
-l1381:
+l1443:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1386
+	JNE          l1448
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1380
+	JMP          l1442
 
-l1386:
+l1448:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1387
+	JNE          l1449
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1380
+	JMP          l1442
 
-l1387:
+l1449:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1388
+	JNE         l1450
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1380
+	JMP         l1442
 
-l1388:
+l1450:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1389
+	JNE         l1451
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1380
+	JMP         l1442
 
-l1389:
-l1380:
+l1451:
+l1442:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1379
+	JB            l1441
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	MOVQ          termFrame_spare+0(AX), CX
@@ -29487,42 +30291,42 @@ l1380:
 	XORL          BX, BX
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
-	VEXTRACTF64X4 $0x01, Z1, Y2
-	VADDPD        Y1, Y2, Y2
-	VEXTRACTF64X2 $0x01, Y2, X1
-	VADDPD        X2, X1, X1
-	VUNPCKHPD     X1, X1, X2
-	VADDSD        X1, X2, X2
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
 	MOVQ          termFrame_constants+0(AX), BX
-	VMAXSD        constantTable_shortest+0(BX), X2, X2
-	VMULSD        X3, X0, X0
-	VDIVSD        X2, X0, X0
-	VBROADCASTSD  X0, Z1
+	VMAXSD        constantTable_shortest+0(BX), X0, X0
+	VMULSD        X4, X3, X3
+	VDIVSD        X0, X3, X3
+	VBROADCASTSD  X3, Z1
 	XORL          BX, BX
 	VMOVUPD       (CX)(BX*1), Z2
 	MOVQ          termFrame_next+0(AX), CX
 	ADDQ          DX, CX
 	VFNMADD213PD  (CX)(BX*1), Z1, Z2
 	VMOVUPD       Z2, (CX)(BX*1)
-	JMP           l1377
+	JMP           l1439
 
-l1378:
-	VBROADCASTSD X0, Z1
+l1440:
+	VBROADCASTSD X3, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 
-l1390:
+l1452:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1392
+	JNE  l1454
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1393
+	JAE  l1455
 
-l1394:
+l1456:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
@@ -29538,79 +30342,79 @@ l1394:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1394
+	JB           l1456
 
-l1393:
+l1455:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1395
+	JAE  l1457
 
-l1396:
+l1458:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1396
+	JB           l1458
 
-l1395:
-	JMP l1391
+l1457:
+	JMP l1453
 
-l1392:
+l1454:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1397
+	JNE          l1459
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1391
+	JMP          l1453
 
-l1397:
+l1459:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1398
+	JNE          l1460
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1391
+	JMP          l1453
 
-l1398:
+l1460:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1399
+	JNE         l1461
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1391
+	JMP         l1453
 
-l1399:
+l1461:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1400
+	JNE         l1462
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1391
+	JMP         l1453
 
-l1400:
-l1391:
+l1462:
+l1453:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1390
+	JB           l1452
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
 	VMOVUPD      Z2, (CX)(DI*1)
 
-l1377:
-	JMP l1375
+l1439:
+	JMP l1437
 
-l1376:
+l1438:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -29620,48 +30424,48 @@ l1376:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1401
-	VMULSD X3, X0, X0
-	VDIVSD sparseRow_squares+0(R8), X0, X0
+	JE     l1463
+	VMULSD X4, X3, X3
+	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l1401:
+l1463:
 	SHLQ   $0x3f, CX
-	VMOVQ  CX, X1
-	VXORPD X0, X1, X1
+	VMOVQ  CX, X0
+	VXORPD X3, X0, X0
 	MOVQ   sparseRows_values+0(DI), CX
 	MOVQ   sparseRows_columns+0(DI), DI
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1402
+	JAE    l1464
 
-l1403:
+l1465:
 	MOVWQZX      (DI)(R9*2), R11
-	VMOVSD       (BX)(R11*8), X0
-	VFNMADD231SD (CX)(R9*8), X1, X0
-	VMOVSD       X0, (BX)(R11*8)
+	VMOVSD       (BX)(R11*8), X1
+	VFNMADD231SD (CX)(R9*8), X0, X1
+	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1403
+	JB           l1465
 
-l1402:
-l1375:
-l1374:
+l1464:
+l1437:
+l1436:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1340
+	JB   l1398
 	VZEROUPPER
 	RET
 
 // func iterateAVX512x1(f *byte)
-// Requires: AVX, FMA3
-TEXT ·iterateAVX512x1(SB), NOSPLIT, $8-8
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·iterateAVX512x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1404:
+l1466:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -29672,6 +30476,8 @@ l1404:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l1468
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x1(SB)
 	MOVQ         f+0(FP), AX
@@ -29683,19 +30489,97 @@ l1404:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1405
+	JE           l1469
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x1(SB)
 	MOVQ         f+0(FP), AX
 
-l1405:
+l1469:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x1(SB)
 	MOVQ f+0(FP), AX
+	JMP  l1467
+
+l1468:
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l1470:
+	VXORPD  Z1, Z1, Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1472
+
+l1471:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x01
+	JE           l1472
+	MOVLQSX      4(R9)(R8*4), R14
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x02
+	JE           l1472
+	MOVLQSX      8(R9)(R8*4), R14
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x03
+	JE           l1472
+	MOVLQSX      12(R9)(R8*4), R14
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x04
+	JE           l1472
+	MOVLQSX      16(R9)(R8*4), R14
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x05
+	JE           l1472
+	MOVLQSX      20(R9)(R8*4), R14
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VFMADD231PD  (BX)(R14*8), Z2, Z1
+	CMPQ         CX, $0x06
+	JE           l1472
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1471
+
+l1472:
+	ADDQ         CX, R8
+	VMOVUPD      Z1, (SI)
+	VFNMADD231PD (R11), Z0, Z1
+	VMOVUPD      Z1, (R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1470
+	MOVQ         8(SP), CX
+
+l1467:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1406
+	JE   l1473
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -29707,25 +30591,25 @@ l1405:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1407
+	JE   l1474
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1407:
+l1474:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1406:
+l1473:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1404
+	JNZ  l1466
 	VZEROUPPER
 	RET
 
@@ -29734,9 +30618,9 @@ l1406:
 TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1409
+	JNE     l1476
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1411
+	JE      l1478
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29749,15 +30633,15 @@ TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1412:
+l1479:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1413
+	JAE          l1480
 
-l1414:
+l1481:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -29766,19 +30650,19 @@ l1414:
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1414
+	JB          l1481
 
-l1413:
+l1480:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1412
+	JB      l1479
 	MOVQ    (SP), CX
-	JMP     l1410
+	JMP     l1477
 
-l1411:
+l1478:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29791,39 +30675,39 @@ l1411:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1415:
+l1482:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1416
+	JAE          l1483
 
-l1417:
+l1484:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1417
+	JB          l1484
 
-l1416:
+l1483:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1415
+	JB      l1482
 	MOVQ    8(SP), CX
 
-l1410:
-	JMP l1408
+l1477:
+	JMP l1475
 
-l1409:
+l1476:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1418
+	JNE     l1485
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1420
+	JE      l1487
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29836,14 +30720,14 @@ l1409:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1421:
+l1488:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1422
+	JAE     l1489
 
-l1423:
+l1490:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -29853,19 +30737,19 @@ l1423:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1423
+	JB           l1490
 
-l1422:
+l1489:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1421
+	JB      l1488
 	MOVQ    16(SP), CX
-	JMP     l1419
+	JMP     l1486
 
-l1420:
+l1487:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29878,39 +30762,39 @@ l1420:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1424:
+l1491:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1425
+	JAE     l1492
 
-l1426:
+l1493:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1426
+	JB           l1493
 
-l1425:
+l1492:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1424
+	JB      l1491
 	MOVQ    24(SP), CX
 
-l1419:
-	JMP l1408
+l1486:
+	JMP l1475
 
-l1418:
+l1485:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1427
+	JNE     l1494
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1429
+	JE      l1496
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29923,7 +30807,7 @@ l1418:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1430:
+l1497:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -29932,9 +30816,9 @@ l1430:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1431
+	JAE     l1498
 
-l1432:
+l1499:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -29948,19 +30832,19 @@ l1432:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1432
+	JB           l1499
 
-l1431:
+l1498:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1430
+	JB      l1497
 	MOVQ    32(SP), CX
-	JMP     l1428
+	JMP     l1495
 
-l1429:
+l1496:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29973,7 +30857,7 @@ l1429:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1433:
+l1500:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -29982,9 +30866,9 @@ l1433:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1434
+	JAE     l1501
 
-l1435:
+l1502:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -29995,25 +30879,25 @@ l1435:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1435
+	JB           l1502
 
-l1434:
+l1501:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1433
+	JB      l1500
 	MOVQ    40(SP), CX
 
-l1428:
-	JMP l1408
+l1495:
+	JMP l1475
 
-l1427:
+l1494:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1436
+	JNE     l1503
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1438
+	JE      l1505
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30026,14 +30910,14 @@ l1427:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1439:
+l1506:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1440
+	JAE     l1507
 
-l1441:
+l1508:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30043,9 +30927,9 @@ l1441:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1441
+	JB           l1508
 
-l1440:
+l1507:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30055,11 +30939,11 @@ l1440:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1439
+	JB           l1506
 	MOVQ         48(SP), CX
-	JMP          l1437
+	JMP          l1504
 
-l1438:
+l1505:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30072,23 +30956,23 @@ l1438:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1442:
+l1509:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1443
+	JAE     l1510
 
-l1444:
+l1511:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1444
+	JB           l1511
 
-l1443:
+l1510:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30098,14 +30982,14 @@ l1443:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1442
+	JB           l1509
 	MOVQ         56(SP), CX
 
-l1437:
-	JMP l1408
+l1504:
+	JMP l1475
 
-l1436:
-l1408:
+l1503:
+l1475:
 	VZEROUPPER
 	RET
 
@@ -30142,7 +31026,7 @@ TEXT ·mixDenseAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1445:
+l1512:
 	VMOVUPD      (R12), Z12
 	VMOVUPD      64(R12), Z13
 	VBROADCASTSD (BX)(R11*8), Z14
@@ -30166,7 +31050,7 @@ l1445:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1445
+	JB           l1512
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -30203,7 +31087,7 @@ TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), AX
 
-l1446:
+l1513:
 	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
 	PREFETCHT0    (SI)
 	PREFETCHT0    64(SI)
@@ -30225,7 +31109,7 @@ l1446:
 	ADDQ          $0x08, AX
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1446
+	JB            l1513
 	VZEROUPPER
 	RET
 
@@ -30235,7 +31119,7 @@ TEXT ·directAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1447:
+l1514:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -30255,24 +31139,24 @@ l1447:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1448:
+l1515:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1449
+	JAE     l1516
 
-l1450:
+l1517:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (R11)(R13*8), Z3, Z1
 	VFMADD231PD  64(R11)(R13*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1450
+	JB           l1517
 
-l1449:
+l1516:
 	VMOVSD  frame_c+0(AX), X3
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -30283,9 +31167,9 @@ l1449:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1451
+	JAE     l1518
 
-l1452:
+l1519:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z4, Z4, Z4
 	VFMADD231PD   (R14), Z1, Z4
@@ -30298,39 +31182,39 @@ l1452:
 	VADDSD        X4, X5, X5
 	VSUBSD        row_b+0(R13), X5, X5
 	VUCOMISD      X3, X5
-	JBE           l1453
+	JBE           l1520
 	VMOVAPD       X5, X3
 	MOVQ          R14, R11
 
-l1453:
+l1520:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1452
+	JB   l1519
 
-l1451:
+l1518:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	TESTQ        R11, R11
-	JZ           l1454
+	JZ           l1521
 	VBROADCASTSD frame_b+0(AX), Z3
 	VFNMADD231PD (R11), Z3, Z1
 	VFNMADD231PD 64(R11), Z3, Z2
 
-l1454:
+l1521:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	ADDQ    $0x00000080, BX
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1448
+	JB      l1515
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1447
+	JB      l1514
 	VZEROUPPER
 	RET
 
@@ -30339,9 +31223,9 @@ l1454:
 TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1456
+	JE   l1523
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1457
+	JE   l1524
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -30352,15 +31236,15 @@ TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1458
+	JAE  l1525
 
-l1459:
+l1526:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1459
+	JB         l1526
 
-l1458:
+l1525:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -30368,15 +31252,15 @@ l1458:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1460
+	JAE  l1527
 
-l1461:
+l1528:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1461
+	JB         l1528
 
-l1460:
+l1527:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -30384,15 +31268,15 @@ l1460:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1462
+	JAE  l1529
 
-l1463:
+l1530:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1463
+	JB         l1530
 
-l1462:
+l1529:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -30400,15 +31284,15 @@ l1462:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1464
+	JAE  l1531
 
-l1465:
+l1532:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1465
+	JB         l1532
 
-l1464:
+l1531:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -30417,18 +31301,18 @@ l1464:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1466
+	JAE     l1533
 
-l1467:
+l1534:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1467
+	JB         l1534
 
-l1466:
-l1457:
+l1533:
+l1524:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1469
+	JNE          l1536
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30454,15 +31338,15 @@ l1457:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1470:
+l1537:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1471
+	JAE          l1538
 
-l1472:
+l1539:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -30471,9 +31355,9 @@ l1472:
 	VFMADD231PD 64(BX)(R15*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1472
+	JB          l1539
 
-l1471:
+l1538:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -30492,13 +31376,13 @@ l1471:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1470
+	JB           l1537
 	MOVQ         (SP), CX
-	JMP          l1468
+	JMP          l1535
 
-l1469:
+l1536:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1473
+	JNE          l1540
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30524,14 +31408,14 @@ l1469:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1474:
+l1541:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1475
+	JAE     l1542
 
-l1476:
+l1543:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -30541,9 +31425,9 @@ l1476:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1476
+	JB           l1543
 
-l1475:
+l1542:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -30562,13 +31446,13 @@ l1475:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1474
+	JB           l1541
 	MOVQ         8(SP), CX
-	JMP          l1468
+	JMP          l1535
 
-l1473:
+l1540:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1477
+	JNE          l1544
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30594,7 +31478,7 @@ l1473:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1478:
+l1545:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -30603,9 +31487,9 @@ l1478:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1479
+	JAE     l1546
 
-l1480:
+l1547:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -30619,9 +31503,9 @@ l1480:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1480
+	JB           l1547
 
-l1479:
+l1546:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -30640,13 +31524,13 @@ l1479:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1478
+	JB           l1545
 	MOVQ         16(SP), CX
-	JMP          l1468
+	JMP          l1535
 
-l1477:
+l1544:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1481
+	JNE          l1548
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30672,14 +31556,14 @@ l1477:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1482:
+l1549:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1483
+	JAE     l1550
 
-l1484:
+l1551:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -30689,9 +31573,9 @@ l1484:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1484
+	JB           l1551
 
-l1483:
+l1550:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z2, Z2
@@ -30714,17 +31598,17 @@ l1483:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1482
+	JB           l1549
 	MOVQ         24(SP), CX
-	JMP          l1468
+	JMP          l1535
 
-l1481:
-l1468:
-	JMP l1455
+l1548:
+l1535:
+	JMP l1522
 
-l1456:
+l1523:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1486
+	JNE     l1553
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30737,35 +31621,35 @@ l1456:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1487:
+l1554:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1488
+	JAE          l1555
 
-l1489:
+l1556:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1489
+	JB          l1556
 
-l1488:
+l1555:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1487
+	JB      l1554
 	MOVQ    32(SP), CX
-	JMP     l1485
+	JMP     l1552
 
-l1486:
+l1553:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1490
+	JNE     l1557
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30778,35 +31662,35 @@ l1486:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1491:
+l1558:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1492
+	JAE     l1559
 
-l1493:
+l1560:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1493
+	JB           l1560
 
-l1492:
+l1559:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1491
+	JB      l1558
 	MOVQ    40(SP), CX
-	JMP     l1485
+	JMP     l1552
 
-l1490:
+l1557:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1494
+	JNE     l1561
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30819,7 +31703,7 @@ l1490:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1495:
+l1562:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -30828,9 +31712,9 @@ l1495:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1496
+	JAE     l1563
 
-l1497:
+l1564:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -30841,21 +31725,21 @@ l1497:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1497
+	JB           l1564
 
-l1496:
+l1563:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1495
+	JB      l1562
 	MOVQ    48(SP), CX
-	JMP     l1485
+	JMP     l1552
 
-l1494:
+l1561:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1498
+	JNE     l1565
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30868,23 +31752,23 @@ l1494:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1499:
+l1566:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1500
+	JAE     l1567
 
-l1501:
+l1568:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1501
+	JB           l1568
 
-l1500:
+l1567:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30894,12 +31778,12 @@ l1500:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1499
+	JB           l1566
 	MOVQ         56(SP), CX
-	JMP          l1485
+	JMP          l1552
 
-l1498:
-l1485:
+l1565:
+l1552:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -30917,7 +31801,7 @@ l1485:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1502:
+l1569:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -31057,11 +31941,11 @@ l1502:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1502
+	JB           l1569
 
-l1455:
+l1522:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1504
+	JNE  l1571
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -31069,7 +31953,7 @@ l1455:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1505:
+l1572:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
@@ -31085,13 +31969,13 @@ l1505:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1505
-	JMP          l1503
+	JB           l1572
+	JMP          l1570
 
-l1504:
-l1503:
+l1571:
+l1570:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1506
+	JE           l1573
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	SHLQ         $0x07, CX
@@ -31101,19 +31985,19 @@ l1503:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1507:
+l1574:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1507
+	JB           l1574
 
-l1506:
+l1573:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1508
+	JZ           l1575
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -31131,7 +32015,7 @@ l1506:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1509:
+l1576:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -31215,17 +32099,17 @@ l1509:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1509
+	JB          l1576
 
-l1508:
+l1575:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1510
+	JAE  l1577
 
-l1511:
+l1578:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -31248,16 +32132,16 @@ l1511:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1511
+	JB           l1578
 
-l1510:
+l1577:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1512
+	JAE  l1579
 
-l1513:
+l1580:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -31283,9 +32167,9 @@ l1513:
 	VMOVUPD      Z1, (R8)(R11*1)
 	VMOVUPD      Z2, 64(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1514
+	JAE          l1581
 
-l1515:
+l1582:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -31310,15 +32194,15 @@ l1515:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1515
+	JB           l1582
 
-l1514:
+l1581:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1513
+	JB   l1580
 
-l1512:
+l1579:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -31329,30 +32213,30 @@ l1512:
 TEXT ·resolveAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1516
+	JE   l1583
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1517
+	JAE  l1584
 
-l1518:
+l1585:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1518
+	JB         l1585
 
-l1517:
+l1584:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1519
+	JAE  l1586
 
-l1520:
+l1587:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -31361,18 +32245,18 @@ l1520:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1520
+	JB         l1587
 
-l1519:
-l1516:
+l1586:
+l1583:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1521
+	JAE  l1588
 
-l1522:
+l1589:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -31402,27 +32286,27 @@ l1522:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1522
+	JB            l1589
 
-l1521:
+l1588:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1523
+	JE           l1590
 	VXORPD       Z0, Z0, Z0
 
-l1523:
+l1590:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1524
+	JAE    l1591
 
-l1525:
+l1592:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1526
+	JE            l1593
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -31440,7 +32324,7 @@ l1525:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1526:
+l1593:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -31457,7 +32341,7 @@ l1526:
 	VFNMADD231PD 64(R8)(R9*1), Z0, Z3
 	VFNMADD231PD 64(BX)(R9*1), Z1, Z3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1528
+	JNE          l1595
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -31466,17 +32350,17 @@ l1526:
 	VSUBPD       Z4, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
 	VFMADD231PD  64(DI)(R9*1), Z1, Z3
-	JMP          l1527
+	JMP          l1594
 
-l1528:
-l1527:
+l1595:
+l1594:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1525
+	JB      l1592
 
-l1524:
+l1591:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -31503,13 +32387,13 @@ TEXT ·evaluateAVX512x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1529
+	JAE     l1596
 
-l1530:
+l1597:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1532
+	JNE          l1599
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -31518,7 +32402,7 @@ l1530:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1533:
+l1600:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -31554,19 +32438,17 @@ l1533:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R9
 	VBROADCASTSD  constantTable_quad+0(R9), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1533
+	JB            l1600
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -31582,11 +32464,11 @@ l1533:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1531
+	JMP           l1598
 
-l1532:
+l1599:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1534
+	JNE           l1601
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -31606,11 +32488,11 @@ l1532:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1531
+	JMP           l1598
 
-l1534:
+l1601:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1535
+	JNE          l1602
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -31619,18 +32501,18 @@ l1534:
 	VMOVUPD      (SI), Z1
 	VMOVUPD      64(SI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1537
+	JNE          l1604
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y9
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y10
-	VBROADCASTSD term_weight+0(CX), Y11
-	VXORPD       Y12, Y12, Y12
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
+	VBROADCASTSD term_weight+0(CX), Y13
+	VXORPD       Y14, Y14, Y14
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1538:
+l1605:
 	CMPQ          DX, BX
-	JAE           l1540
+	JAE           l1607
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -31653,9 +32535,9 @@ l1538:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1539
+	JMP           l1606
 
-l1540:
+l1607:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31703,38 +32585,38 @@ l1540:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1539:
+l1606:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
-	VMAXPD        Y4, Y9, Y4
-	VMINPD        Y4, Y10, Y4
+	VMAXPD        Y4, Y11, Y4
+	VMINPD        Y4, Y12, Y4
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y5
 	VFNMADD231PD  Y5, Y4, Y3
-	VFMADD231PD   Y3, Y4, Y12
-	VMULPD        Y11, Y4, Y4
+	VFMADD231PD   Y3, Y4, Y14
+	VMULPD        Y13, Y4, Y4
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y4, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1538
-	VEXTRACTF64X2 $0x01, Y12, X0
-	VADDPD        X12, X0, X0
+	JB            l1605
+	VEXTRACTF64X2 $0x01, Y14, X0
+	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1536
+	JMP           l1603
 
-l1537:
+l1604:
 	VXORPD  Z3, Z3, Z3
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1541:
+l1608:
 	CMPQ          DX, BX
-	JAE           l1543
+	JAE           l1610
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -31744,9 +32626,9 @@ l1541:
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
 	ADDQ          $0x00000200, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -31757,9 +32639,9 @@ l1541:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1542
+	JMP           l1609
 
-l1543:
+l1610:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31783,19 +32665,19 @@ l1543:
 	VXORPD        Z6, Z6, Z6
 	VXORPD        Z7, Z7, Z7
 	XORL          R9, R9
-	VMOVUPD       (SI), Z9
-	VFMADD231PD   (R10), Z9, Z4
-	VFMADD231PD   (R11), Z9, Z5
-	VFMADD231PD   (R12), Z9, Z6
-	VFMADD231PD   (R13), Z9, Z7
-	VMOVUPD       64(SI), Z9
-	VFMADD231PD   64(R10), Z9, Z4
-	VFMADD231PD   64(R11), Z9, Z5
-	VFMADD231PD   64(R12), Z9, Z6
-	VFMADD231PD   64(R13), Z9, Z7
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VMOVUPD       (SI), Z11
+	VFMADD231PD   (R10), Z11, Z4
+	VFMADD231PD   (R11), Z11, Z5
+	VFMADD231PD   (R12), Z11, Z6
+	VFMADD231PD   (R13), Z11, Z7
+	VMOVUPD       64(SI), Z11
+	VFMADD231PD   64(R10), Z11, Z4
+	VFMADD231PD   64(R11), Z11, Z5
+	VFMADD231PD   64(R12), Z11, Z6
+	VFMADD231PD   64(R13), Z11, Z7
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -31807,9 +32689,9 @@ l1543:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1542:
+l1609:
 	CMPQ          DX, BX
-	JAE           l1545
+	JAE           l1612
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -31819,9 +32701,9 @@ l1542:
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
 	ADDQ          $0x00000200, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -31832,9 +32714,9 @@ l1542:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1544
+	JMP           l1611
 
-l1545:
+l1612:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31858,19 +32740,19 @@ l1545:
 	VXORPD        Z6, Z6, Z6
 	VXORPD        Z7, Z7, Z7
 	XORL          R9, R9
-	VMOVUPD       (SI), Z9
-	VFMADD231PD   (R10), Z9, Z4
-	VFMADD231PD   (R11), Z9, Z5
-	VFMADD231PD   (R12), Z9, Z6
-	VFMADD231PD   (R13), Z9, Z7
-	VMOVUPD       64(SI), Z9
-	VFMADD231PD   64(R10), Z9, Z4
-	VFMADD231PD   64(R11), Z9, Z5
-	VFMADD231PD   64(R12), Z9, Z6
-	VFMADD231PD   64(R13), Z9, Z7
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VMOVUPD       (SI), Z11
+	VFMADD231PD   (R10), Z11, Z4
+	VFMADD231PD   (R11), Z11, Z5
+	VFMADD231PD   (R12), Z11, Z6
+	VFMADD231PD   (R13), Z11, Z7
+	VMOVUPD       64(SI), Z11
+	VFMADD231PD   64(R10), Z11, Z4
+	VFMADD231PD   64(R11), Z11, Z5
+	VFMADD231PD   64(R12), Z11, Z6
+	VFMADD231PD   64(R13), Z11, Z7
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -31882,7 +32764,7 @@ l1545:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1544:
+l1611:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z4, Z4
@@ -31890,73 +32772,73 @@ l1544:
 	VBROADCASTSD     constantTable_one+0(R9), Z5
 	VBROADCASTSD     constantTable_signBit+0(R9), Z6
 	VBROADCASTSD     constantTable_rounder+0(R9), Z7
-	VBROADCASTSD     constantTable_log2E+0(R9), Z9
+	VBROADCASTSD     constantTable_log2E+0(R9), Z11
 	VORPD            Z4, Z6, Z6
-	VBROADCASTSD     constantTable_lowest+0(R9), Z10
-	VMAXPD           Z6, Z10, Z6
-	VFMADD213PD      Z7, Z6, Z9
-	VSUBPD           Z7, Z9, Z7
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z10
-	VFNMADD231PD     Z10, Z7, Z6
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z10
-	VFNMADD231PD     Z10, Z7, Z6
-	VPSLLQ           $0x34, Z9, Z9
-	VPADDQ           Z5, Z9, Z9
+	VBROADCASTSD     constantTable_lowest+0(R9), Z12
+	VMAXPD           Z6, Z12, Z6
+	VFMADD213PD      Z7, Z6, Z11
+	VSUBPD           Z7, Z11, Z7
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z12
+	VFNMADD231PD     Z12, Z7, Z6
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z12
+	VFNMADD231PD     Z12, Z7, Z6
+	VPSLLQ           $0x34, Z11, Z11
+	VPADDQ           Z5, Z11, Z11
 	VMULPD           Z6, Z6, Z7
-	VBROADCASTSD     constantTable_exp+96(R9), Z10
-	VBROADCASTSD     constantTable_exp+104(R9), Z11
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z7, Z10
-	VFMADD231PD      Z11, Z6, Z10
-	VMULPD           Z10, Z9, Z9
+	VBROADCASTSD     constantTable_exp+96(R9), Z12
+	VBROADCASTSD     constantTable_exp+104(R9), Z13
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z7, Z12
+	VFMADD231PD      Z13, Z6, Z12
+	VMULPD           Z12, Z11, Z11
 	VBROADCASTSD     constantTable_steep+0(R9), Z7
-	VADDPD           Z5, Z9, Z6
+	VADDPD           Z5, Z11, Z6
 	VMULPD           Z4, Z7, Z7
-	VMAXPD           Z7, Z9, Z7
+	VMAXPD           Z7, Z11, Z7
 	VMINPD           Z7, Z5, Z7
 	VDIVPD           Z6, Z7, Z7
-	VBROADCASTSD     term_weight+0(CX), Z10
-	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     term_weight+0(CX), Z12
+	VMULPD           Z12, Z7, Z7
 	MOVQ             term_factors+0(CX), R10
 	VMOVUPD          Z7, (R10)(DI*8)
 	VADDPD           Z5, Z6, Z5
-	VDIVPD           Z5, Z9, Z5
+	VDIVPD           Z5, Z11, Z5
 	VMULPD           Z5, Z5, Z6
 	VXORPD           Z7, Z7, Z7
 	VMAXPD           Z4, Z7, Z4
 	VMULPD           Z6, Z6, Z7
-	VBROADCASTSD     constantTable_atanh+112(R9), Z9
-	VBROADCASTSD     constantTable_atanh+120(R9), Z10
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z7, Z9
-	VFMADD231PD      Z10, Z6, Z9
-	VFMADD231PD      Z9, Z5, Z4
+	VBROADCASTSD     constantTable_atanh+112(R9), Z11
+	VBROADCASTSD     constantTable_atanh+120(R9), Z12
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z7, Z11
+	VFMADD231PD      Z12, Z6, Z11
+	VFMADD231PD      Z11, Z5, Z4
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1541
+	JB               l1608
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -31967,14 +32849,14 @@ l1544:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1536:
+l1603:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1531
+	JMP  l1598
 
-l1535:
+l1602:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1546
+	JNE          l1613
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -31985,52 +32867,97 @@ l1535:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1614
 
-l1547:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1548:
+l1615:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (DI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1548
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1549
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1617
 
-l1549:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1616:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X9
+	VMOVHPD     (SI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (DI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l1616
+
+l1617:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1618
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l1618:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l1615
+
+l1614:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1619
+
+l1620:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X10
+	VMOVHPD     (SI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (DI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1547
+	JB          l1620
+
+l1619:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -32048,15 +32975,15 @@ l1549:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1531
+	JMP         l1598
 
-l1546:
+l1613:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1550
+	JNE          l1621
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1552
+	JNE          l1623
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -32065,7 +32992,7 @@ l1546:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1553:
+l1624:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -32082,7 +33009,7 @@ l1553:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1553
+	JB            l1624
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -32090,14 +33017,14 @@ l1553:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1551
+	JMP           l1622
 
-l1552:
+l1623:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1554:
+l1625:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -32125,20 +33052,20 @@ l1554:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R11), Z7
-	VBROADCASTSD     constantTable_exp+104(R11), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R11), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R11), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R11), Z5
 	VADDPD           Z3, Z6, Z4
@@ -32177,7 +33104,7 @@ l1554:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1554
+	JB               l1625
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -32188,21 +33115,21 @@ l1554:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1551:
-	JMP l1531
+l1622:
+	JMP l1598
 
-l1550:
-l1531:
+l1621:
+l1598:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1530
+	JB   l1597
 
-l1529:
+l1596:
 	VZEROUPPER
 	RET
 
 // func descendAVX512x2(f *byte)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, FMA3, MMX+
 TEXT ·descendAVX512x2(SB), NOSPLIT, $40-8
 	MOVQ    f+0(FP), AX
 	MOVQ    termFrame_lo+0(AX), CX
@@ -32215,7 +33142,7 @@ TEXT ·descendAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1555:
+l1626:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -32223,11 +33150,11 @@ l1555:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1557
+	JE      l1628
 
-l1558:
+l1629:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1559
+	JNE          l1630
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -32235,14 +33162,14 @@ l1558:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1561
+	JNE          l1632
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1563
+	JNE          l1634
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y4
@@ -32251,9 +33178,9 @@ l1558:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1564:
+l1635:
 	CMPQ          CX, DX
-	JAE           l1566
+	JAE           l1637
 	VMULPD        (CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
 	VMULPD        256(CX), Z0, Z8
@@ -32276,9 +33203,9 @@ l1564:
 	VSHUFPD       $0x00, Y7, Y6, Y8
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
-	JMP           l1565
+	JMP           l1636
 
-l1566:
+l1637:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -32326,7 +33253,7 @@ l1566:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
 
-l1565:
+l1636:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y6, Y6
 	VMULPD  Y6, Y2, Y6
@@ -32337,17 +33264,17 @@ l1565:
 	VMOVUPD Y6, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1564
-	JMP     l1562
+	JB      l1635
+	JMP     l1633
 
-l1563:
+l1634:
 	VXORPD  Z3, Z3, Z3
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1567:
+l1638:
 	CMPQ          CX, DX
-	JAE           l1569
+	JAE           l1640
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -32370,9 +33297,9 @@ l1567:
 	VSHUFPD       $0x00, Y2, Y3, Y4
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1568
+	JMP           l1639
 
-l1569:
+l1640:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -32420,9 +33347,9 @@ l1569:
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1568:
+l1639:
 	CMPQ          CX, DX
-	JAE           l1571
+	JAE           l1642
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -32445,9 +33372,9 @@ l1568:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1570
+	JMP           l1641
 
-l1571:
+l1642:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -32495,7 +33422,7 @@ l1571:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1570:
+l1641:
 	VINSERTF64X4     $0x01, Y3, Z2, Z3
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z3, Z3
@@ -32544,18 +33471,18 @@ l1570:
 	VMOVUPD          Z6, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1567
+	JB               l1638
 
-l1562:
-	JMP l1560
+l1633:
+	JMP l1631
 
-l1561:
+l1632:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1572
+	JNE          l1643
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1574
+	JNE          l1645
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -32564,7 +33491,7 @@ l1561:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1575:
+l1646:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -32578,15 +33505,15 @@ l1575:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1575
-	JMP     l1573
+	JB      l1646
+	JMP     l1644
 
-l1574:
+l1645:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1576:
+l1647:
 	VMOVUPD          (R8)(DX*8), Y2
 	VMULPD           (CX)(DX*8), Y2, Y2
 	ADDQ             $0x04, DX
@@ -32641,14 +33568,14 @@ l1576:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1576
+	JB               l1647
 
-l1573:
-	JMP l1560
+l1644:
+	JMP l1631
 
-l1572:
+l1643:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1577
+	JNE          l1648
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y2
 	VXORPD       Y6, Y6, Y6
@@ -32657,7 +33584,7 @@ l1572:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1578:
+l1649:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -32693,19 +33620,17 @@ l1578:
 	VADDPD        Y3, Y0, Y0
 	MOVQ          term_b+0(SI), BX
 	VSUBPD        (BX)(CX*8), Y0, Y0
-	VMOVAPD       Y2, Y1
-	VMAXPD        Y1, Y0, Y2
-	VCMPPD        $0x04, Y2, Y1, Y1
-	VPOR          Y6, Y1, Y1
-	VCMPPD        $0x04, Y2, Y0, Y0
-	VPOR          Y7, Y0, Y0
-	VPMINUD       Y1, Y0, Y6
+	VCMPPD        $0x00, Y2, Y0, K1
+	VCMPPD        $0x1e, Y2, Y0, K2
+	VMAXPD        Y2, Y0, Y2
+	VPMINUQ       Y7, Y6, K1, Y6
+	VMOVDQA64     Y7, K2, Y6
 	MOVQ          termFrame_constants+0(AX), BX
 	VBROADCASTSD  constantTable_quad+0(BX), Y0
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1578
+	JB            l1649
 	VPERM2F128    $0x01, Y2, Y2, Y0
 	VMAXPD        Y2, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -32721,30 +33646,30 @@ l1578:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1560
+	JMP           l1631
 
-l1577:
-l1560:
+l1648:
+l1631:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1559:
+l1630:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1580
+	JNE     l1651
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1581
+	JAE     l1652
 
-l1582:
+l1653:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -32768,16 +33693,16 @@ l1582:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l1582
+	JB           l1653
 
-l1581:
+l1652:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1583
+	JAE  l1654
 
-l1584:
+l1655:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -32786,60 +33711,60 @@ l1584:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l1584
+	JB           l1655
 
-l1583:
-	JMP l1579
+l1654:
+	JMP l1650
 
-l1580:
+l1651:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1585
+	JNE          l1656
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1579
+	JMP          l1650
 
-l1585:
+l1656:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1586
+	JNE          l1657
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1579
+	JMP          l1650
 
-l1586:
+l1657:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1587
+	JNE         l1658
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1579
+	JMP         l1650
 
-l1587:
+l1658:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1588
+	JNE         l1659
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1579
+	JMP         l1650
 
-l1588:
-l1579:
+l1659:
+l1650:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1590
+	JB           l1661
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -32849,21 +33774,21 @@ l1579:
 	VFNMADD213PD 64(DX), Z3, Z1
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
-	JMP          l1589
+	JMP          l1660
 
-l1590:
+l1661:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 
-l1589:
+l1660:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1558
-	JMP  l1556
+	JB   l1629
+	JMP  l1627
 
-l1557:
+l1628:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -32877,14 +33802,14 @@ l1557:
 	VMOVUPD      Z1, (R8)
 	VMOVUPD      Z3, 64(R8)
 
-l1556:
+l1627:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1555
+	JB   l1626
 	VZEROUPPER
 	RET
 
@@ -32899,25 +33824,25 @@ TEXT ·penaliseAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1591:
+l1662:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1592
+	JNE     l1663
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1593
+	JAE     l1664
 
-l1594:
+l1665:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1596
+	JNE          l1667
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -32926,7 +33851,7 @@ l1594:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1597:
+l1668:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -32962,19 +33887,17 @@ l1597:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R8
 	VSUBPD        (R8)(DX*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R8
 	VBROADCASTSD  constantTable_quad+0(R8), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1597
+	JB            l1668
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -32990,11 +33913,11 @@ l1597:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1595
+	JMP           l1666
 
-l1596:
+l1667:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1598
+	JNE           l1669
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -33014,11 +33937,11 @@ l1596:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1595
+	JMP           l1666
 
-l1598:
+l1669:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1599
+	JNE          l1670
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -33026,18 +33949,18 @@ l1598:
 	VMOVUPD      (DI), Z1
 	VMOVUPD      64(DI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1601
+	JNE          l1672
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y9
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y10
-	VBROADCASTSD term_weight+0(CX), Y11
-	VXORPD       Y12, Y12, Y12
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
+	VBROADCASTSD term_weight+0(CX), Y13
+	VXORPD       Y14, Y14, Y14
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1602:
+l1673:
 	CMPQ          DX, BX
-	JAE           l1604
+	JAE           l1675
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -33060,9 +33983,9 @@ l1602:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1603
+	JMP           l1674
 
-l1604:
+l1675:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -33110,38 +34033,38 @@ l1604:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1603:
+l1674:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
-	VMAXPD        Y4, Y9, Y4
-	VMINPD        Y4, Y10, Y4
+	VMAXPD        Y4, Y11, Y4
+	VMINPD        Y4, Y12, Y4
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y5
 	VFNMADD231PD  Y5, Y4, Y3
-	VFMADD231PD   Y3, Y4, Y12
-	VMULPD        Y11, Y4, Y4
+	VFMADD231PD   Y3, Y4, Y14
+	VMULPD        Y13, Y4, Y4
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y4, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1602
-	VEXTRACTF64X2 $0x01, Y12, X0
-	VADDPD        X12, X0, X0
+	JB            l1673
+	VEXTRACTF64X2 $0x01, Y14, X0
+	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1600
+	JMP           l1671
 
-l1601:
+l1672:
 	VXORPD  Z3, Z3, Z3
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1605:
+l1676:
 	CMPQ          DX, BX
-	JAE           l1607
+	JAE           l1678
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -33151,9 +34074,9 @@ l1605:
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
 	ADDQ          $0x00000200, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -33164,9 +34087,9 @@ l1605:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1606
+	JMP           l1677
 
-l1607:
+l1678:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -33190,19 +34113,19 @@ l1607:
 	VXORPD        Z6, Z6, Z6
 	VXORPD        Z7, Z7, Z7
 	XORL          R9, R9
-	VMOVUPD       (DI), Z9
-	VFMADD231PD   (R10), Z9, Z4
-	VFMADD231PD   (R11), Z9, Z5
-	VFMADD231PD   (R12), Z9, Z6
-	VFMADD231PD   (R13), Z9, Z7
-	VMOVUPD       64(DI), Z9
-	VFMADD231PD   64(R10), Z9, Z4
-	VFMADD231PD   64(R11), Z9, Z5
-	VFMADD231PD   64(R12), Z9, Z6
-	VFMADD231PD   64(R13), Z9, Z7
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VMOVUPD       (DI), Z11
+	VFMADD231PD   (R10), Z11, Z4
+	VFMADD231PD   (R11), Z11, Z5
+	VFMADD231PD   (R12), Z11, Z6
+	VFMADD231PD   (R13), Z11, Z7
+	VMOVUPD       64(DI), Z11
+	VFMADD231PD   64(R10), Z11, Z4
+	VFMADD231PD   64(R11), Z11, Z5
+	VFMADD231PD   64(R12), Z11, Z6
+	VFMADD231PD   64(R13), Z11, Z7
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -33214,9 +34137,9 @@ l1607:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1606:
+l1677:
 	CMPQ          DX, BX
-	JAE           l1609
+	JAE           l1680
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -33226,9 +34149,9 @@ l1606:
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
 	ADDQ          $0x00000200, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -33239,9 +34162,9 @@ l1606:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1608
+	JMP           l1679
 
-l1609:
+l1680:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -33265,19 +34188,19 @@ l1609:
 	VXORPD        Z6, Z6, Z6
 	VXORPD        Z7, Z7, Z7
 	XORL          R9, R9
-	VMOVUPD       (DI), Z9
-	VFMADD231PD   (R10), Z9, Z4
-	VFMADD231PD   (R11), Z9, Z5
-	VFMADD231PD   (R12), Z9, Z6
-	VFMADD231PD   (R13), Z9, Z7
-	VMOVUPD       64(DI), Z9
-	VFMADD231PD   64(R10), Z9, Z4
-	VFMADD231PD   64(R11), Z9, Z5
-	VFMADD231PD   64(R12), Z9, Z6
-	VFMADD231PD   64(R13), Z9, Z7
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VMOVUPD       (DI), Z11
+	VFMADD231PD   (R10), Z11, Z4
+	VFMADD231PD   (R11), Z11, Z5
+	VFMADD231PD   (R12), Z11, Z6
+	VFMADD231PD   (R13), Z11, Z7
+	VMOVUPD       64(DI), Z11
+	VFMADD231PD   64(R10), Z11, Z4
+	VFMADD231PD   64(R11), Z11, Z5
+	VFMADD231PD   64(R12), Z11, Z6
+	VFMADD231PD   64(R13), Z11, Z7
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -33289,7 +34212,7 @@ l1609:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1608:
+l1679:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z4, Z4
@@ -33297,73 +34220,73 @@ l1608:
 	VBROADCASTSD     constantTable_one+0(R9), Z5
 	VBROADCASTSD     constantTable_signBit+0(R9), Z6
 	VBROADCASTSD     constantTable_rounder+0(R9), Z7
-	VBROADCASTSD     constantTable_log2E+0(R9), Z9
+	VBROADCASTSD     constantTable_log2E+0(R9), Z11
 	VORPD            Z4, Z6, Z6
-	VBROADCASTSD     constantTable_lowest+0(R9), Z10
-	VMAXPD           Z6, Z10, Z6
-	VFMADD213PD      Z7, Z6, Z9
-	VSUBPD           Z7, Z9, Z7
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z10
-	VFNMADD231PD     Z10, Z7, Z6
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z10
-	VFNMADD231PD     Z10, Z7, Z6
-	VPSLLQ           $0x34, Z9, Z9
-	VPADDQ           Z5, Z9, Z9
+	VBROADCASTSD     constantTable_lowest+0(R9), Z12
+	VMAXPD           Z6, Z12, Z6
+	VFMADD213PD      Z7, Z6, Z11
+	VSUBPD           Z7, Z11, Z7
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z12
+	VFNMADD231PD     Z12, Z7, Z6
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z12
+	VFNMADD231PD     Z12, Z7, Z6
+	VPSLLQ           $0x34, Z11, Z11
+	VPADDQ           Z5, Z11, Z11
 	VMULPD           Z6, Z6, Z7
-	VBROADCASTSD     constantTable_exp+96(R9), Z10
-	VBROADCASTSD     constantTable_exp+104(R9), Z11
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z7, Z11
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z7, Z10
-	VFMADD231PD      Z11, Z6, Z10
-	VMULPD           Z10, Z9, Z9
+	VBROADCASTSD     constantTable_exp+96(R9), Z12
+	VBROADCASTSD     constantTable_exp+104(R9), Z13
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z7, Z13
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z7, Z12
+	VFMADD231PD      Z13, Z6, Z12
+	VMULPD           Z12, Z11, Z11
 	VBROADCASTSD     constantTable_steep+0(R9), Z7
-	VADDPD           Z5, Z9, Z6
+	VADDPD           Z5, Z11, Z6
 	VMULPD           Z4, Z7, Z7
-	VMAXPD           Z7, Z9, Z7
+	VMAXPD           Z7, Z11, Z7
 	VMINPD           Z7, Z5, Z7
 	VDIVPD           Z6, Z7, Z7
-	VBROADCASTSD     term_weight+0(CX), Z10
-	VMULPD           Z10, Z7, Z7
+	VBROADCASTSD     term_weight+0(CX), Z12
+	VMULPD           Z12, Z7, Z7
 	MOVQ             term_factors+0(CX), R10
 	VMOVUPD          Z7, (R10)(SI*8)
 	VADDPD           Z5, Z6, Z5
-	VDIVPD           Z5, Z9, Z5
+	VDIVPD           Z5, Z11, Z5
 	VMULPD           Z5, Z5, Z6
 	VXORPD           Z7, Z7, Z7
 	VMAXPD           Z4, Z7, Z4
 	VMULPD           Z6, Z6, Z7
-	VBROADCASTSD     constantTable_atanh+112(R9), Z9
-	VBROADCASTSD     constantTable_atanh+120(R9), Z10
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z7, Z9
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z7, Z10
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z7, Z9
-	VFMADD231PD      Z10, Z6, Z9
-	VFMADD231PD      Z9, Z5, Z4
+	VBROADCASTSD     constantTable_atanh+112(R9), Z11
+	VBROADCASTSD     constantTable_atanh+120(R9), Z12
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z7, Z11
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z7, Z12
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z7, Z11
+	VFMADD231PD      Z12, Z6, Z11
+	VFMADD231PD      Z11, Z5, Z4
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1605
+	JB               l1676
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -33374,13 +34297,13 @@ l1608:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1600:
+l1671:
 	MOVQ 24(SP), SI
-	JMP  l1595
+	JMP  l1666
 
-l1599:
+l1670:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1610
+	JNE          l1681
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -33390,52 +34313,97 @@ l1599:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1682
 
-l1611:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1612:
+l1683:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (SI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1612
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1613
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1685
 
-l1613:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1684:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X9
+	VMOVHPD     (DI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (SI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l1684
+
+l1685:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1686
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l1686:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l1683
+
+l1682:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1687
+
+l1688:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X10
+	VMOVHPD     (DI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (SI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1611
+	JB          l1688
+
+l1687:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -33452,15 +34420,15 @@ l1613:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1595
+	JMP         l1666
 
-l1610:
+l1681:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1614
+	JNE          l1689
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1616
+	JNE          l1691
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -33469,7 +34437,7 @@ l1610:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1617:
+l1692:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -33486,7 +34454,7 @@ l1617:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1617
+	JB            l1692
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -33494,14 +34462,14 @@ l1617:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1615
+	JMP           l1690
 
-l1616:
+l1691:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1618:
+l1693:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -33529,20 +34497,20 @@ l1618:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R10), Z7
-	VBROADCASTSD     constantTable_exp+104(R10), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R10), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R10), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R10), Z5
 	VADDPD           Z3, Z6, Z4
@@ -33581,7 +34549,7 @@ l1618:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1618
+	JB               l1693
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -33592,82 +34560,82 @@ l1618:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1615:
-	JMP l1595
+l1690:
+	JMP l1666
 
-l1614:
-l1595:
+l1689:
+l1666:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1594
+	JB   l1665
 
-l1593:
+l1664:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1592:
-	VMOVSD termFrame_length+0(AX), X0
-	VMOVSD termFrame_threshold+0(AX), X4
+l1663:
+	VMOVSD termFrame_length+0(AX), X4
+	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1619
+	JAE    l1694
 
-l1620:
+l1695:
 	MOVQ    BX, DI
-	VMOVSD  term_value+0(BX), X1
+	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1621
+	JAE     l1696
 
-l1622:
+l1697:
 	ADDQ   $term__size, BX
-	VADDSD term_value+0(BX), X1, X1
+	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1622
+	JB     l1697
 
-l1621:
-	VUCOMISD X1, X4
-	JCC      l1623
-	VMOVAPD  X1, X4
+l1696:
+	VUCOMISD X0, X5
+	JCC      l1698
+	VMOVAPD  X0, X5
 	MOVQ     DI, CX
-	JPC      l1624
-	VMOVAPD  X1, X0
+	JPC      l1699
+	VMOVAPD  X0, X4
 	MOVQ     SI, BX
 
-l1624:
-l1623:
+l1699:
+l1698:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1620
+	JB   l1695
 
-l1619:
+l1694:
 	TESTQ   CX, CX
-	JZ      l1625
+	JZ      l1700
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1627
+	JE      l1702
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1629
+	JE      l1704
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 
-l1630:
+l1705:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1632
+	JNE  l1707
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1633
+	JAE  l1708
 
-l1634:
+l1709:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -33691,16 +34659,16 @@ l1634:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1634
+	JB           l1709
 
-l1633:
+l1708:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1635
+	JAE  l1710
 
-l1636:
+l1711:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -33709,60 +34677,60 @@ l1636:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1636
+	JB           l1711
 
-l1635:
-	JMP l1631
+l1710:
+	JMP l1706
 
-l1632:
+l1707:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1637
+	JNE          l1712
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1631
+	JMP          l1706
 
-l1637:
+l1712:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1638
+	JNE          l1713
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1631
+	JMP          l1706
 
-l1638:
+l1713:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1639
+	JNE         l1714
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1631
+	JMP         l1706
 
-l1639:
+l1714:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1640
+	JNE         l1715
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1631
+	JMP         l1706
 
-l1640:
-l1631:
+l1715:
+l1706:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1630
+	JB            l1705
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	VMOVUPD       Z2, 64(CX)(DI*1)
@@ -33773,17 +34741,17 @@ l1631:
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
 	VFMADD231PD   64(CX)(BX*1), Z2, Z1
-	VEXTRACTF64X4 $0x01, Z1, Y2
-	VADDPD        Y1, Y2, Y2
-	VEXTRACTF64X2 $0x01, Y2, X1
-	VADDPD        X2, X1, X1
-	VUNPCKHPD     X1, X1, X2
-	VADDSD        X1, X2, X2
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
 	MOVQ          termFrame_constants+0(AX), BX
-	VMAXSD        constantTable_shortest+0(BX), X2, X2
-	VMULSD        X4, X0, X0
-	VDIVSD        X2, X0, X0
-	VBROADCASTSD  X0, Z1
+	VMAXSD        constantTable_shortest+0(BX), X0, X0
+	VMULSD        X5, X4, X4
+	VDIVSD        X0, X4, X4
+	VBROADCASTSD  X4, Z1
 	XORL          BX, BX
 	VMOVUPD       (CX)(BX*1), Z2
 	VMOVUPD       64(CX)(BX*1), Z3
@@ -33793,26 +34761,26 @@ l1631:
 	VFNMADD213PD  64(CX)(BX*1), Z1, Z3
 	VMOVUPD       Z2, (CX)(BX*1)
 	VMOVUPD       Z3, 64(CX)(BX*1)
-	JMP           l1628
+	JMP           l1703
 
-l1629:
-	VBROADCASTSD X0, Z1
+l1704:
+	VBROADCASTSD X4, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 
-l1641:
+l1716:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1643
+	JNE  l1718
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1644
+	JAE  l1719
 
-l1645:
+l1720:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -33836,16 +34804,16 @@ l1645:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1645
+	JB           l1720
 
-l1644:
+l1719:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1646
+	JAE  l1721
 
-l1647:
+l1722:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -33854,60 +34822,60 @@ l1647:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1647
+	JB           l1722
 
-l1646:
-	JMP l1642
+l1721:
+	JMP l1717
 
-l1643:
+l1718:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1648
+	JNE          l1723
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1642
+	JMP          l1717
 
-l1648:
+l1723:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1649
+	JNE          l1724
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1642
+	JMP          l1717
 
-l1649:
+l1724:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1650
+	JNE         l1725
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1642
+	JMP         l1717
 
-l1650:
+l1725:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1651
+	JNE         l1726
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1642
+	JMP         l1717
 
-l1651:
-l1642:
+l1726:
+l1717:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1641
+	JB           l1716
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
@@ -33915,10 +34883,10 @@ l1642:
 	VMOVUPD      Z2, (CX)(DI*1)
 	VMOVUPD      Z3, 64(CX)(DI*1)
 
-l1628:
-	JMP l1626
+l1703:
+	JMP l1701
 
-l1627:
+l1702:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -33928,48 +34896,48 @@ l1627:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1652
-	VMULSD X4, X0, X0
-	VDIVSD sparseRow_squares+0(R8), X0, X0
+	JE     l1727
+	VMULSD X5, X4, X4
+	VDIVSD sparseRow_squares+0(R8), X4, X4
 
-l1652:
+l1727:
 	SHLQ   $0x3f, CX
-	VMOVQ  CX, X1
-	VXORPD X0, X1, X1
+	VMOVQ  CX, X0
+	VXORPD X4, X0, X0
 	MOVQ   sparseRows_values+0(DI), CX
 	MOVQ   sparseRows_columns+0(DI), DI
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1653
+	JAE    l1728
 
-l1654:
+l1729:
 	MOVWQZX      (DI)(R9*2), R11
-	VMOVSD       (BX)(R11*8), X0
-	VFNMADD231SD (CX)(R9*8), X1, X0
-	VMOVSD       X0, (BX)(R11*8)
+	VMOVSD       (BX)(R11*8), X1
+	VFNMADD231SD (CX)(R9*8), X0, X1
+	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1654
+	JB           l1729
 
-l1653:
-l1626:
-l1625:
+l1728:
+l1701:
+l1700:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1591
+	JB   l1662
 	VZEROUPPER
 	RET
 
 // func iterateAVX512x2(f *byte)
-// Requires: AVX, FMA3
-TEXT ·iterateAVX512x2(SB), NOSPLIT, $8-8
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·iterateAVX512x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1655:
+l1730:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -33980,6 +34948,8 @@ l1655:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l1732
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x2(SB)
 	MOVQ         f+0(FP), AX
@@ -33991,19 +34961,73 @@ l1655:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1656
+	JE           l1733
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x2(SB)
 	MOVQ         f+0(FP), AX
 
-l1656:
+l1733:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x2(SB)
 	MOVQ f+0(FP), AX
+	JMP  l1731
+
+l1732:
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l1734:
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1735
+
+l1736:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R14*8), Z3, Z1
+	VFMADD231PD  64(BX)(R14*8), Z3, Z2
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1736
+
+l1735:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
+	VFNMADD231PD (R11), Z0, Z1
+	VFNMADD231PD 64(R11), Z0, Z2
+	VMOVUPD      Z1, (R12)(SI*1)
+	VMOVUPD      Z2, 64(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1734
+	MOVQ         8(SP), CX
+
+l1731:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1657
+	JE   l1737
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -34015,25 +35039,25 @@ l1656:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1658
+	JE   l1738
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1658:
+l1738:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1657:
+l1737:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1655
+	JNZ  l1730
 	VZEROUPPER
 	RET
 
@@ -34042,12 +35066,12 @@ l1657:
 TEXT ·mixAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1660
+	JNE  l1740
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1662
+	JE   l1742
 	XORL CX, CX
 
-l1663:
+l1743:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34059,16 +35083,16 @@ l1663:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1664:
+l1744:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1665
+	JAE          l1745
 
-l1666:
+l1746:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -34079,26 +35103,26 @@ l1666:
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1666
+	JB          l1746
 
-l1665:
+l1745:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1664
+	JB      l1744
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1663
-	JMP     l1661
+	JB      l1743
+	JMP     l1741
 
-l1662:
+l1742:
 	XORL CX, CX
 
-l1667:
+l1747:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34110,48 +35134,48 @@ l1667:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1668:
+l1748:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1669
+	JAE          l1749
 
-l1670:
+l1750:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1670
+	JB          l1750
 
-l1669:
+l1749:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1668
+	JB      l1748
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1667
+	JB      l1747
 
-l1661:
-	JMP l1659
+l1741:
+	JMP l1739
 
-l1660:
+l1740:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1671
+	JNE  l1751
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1673
+	JE   l1753
 	XORL CX, CX
 
-l1674:
+l1754:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34163,15 +35187,15 @@ l1674:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1675:
+l1755:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1676
+	JAE     l1756
 
-l1677:
+l1757:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -34183,26 +35207,26 @@ l1677:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1677
+	JB           l1757
 
-l1676:
+l1756:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1675
+	JB      l1755
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1674
-	JMP     l1672
+	JB      l1754
+	JMP     l1752
 
-l1673:
+l1753:
 	XORL CX, CX
 
-l1678:
+l1758:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34214,15 +35238,15 @@ l1678:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1679:
+l1759:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1680
+	JAE     l1760
 
-l1681:
+l1761:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -34230,32 +35254,32 @@ l1681:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1681
+	JB           l1761
 
-l1680:
+l1760:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1679
+	JB      l1759
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1678
+	JB      l1758
 
-l1672:
-	JMP l1659
+l1752:
+	JMP l1739
 
-l1671:
+l1751:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1682
+	JNE  l1762
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1684
+	JE   l1764
 	XORL CX, CX
 
-l1685:
+l1765:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34267,7 +35291,7 @@ l1685:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1686:
+l1766:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -34277,9 +35301,9 @@ l1686:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1687
+	JAE     l1767
 
-l1688:
+l1768:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -34297,26 +35321,26 @@ l1688:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1688
+	JB           l1768
 
-l1687:
+l1767:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1686
+	JB      l1766
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1685
-	JMP     l1683
+	JB      l1765
+	JMP     l1763
 
-l1684:
+l1764:
 	XORL CX, CX
 
-l1689:
+l1769:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34328,7 +35352,7 @@ l1689:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1690:
+l1770:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -34338,9 +35362,9 @@ l1690:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1691
+	JAE     l1771
 
-l1692:
+l1772:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -34354,32 +35378,32 @@ l1692:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1692
+	JB           l1772
 
-l1691:
+l1771:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1690
+	JB      l1770
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1689
+	JB      l1769
 
-l1683:
-	JMP l1659
+l1763:
+	JMP l1739
 
-l1682:
+l1762:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1693
+	JNE  l1773
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1695
+	JE   l1775
 	XORL CX, CX
 
-l1696:
+l1776:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34391,15 +35415,15 @@ l1696:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1697:
+l1777:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1698
+	JAE     l1778
 
-l1699:
+l1779:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -34411,9 +35435,9 @@ l1699:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1699
+	JB           l1779
 
-l1698:
+l1778:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -34425,17 +35449,17 @@ l1698:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1697
+	JB           l1777
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1696
-	JMP          l1694
+	JB           l1776
+	JMP          l1774
 
-l1695:
+l1775:
 	XORL CX, CX
 
-l1700:
+l1780:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34447,15 +35471,15 @@ l1700:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1701:
+l1781:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1702
+	JAE     l1782
 
-l1703:
+l1783:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -34463,9 +35487,9 @@ l1703:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1703
+	JB           l1783
 
-l1702:
+l1782:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -34477,17 +35501,17 @@ l1702:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1701
+	JB           l1781
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1700
+	JB           l1780
 
-l1694:
-	JMP l1659
+l1774:
+	JMP l1739
 
-l1693:
-l1659:
+l1773:
+l1739:
 	VZEROUPPER
 	RET
 
@@ -34497,7 +35521,7 @@ TEXT ·mixDenseAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1704:
+l1784:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -34532,7 +35556,7 @@ l1704:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1705:
+l1785:
 	VMOVUPD      (R12), Z18
 	VMOVUPD      64(R12), Z19
 	VMOVUPD      128(R12), Z20
@@ -34563,7 +35587,7 @@ l1705:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1705
+	JB           l1785
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -34592,7 +35616,7 @@ l1705:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1704
+	JB           l1784
 	VZEROUPPER
 	RET
 
@@ -34609,7 +35633,7 @@ TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l1706:
+l1786:
 	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -34618,7 +35642,7 @@ l1706:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l1707:
+l1787:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -34627,7 +35651,7 @@ l1707:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1707
+	JB            l1787
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -34639,7 +35663,7 @@ l1707:
 	ADDQ          $0x08, SI
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l1706
+	JB            l1786
 	VZEROUPPER
 	RET
 
@@ -34649,7 +35673,7 @@ TEXT ·directAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1708:
+l1788:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -34669,16 +35693,16 @@ l1708:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1709:
+l1789:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1710
+	JAE     l1790
 
-l1711:
+l1791:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (R11)(R13*8), Z4, Z1
@@ -34686,9 +35710,9 @@ l1711:
 	VFMADD231PD  128(R11)(R13*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1711
+	JB           l1791
 
-l1710:
+l1790:
 	VMOVSD  frame_c+0(AX), X4
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -34699,9 +35723,9 @@ l1710:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1712
+	JAE     l1792
 
-l1713:
+l1793:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z5, Z5, Z5
 	VFMADD231PD   (R14), Z1, Z5
@@ -34715,27 +35739,27 @@ l1713:
 	VADDSD        X5, X6, X6
 	VSUBSD        row_b+0(R13), X6, X6
 	VUCOMISD      X4, X6
-	JBE           l1714
+	JBE           l1794
 	VMOVAPD       X6, X4
 	MOVQ          R14, R11
 
-l1714:
+l1794:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1713
+	JB   l1793
 
-l1712:
+l1792:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	TESTQ        R11, R11
-	JZ           l1715
+	JZ           l1795
 	VBROADCASTSD frame_b+0(AX), Z4
 	VFNMADD231PD (R11), Z4, Z1
 	VFNMADD231PD 64(R11), Z4, Z2
 	VFNMADD231PD 128(R11), Z4, Z3
 
-l1715:
+l1795:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -34743,14 +35767,14 @@ l1715:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1709
+	JB      l1789
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1708
+	JB      l1788
 	VZEROUPPER
 	RET
 
@@ -34759,9 +35783,9 @@ l1715:
 TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1717
+	JE   l1797
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1718
+	JE   l1798
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -34772,15 +35796,15 @@ TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1719
+	JAE  l1799
 
-l1720:
+l1800:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1720
+	JB         l1800
 
-l1719:
+l1799:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -34788,15 +35812,15 @@ l1719:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1721
+	JAE  l1801
 
-l1722:
+l1802:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1722
+	JB         l1802
 
-l1721:
+l1801:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -34804,15 +35828,15 @@ l1721:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1723
+	JAE  l1803
 
-l1724:
+l1804:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1724
+	JB         l1804
 
-l1723:
+l1803:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -34820,15 +35844,15 @@ l1723:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1725
+	JAE  l1805
 
-l1726:
+l1806:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1726
+	JB         l1806
 
-l1725:
+l1805:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -34837,21 +35861,21 @@ l1725:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1727
+	JAE     l1807
 
-l1728:
+l1808:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1728
+	JB         l1808
 
-l1727:
-l1718:
+l1807:
+l1798:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1730
+	JNE  l1810
 	XORL CX, CX
 
-l1731:
+l1811:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -34876,16 +35900,16 @@ l1731:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1732:
+l1812:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
 	VBROADCASTSD (R10)(DX*8), Z5
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1733
+	JAE          l1813
 
-l1734:
+l1814:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -34896,9 +35920,9 @@ l1734:
 	VFMADD231PD 128(BX)(R15*8), Z5, Z4
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1734
+	JB          l1814
 
-l1733:
+l1813:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -34924,19 +35948,19 @@ l1733:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1732
+	JB           l1812
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1731
-	JMP          l1729
+	JB           l1811
+	JMP          l1809
 
-l1730:
+l1810:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1735
+	JNE  l1815
 	XORL CX, CX
 
-l1736:
+l1816:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -34961,15 +35985,15 @@ l1736:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1737:
+l1817:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1738
+	JAE     l1818
 
-l1739:
+l1819:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -34981,9 +36005,9 @@ l1739:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1739
+	JB           l1819
 
-l1738:
+l1818:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -35009,19 +36033,19 @@ l1738:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1737
+	JB           l1817
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1736
-	JMP          l1729
+	JB           l1816
+	JMP          l1809
 
-l1735:
+l1815:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1740
+	JNE  l1820
 	XORL CX, CX
 
-l1741:
+l1821:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35046,7 +36070,7 @@ l1741:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1742:
+l1822:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -35056,9 +36080,9 @@ l1742:
 	VMOVUPD 64(BX)(CX*1), Z6
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l1743
+	JAE     l1823
 
-l1744:
+l1824:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -35076,9 +36100,9 @@ l1744:
 	VFMADD231PD  Z8, Z7, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l1744
+	JB           l1824
 
-l1743:
+l1823:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -35104,19 +36128,19 @@ l1743:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1742
+	JB           l1822
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1741
-	JMP          l1729
+	JB           l1821
+	JMP          l1809
 
-l1740:
+l1820:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1745
+	JNE  l1825
 	XORL CX, CX
 
-l1746:
+l1826:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35141,15 +36165,15 @@ l1746:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1747:
+l1827:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1748
+	JAE     l1828
 
-l1749:
+l1829:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -35161,9 +36185,9 @@ l1749:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1749
+	JB           l1829
 
-l1748:
+l1828:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z5
 	VDIVPD       Z5, Z2, Z2
@@ -35194,23 +36218,23 @@ l1748:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1747
+	JB           l1827
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1746
-	JMP          l1729
+	JB           l1826
+	JMP          l1809
 
-l1745:
-l1729:
-	JMP l1716
+l1825:
+l1809:
+	JMP l1796
 
-l1717:
+l1797:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1751
+	JNE  l1831
 	XORL CX, CX
 
-l1752:
+l1832:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35222,44 +36246,44 @@ l1752:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1753:
+l1833:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1754
+	JAE          l1834
 
-l1755:
+l1835:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1755
+	JB          l1835
 
-l1754:
+l1834:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1753
+	JB      l1833
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1752
-	JMP     l1750
+	JB      l1832
+	JMP     l1830
 
-l1751:
+l1831:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1756
+	JNE  l1836
 	XORL CX, CX
 
-l1757:
+l1837:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35271,15 +36295,15 @@ l1757:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1758:
+l1838:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1759
+	JAE     l1839
 
-l1760:
+l1840:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35287,28 +36311,28 @@ l1760:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1760
+	JB           l1840
 
-l1759:
+l1839:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1758
+	JB      l1838
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1757
-	JMP     l1750
+	JB      l1837
+	JMP     l1830
 
-l1756:
+l1836:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1761
+	JNE  l1841
 	XORL CX, CX
 
-l1762:
+l1842:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35320,7 +36344,7 @@ l1762:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1763:
+l1843:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -35330,9 +36354,9 @@ l1763:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1764
+	JAE     l1844
 
-l1765:
+l1845:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -35346,28 +36370,28 @@ l1765:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1765
+	JB           l1845
 
-l1764:
+l1844:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1763
+	JB      l1843
 	MOVQ    48(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1762
-	JMP     l1750
+	JB      l1842
+	JMP     l1830
 
-l1761:
+l1841:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1766
+	JNE  l1846
 	XORL CX, CX
 
-l1767:
+l1847:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35379,15 +36403,15 @@ l1767:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1768:
+l1848:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1769
+	JAE     l1849
 
-l1770:
+l1850:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35395,9 +36419,9 @@ l1770:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1770
+	JB           l1850
 
-l1769:
+l1849:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -35409,15 +36433,15 @@ l1769:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1768
+	JB           l1848
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1767
-	JMP          l1750
+	JB           l1847
+	JMP          l1830
 
-l1766:
-l1750:
+l1846:
+l1830:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -35435,12 +36459,12 @@ l1750:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1771:
+l1851:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l1772:
+l1852:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -35464,12 +36488,12 @@ l1772:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1772
+	JB           l1852
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l1773:
+l1853:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -35493,12 +36517,12 @@ l1773:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1773
+	JB           l1853
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l1774:
+l1854:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -35522,12 +36546,12 @@ l1774:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1774
+	JB           l1854
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l1775:
+l1855:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -35551,12 +36575,12 @@ l1775:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1775
+	JB           l1855
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l1776:
+l1856:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -35580,12 +36604,12 @@ l1776:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1776
+	JB           l1856
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l1777:
+l1857:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -35609,12 +36633,12 @@ l1777:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1777
+	JB           l1857
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l1778:
+l1858:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -35638,12 +36662,12 @@ l1778:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1778
+	JB           l1858
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l1779:
+l1859:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -35667,7 +36691,7 @@ l1779:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1779
+	JB           l1859
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -35694,11 +36718,11 @@ l1779:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1771
+	JB           l1851
 
-l1716:
+l1796:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l1781
+	JNE   l1861
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -35706,10 +36730,10 @@ l1716:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l1782:
+l1862:
 	XORL SI, SI
 
-l1783:
+l1863:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -35727,16 +36751,16 @@ l1783:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1783
+	JB           l1863
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1782
-	JMP          l1780
+	JB           l1862
+	JMP          l1860
 
-l1781:
-l1780:
+l1861:
+l1860:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1784
+	JE           l1864
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -35746,19 +36770,19 @@ l1780:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1785:
+l1865:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l1785
+	JB           l1865
 
-l1784:
+l1864:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1786
+	JZ           l1866
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -35776,11 +36800,11 @@ l1784:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1787:
+l1867:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l1788:
+l1868:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -35795,11 +36819,11 @@ l1788:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1788
+	JB          l1868
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l1789:
+l1869:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -35814,11 +36838,11 @@ l1789:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1789
+	JB          l1869
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l1790:
+l1870:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -35833,11 +36857,11 @@ l1790:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1790
+	JB          l1870
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l1791:
+l1871:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -35852,11 +36876,11 @@ l1791:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1791
+	JB          l1871
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l1792:
+l1872:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -35871,11 +36895,11 @@ l1792:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1792
+	JB          l1872
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l1793:
+l1873:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -35890,11 +36914,11 @@ l1793:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1793
+	JB          l1873
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l1794:
+l1874:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -35909,11 +36933,11 @@ l1794:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1794
+	JB          l1874
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l1795:
+l1875:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -35928,7 +36952,7 @@ l1795:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1795
+	JB          l1875
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -35955,17 +36979,17 @@ l1795:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1787
+	JB          l1867
 
-l1786:
+l1866:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1796
+	JAE  l1876
 
-l1797:
+l1877:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -35988,16 +37012,16 @@ l1797:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1797
+	JB           l1877
 
-l1796:
+l1876:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1798
+	JAE  l1878
 
-l1799:
+l1879:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -36019,7 +37043,7 @@ l1799:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l1800:
+l1880:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -36028,11 +37052,11 @@ l1800:
 	VMOVUPD Z3, 128(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l1800
+	JB      l1880
 	CMPQ    R10, R9
-	JAE     l1801
+	JAE     l1881
 
-l1802:
+l1882:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -36057,15 +37081,15 @@ l1802:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1802
+	JB           l1882
 
-l1801:
+l1881:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1799
+	JB   l1879
 
-l1798:
+l1878:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -36076,30 +37100,30 @@ l1798:
 TEXT ·resolveAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1803
+	JE   l1883
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1804
+	JAE  l1884
 
-l1805:
+l1885:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1805
+	JB         l1885
 
-l1804:
+l1884:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1806
+	JAE  l1886
 
-l1807:
+l1887:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -36109,18 +37133,18 @@ l1807:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1807
+	JB         l1887
 
-l1806:
-l1803:
+l1886:
+l1883:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1808
+	JAE  l1888
 
-l1809:
+l1889:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -36132,7 +37156,7 @@ l1809:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l1810:
+l1890:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -36141,7 +37165,7 @@ l1810:
 	VFMADD231PD   128(R9)(R11*1), Z1, Z0
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l1810
+	JB            l1890
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -36157,31 +37181,31 @@ l1810:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1809
+	JB            l1889
 
-l1808:
+l1888:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1811
+	JE           l1891
 	VXORPD       Z0, Z0, Z0
 
-l1811:
+l1891:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1812
+	JAE    l1892
 
-l1813:
+l1893:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1814
+	JE     l1894
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l1815:
+l1895:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -36190,7 +37214,7 @@ l1815:
 	VFMADD231PD   128(BX)(SI*1), Z3, Z2
 	ADDQ          $0x000000c0, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1815
+	JB            l1895
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -36202,7 +37226,7 @@ l1815:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1814:
+l1894:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -36213,7 +37237,7 @@ l1814:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1816:
+l1896:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -36224,7 +37248,7 @@ l1816:
 	VFNMADD231PD 128(R8)(R9*1), Z0, Z4
 	VFNMADD231PD 128(BX)(R9*1), Z1, Z4
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1818
+	JNE          l1898
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z5
@@ -36234,21 +37258,21 @@ l1816:
 	VFMADD231PD  (DI)(R9*1), Z5, Z2
 	VFMADD231PD  64(DI)(R9*1), Z5, Z3
 	VFMADD231PD  128(DI)(R9*1), Z5, Z4
-	JMP          l1817
+	JMP          l1897
 
-l1818:
-l1817:
+l1898:
+l1897:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1816
+	JB      l1896
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1813
+	JB      l1893
 
-l1812:
+l1892:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -36275,13 +37299,13 @@ TEXT ·evaluateAVX512x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1819
+	JAE     l1899
 
-l1820:
+l1900:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1822
+	JNE          l1902
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -36290,7 +37314,7 @@ l1820:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1823:
+l1903:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -36302,7 +37326,7 @@ l1823:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l1824:
+l1904:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -36320,7 +37344,7 @@ l1824:
 	VFMADD231PD   128(R9)(R13*1), Z7, Z6
 	ADDQ          $0x000000c0, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1824
+	JB            l1904
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -36336,19 +37360,17 @@ l1824:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R9
 	VBROADCASTSD  constantTable_quad+0(R9), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1823
+	JB            l1903
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -36364,17 +37386,17 @@ l1824:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1821
+	JMP           l1901
 
-l1822:
+l1902:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1825
+	JNE    l1905
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l1826:
+l1906:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -36383,7 +37405,7 @@ l1826:
 	VFMADD231PD   128(DI)(R8*1), Z2, Z1
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1826
+	JB            l1906
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -36395,11 +37417,11 @@ l1826:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1821
+	JMP           l1901
 
-l1825:
+l1905:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1827
+	JNE          l1907
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -36409,18 +37431,18 @@ l1825:
 	VMOVUPD      64(SI), Z2
 	VMOVUPD      128(SI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1829
+	JNE          l1909
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y10
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
-	VBROADCASTSD term_weight+0(CX), Y12
-	VXORPD       Y13, Y13, Y13
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
+	VBROADCASTSD term_weight+0(CX), Y14
+	VXORPD       Y15, Y15, Y15
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1830:
+l1910:
 	CMPQ          DX, BX
-	JAE           l1832
+	JAE           l1912
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -36434,9 +37456,9 @@ l1830:
 	VFMADD231PD   512(DX), Z3, Z6
 	VFMADD231PD   704(DX), Z3, Z7
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -36447,9 +37469,9 @@ l1830:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1831
+	JMP           l1911
 
-l1832:
+l1912:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -36474,28 +37496,28 @@ l1832:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1833:
-	VMOVUPD       (SI)(R9*1), Z9
-	VFMADD231PD   (R10)(R9*1), Z9, Z4
-	VFMADD231PD   (R11)(R9*1), Z9, Z5
-	VFMADD231PD   (R12)(R9*1), Z9, Z6
-	VFMADD231PD   (R13)(R9*1), Z9, Z7
-	VMOVUPD       64(SI)(R9*1), Z9
-	VFMADD231PD   64(R10)(R9*1), Z9, Z4
-	VFMADD231PD   64(R11)(R9*1), Z9, Z5
-	VFMADD231PD   64(R12)(R9*1), Z9, Z6
-	VFMADD231PD   64(R13)(R9*1), Z9, Z7
-	VMOVUPD       128(SI)(R9*1), Z9
-	VFMADD231PD   128(R10)(R9*1), Z9, Z4
-	VFMADD231PD   128(R11)(R9*1), Z9, Z5
-	VFMADD231PD   128(R12)(R9*1), Z9, Z6
-	VFMADD231PD   128(R13)(R9*1), Z9, Z7
+l1913:
+	VMOVUPD       (SI)(R9*1), Z11
+	VFMADD231PD   (R10)(R9*1), Z11, Z4
+	VFMADD231PD   (R11)(R9*1), Z11, Z5
+	VFMADD231PD   (R12)(R9*1), Z11, Z6
+	VFMADD231PD   (R13)(R9*1), Z11, Z7
+	VMOVUPD       64(SI)(R9*1), Z11
+	VFMADD231PD   64(R10)(R9*1), Z11, Z4
+	VFMADD231PD   64(R11)(R9*1), Z11, Z5
+	VFMADD231PD   64(R12)(R9*1), Z11, Z6
+	VFMADD231PD   64(R13)(R9*1), Z11, Z7
+	VMOVUPD       128(SI)(R9*1), Z11
+	VFMADD231PD   128(R10)(R9*1), Z11, Z4
+	VFMADD231PD   128(R11)(R9*1), Z11, Z5
+	VFMADD231PD   128(R12)(R9*1), Z11, Z6
+	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1833
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	JB            l1913
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -36507,56 +37529,56 @@ l1833:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1831:
+l1911:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
-	VMAXPD        Y5, Y10, Y5
-	VMINPD        Y5, Y11, Y5
+	VMAXPD        Y5, Y12, Y5
+	VMINPD        Y5, Y13, Y5
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
 	VFNMADD231PD  Y6, Y5, Y4
-	VFMADD231PD   Y4, Y5, Y13
-	VMULPD        Y12, Y5, Y5
+	VFMADD231PD   Y4, Y5, Y15
+	VMULPD        Y14, Y5, Y5
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y5, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1830
-	VEXTRACTF64X2 $0x01, Y13, X0
-	VADDPD        X13, X0, X0
+	JB            l1910
+	VEXTRACTF64X2 $0x01, Y15, X0
+	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1828
+	JMP           l1908
 
-l1829:
+l1909:
 	VXORPD  Z4, Z4, Z4
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1834:
+l1914:
 	CMPQ          DX, BX
-	JAE           l1836
+	JAE           l1916
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z9
+	VMULPD        576(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   256(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z9
+	VFMADD231PD   640(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   320(DX), Z3, Z6
 	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z9
+	VFMADD231PD   704(DX), Z3, Z11
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -36565,9 +37587,9 @@ l1834:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1835
+	JMP           l1915
 
-l1836:
+l1916:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -36589,33 +37611,33 @@ l1836:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1837:
-	VMOVUPD       (SI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(SI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(SI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
+l1917:
+	VMOVUPD       (SI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(SI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(SI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1837
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l1917
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -36625,27 +37647,27 @@ l1837:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1835:
+l1915:
 	CMPQ          DX, BX
-	JAE           l1839
+	JAE           l1919
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z9
+	VMULPD        576(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   256(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z9
+	VFMADD231PD   640(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   320(DX), Z3, Z6
 	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z9
+	VFMADD231PD   704(DX), Z3, Z11
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -36654,9 +37676,9 @@ l1835:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1838
+	JMP           l1918
 
-l1839:
+l1919:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -36678,33 +37700,33 @@ l1839:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1840:
-	VMOVUPD       (SI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(SI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(SI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
+l1920:
+	VMOVUPD       (SI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(SI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(SI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1840
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l1920
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -36714,81 +37736,81 @@ l1840:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1838:
+l1918:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z5, Z5
 	MOVQ             termFrame_constants+0(AX), R9
 	VBROADCASTSD     constantTable_one+0(R9), Z6
 	VBROADCASTSD     constantTable_signBit+0(R9), Z7
-	VBROADCASTSD     constantTable_rounder+0(R9), Z9
-	VBROADCASTSD     constantTable_log2E+0(R9), Z10
+	VBROADCASTSD     constantTable_rounder+0(R9), Z11
+	VBROADCASTSD     constantTable_log2E+0(R9), Z12
 	VORPD            Z5, Z7, Z7
-	VBROADCASTSD     constantTable_lowest+0(R9), Z11
-	VMAXPD           Z7, Z11, Z7
-	VFMADD213PD      Z9, Z7, Z10
-	VSUBPD           Z9, Z10, Z9
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z11
-	VFNMADD231PD     Z11, Z9, Z7
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z11
-	VFNMADD231PD     Z11, Z9, Z7
-	VPSLLQ           $0x34, Z10, Z10
-	VPADDQ           Z6, Z10, Z10
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constantTable_exp+96(R9), Z11
-	VBROADCASTSD     constantTable_exp+104(R9), Z12
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z9, Z11
-	VFMADD231PD      Z12, Z7, Z11
-	VMULPD           Z11, Z10, Z10
-	VBROADCASTSD     constantTable_steep+0(R9), Z9
-	VADDPD           Z6, Z10, Z7
-	VMULPD           Z5, Z9, Z9
-	VMAXPD           Z9, Z10, Z9
-	VMINPD           Z9, Z6, Z9
-	VDIVPD           Z7, Z9, Z9
-	VBROADCASTSD     term_weight+0(CX), Z11
-	VMULPD           Z11, Z9, Z9
+	VBROADCASTSD     constantTable_lowest+0(R9), Z13
+	VMAXPD           Z7, Z13, Z7
+	VFMADD213PD      Z11, Z7, Z12
+	VSUBPD           Z11, Z12, Z11
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z13
+	VFNMADD231PD     Z13, Z11, Z7
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z13
+	VFNMADD231PD     Z13, Z11, Z7
+	VPSLLQ           $0x34, Z12, Z12
+	VPADDQ           Z6, Z12, Z12
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constantTable_exp+96(R9), Z13
+	VBROADCASTSD     constantTable_exp+104(R9), Z14
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z11, Z13
+	VFMADD231PD      Z14, Z7, Z13
+	VMULPD           Z13, Z12, Z12
+	VBROADCASTSD     constantTable_steep+0(R9), Z11
+	VADDPD           Z6, Z12, Z7
+	VMULPD           Z5, Z11, Z11
+	VMAXPD           Z11, Z12, Z11
+	VMINPD           Z11, Z6, Z11
+	VDIVPD           Z7, Z11, Z11
+	VBROADCASTSD     term_weight+0(CX), Z13
+	VMULPD           Z13, Z11, Z11
 	MOVQ             term_factors+0(CX), R10
-	VMOVUPD          Z9, (R10)(DI*8)
+	VMOVUPD          Z11, (R10)(DI*8)
 	VADDPD           Z6, Z7, Z6
-	VDIVPD           Z6, Z10, Z6
+	VDIVPD           Z6, Z12, Z6
 	VMULPD           Z6, Z6, Z7
-	VXORPD           Z9, Z9, Z9
-	VMAXPD           Z5, Z9, Z5
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constantTable_atanh+112(R9), Z10
-	VBROADCASTSD     constantTable_atanh+120(R9), Z11
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z9, Z10
-	VFMADD231PD      Z11, Z7, Z10
-	VFMADD231PD      Z10, Z6, Z5
+	VXORPD           Z11, Z11, Z11
+	VMAXPD           Z5, Z11, Z5
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constantTable_atanh+112(R9), Z12
+	VBROADCASTSD     constantTable_atanh+120(R9), Z13
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z11, Z12
+	VFMADD231PD      Z13, Z7, Z12
+	VFMADD231PD      Z12, Z6, Z5
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1834
+	JB               l1914
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -36799,14 +37821,14 @@ l1838:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1828:
+l1908:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1821
+	JMP  l1901
 
-l1827:
+l1907:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1841
+	JNE          l1921
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -36817,52 +37839,97 @@ l1827:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l1922
 
-l1842:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1843:
+l1923:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (DI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1843
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1844
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l1925
 
-l1844:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l1924:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X9
+	VMOVHPD     (SI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (DI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l1924
+
+l1925:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l1926
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l1926:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l1923
+
+l1922:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l1927
+
+l1928:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X10
+	VMOVHPD     (SI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (DI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1842
+	JB          l1928
+
+l1927:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -36880,15 +37947,15 @@ l1844:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1821
+	JMP         l1901
 
-l1841:
+l1921:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1845
+	JNE          l1929
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1847
+	JNE          l1931
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -36897,7 +37964,7 @@ l1841:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1848:
+l1932:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -36914,7 +37981,7 @@ l1848:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1848
+	JB            l1932
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -36922,14 +37989,14 @@ l1848:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1846
+	JMP           l1930
 
-l1847:
+l1931:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1849:
+l1933:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -36957,20 +38024,20 @@ l1849:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R11), Z7
-	VBROADCASTSD     constantTable_exp+104(R11), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R11), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R11), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R11), Z5
 	VADDPD           Z3, Z6, Z4
@@ -37009,7 +38076,7 @@ l1849:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1849
+	JB               l1933
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -37020,21 +38087,21 @@ l1849:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1846:
-	JMP l1821
+l1930:
+	JMP l1901
 
-l1845:
-l1821:
+l1929:
+l1901:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1820
+	JB   l1900
 
-l1819:
+l1899:
 	VZEROUPPER
 	RET
 
 // func descendAVX512x3(f *byte)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, FMA3, MMX+
 TEXT ·descendAVX512x3(SB), NOSPLIT, $40-8
 	MOVQ    f+0(FP), AX
 	MOVQ    termFrame_lo+0(AX), CX
@@ -37047,7 +38114,7 @@ TEXT ·descendAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1850:
+l1934:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -37055,11 +38122,11 @@ l1850:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1852
+	JE      l1936
 
-l1853:
+l1937:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1854
+	JNE          l1938
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -37067,7 +38134,7 @@ l1853:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1856
+	JNE          l1940
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -37075,7 +38142,7 @@ l1853:
 	VMOVUPD      64(R8), Z1
 	VMOVUPD      128(R8), Z2
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1858
+	JNE          l1942
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y5
@@ -37084,9 +38151,9 @@ l1853:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1859:
+l1943:
 	CMPQ          CX, DX
-	JAE           l1861
+	JAE           l1945
 	VMULPD        (CX), Z0, Z7
 	VMULPD        192(CX), Z0, Z8
 	VMULPD        384(CX), Z0, Z9
@@ -37113,9 +38180,9 @@ l1859:
 	VSHUFPD       $0x00, Y8, Y7, Y9
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
-	JMP           l1860
+	JMP           l1944
 
-l1861:
+l1945:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -37140,7 +38207,7 @@ l1861:
 	VXORPD  Z10, Z10, Z10
 	XORL    R9, R9
 
-l1862:
+l1946:
 	VMOVUPD       (R8)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z7
 	VFMADD231PD   (R11)(R9*1), Z11, Z8
@@ -37158,7 +38225,7 @@ l1862:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z10
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1862
+	JB            l1946
 	VSHUFF64X2    $0x44, Z9, Z7, Z11
 	VSHUFF64X2    $0xee, Z9, Z7, Z7
 	VADDPD        Z11, Z7, Z7
@@ -37173,7 +38240,7 @@ l1862:
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
 
-l1860:
+l1944:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y7, Y7
 	VMULPD  Y7, Y3, Y7
@@ -37184,17 +38251,17 @@ l1860:
 	VMOVUPD Y7, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1859
-	JMP     l1857
+	JB      l1943
+	JMP     l1941
 
-l1858:
+l1942:
 	VXORPD  Z4, Z4, Z4
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1863:
+l1947:
 	CMPQ          CX, DX
-	JAE           l1865
+	JAE           l1949
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -37221,9 +38288,9 @@ l1863:
 	VSHUFPD       $0x00, Y3, Y4, Y5
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1864
+	JMP           l1948
 
-l1865:
+l1949:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -37248,7 +38315,7 @@ l1865:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1866:
+l1950:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -37266,7 +38333,7 @@ l1866:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1866
+	JB            l1950
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -37281,9 +38348,9 @@ l1866:
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1864:
+l1948:
 	CMPQ          CX, DX
-	JAE           l1868
+	JAE           l1952
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -37310,9 +38377,9 @@ l1864:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1867
+	JMP           l1951
 
-l1868:
+l1952:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -37337,7 +38404,7 @@ l1868:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1869:
+l1953:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -37355,7 +38422,7 @@ l1869:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1869
+	JB            l1953
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -37370,7 +38437,7 @@ l1869:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1867:
+l1951:
 	VINSERTF64X4     $0x01, Y4, Z3, Z4
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z4, Z4
@@ -37419,18 +38486,18 @@ l1867:
 	VMOVUPD          Z7, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1863
+	JB               l1947
 
-l1857:
-	JMP l1855
+l1941:
+	JMP l1939
 
-l1856:
+l1940:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1870
+	JNE          l1954
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1872
+	JNE          l1956
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -37439,7 +38506,7 @@ l1856:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1873:
+l1957:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -37453,15 +38520,15 @@ l1873:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1873
-	JMP     l1871
+	JB      l1957
+	JMP     l1955
 
-l1872:
+l1956:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1874:
+l1958:
 	VMOVUPD          (R8)(DX*8), Y3
 	VMULPD           (CX)(DX*8), Y3, Y3
 	ADDQ             $0x04, DX
@@ -37516,14 +38583,14 @@ l1874:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1874
+	JB               l1958
 
-l1871:
-	JMP l1855
+l1955:
+	JMP l1939
 
-l1870:
+l1954:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1875
+	JNE          l1959
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y3
 	VXORPD       Y6, Y6, Y6
@@ -37532,7 +38599,7 @@ l1870:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1876:
+l1960:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -37544,7 +38611,7 @@ l1876:
 	VXORPD Z4, Z4, Z4
 	XORL   R11, R11
 
-l1877:
+l1961:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -37562,7 +38629,7 @@ l1877:
 	VFMADD231PD   128(BX)(R11*1), Z5, Z4
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l1877
+	JB            l1961
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -37578,19 +38645,17 @@ l1877:
 	VADDPD        Y2, Y0, Y0
 	MOVQ          term_b+0(SI), BX
 	VSUBPD        (BX)(CX*8), Y0, Y0
-	VMOVAPD       Y3, Y1
-	VMAXPD        Y1, Y0, Y3
-	VCMPPD        $0x04, Y3, Y1, Y1
-	VPOR          Y6, Y1, Y1
-	VCMPPD        $0x04, Y3, Y0, Y0
-	VPOR          Y7, Y0, Y0
-	VPMINUD       Y1, Y0, Y6
+	VCMPPD        $0x00, Y3, Y0, K1
+	VCMPPD        $0x1e, Y3, Y0, K2
+	VMAXPD        Y3, Y0, Y3
+	VPMINUQ       Y7, Y6, K1, Y6
+	VMOVDQA64     Y7, K2, Y6
 	MOVQ          termFrame_constants+0(AX), BX
 	VBROADCASTSD  constantTable_quad+0(BX), Y0
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1876
+	JB            l1960
 	VPERM2F128    $0x01, Y3, Y3, Y0
 	VMAXPD        Y3, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -37606,33 +38671,33 @@ l1877:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1855
+	JMP           l1939
 
-l1875:
-l1855:
+l1959:
+l1939:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1854:
+l1938:
 	XORL R8, R8
 
-l1878:
+l1962:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1880
+	JNE     l1964
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1881
+	JAE     l1965
 
-l1882:
+l1966:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -37664,16 +38729,16 @@ l1882:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l1882
+	JB           l1966
 
-l1881:
+l1965:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1883
+	JAE  l1967
 
-l1884:
+l1968:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -37684,14 +38749,14 @@ l1884:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1884
+	JB           l1968
 
-l1883:
-	JMP l1879
+l1967:
+	JMP l1963
 
-l1880:
+l1964:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1885
+	JNE          l1969
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -37699,11 +38764,11 @@ l1880:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1879
+	JMP          l1963
 
-l1885:
+l1969:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1886
+	JNE          l1970
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -37711,11 +38776,11 @@ l1885:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1879
+	JMP          l1963
 
-l1886:
+l1970:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1887
+	JNE         l1971
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -37724,11 +38789,11 @@ l1886:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1879
+	JMP         l1963
 
-l1887:
+l1971:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1888
+	JNE         l1972
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -37737,13 +38802,13 @@ l1887:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1879
+	JMP         l1963
 
-l1888:
-l1879:
+l1972:
+l1963:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1890
+	JB           l1974
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -37755,25 +38820,25 @@ l1879:
 	VMOVUPD      Z0, (R10)(R8*1)
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
-	JMP          l1889
+	JMP          l1973
 
-l1890:
+l1974:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 
-l1889:
+l1973:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1878
+	JB   l1962
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1853
-	JMP  l1851
+	JB   l1937
+	JMP  l1935
 
-l1852:
+l1936:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -37781,7 +38846,7 @@ l1852:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1891:
+l1975:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z4
@@ -37793,16 +38858,16 @@ l1891:
 	VMOVUPD      Z4, 128(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1891
+	JB           l1975
 
-l1851:
+l1935:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1850
+	JB   l1934
 	VZEROUPPER
 	RET
 
@@ -37817,25 +38882,25 @@ TEXT ·penaliseAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1892:
+l1976:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1893
+	JNE     l1977
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1894
+	JAE     l1978
 
-l1895:
+l1979:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1897
+	JNE          l1981
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -37844,7 +38909,7 @@ l1895:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1898:
+l1982:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -37856,7 +38921,7 @@ l1898:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l1899:
+l1983:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -37874,7 +38939,7 @@ l1899:
 	VFMADD231PD   128(R8)(R12*1), Z7, Z6
 	ADDQ          $0x000000c0, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l1899
+	JB            l1983
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -37890,19 +38955,17 @@ l1899:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R8
 	VSUBPD        (R8)(DX*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R8
 	VBROADCASTSD  constantTable_quad+0(R8), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1898
+	JB            l1982
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -37918,17 +38981,17 @@ l1899:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1896
+	JMP           l1980
 
-l1897:
+l1981:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1900
+	JNE    l1984
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l1901:
+l1985:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -37937,7 +39000,7 @@ l1901:
 	VFMADD231PD   128(DX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l1901
+	JB            l1985
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -37949,11 +39012,11 @@ l1901:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1896
+	JMP           l1980
 
-l1900:
+l1984:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1902
+	JNE          l1986
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -37962,18 +39025,18 @@ l1900:
 	VMOVUPD      64(DI), Z2
 	VMOVUPD      128(DI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1904
+	JNE          l1988
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y10
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
-	VBROADCASTSD term_weight+0(CX), Y12
-	VXORPD       Y13, Y13, Y13
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
+	VBROADCASTSD term_weight+0(CX), Y14
+	VXORPD       Y15, Y15, Y15
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1905:
+l1989:
 	CMPQ          DX, BX
-	JAE           l1907
+	JAE           l1991
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -37987,9 +39050,9 @@ l1905:
 	VFMADD231PD   512(DX), Z3, Z6
 	VFMADD231PD   704(DX), Z3, Z7
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -38000,9 +39063,9 @@ l1905:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1906
+	JMP           l1990
 
-l1907:
+l1991:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -38027,28 +39090,28 @@ l1907:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1908:
-	VMOVUPD       (DI)(R9*1), Z9
-	VFMADD231PD   (R10)(R9*1), Z9, Z4
-	VFMADD231PD   (R11)(R9*1), Z9, Z5
-	VFMADD231PD   (R12)(R9*1), Z9, Z6
-	VFMADD231PD   (R13)(R9*1), Z9, Z7
-	VMOVUPD       64(DI)(R9*1), Z9
-	VFMADD231PD   64(R10)(R9*1), Z9, Z4
-	VFMADD231PD   64(R11)(R9*1), Z9, Z5
-	VFMADD231PD   64(R12)(R9*1), Z9, Z6
-	VFMADD231PD   64(R13)(R9*1), Z9, Z7
-	VMOVUPD       128(DI)(R9*1), Z9
-	VFMADD231PD   128(R10)(R9*1), Z9, Z4
-	VFMADD231PD   128(R11)(R9*1), Z9, Z5
-	VFMADD231PD   128(R12)(R9*1), Z9, Z6
-	VFMADD231PD   128(R13)(R9*1), Z9, Z7
+l1992:
+	VMOVUPD       (DI)(R9*1), Z11
+	VFMADD231PD   (R10)(R9*1), Z11, Z4
+	VFMADD231PD   (R11)(R9*1), Z11, Z5
+	VFMADD231PD   (R12)(R9*1), Z11, Z6
+	VFMADD231PD   (R13)(R9*1), Z11, Z7
+	VMOVUPD       64(DI)(R9*1), Z11
+	VFMADD231PD   64(R10)(R9*1), Z11, Z4
+	VFMADD231PD   64(R11)(R9*1), Z11, Z5
+	VFMADD231PD   64(R12)(R9*1), Z11, Z6
+	VFMADD231PD   64(R13)(R9*1), Z11, Z7
+	VMOVUPD       128(DI)(R9*1), Z11
+	VFMADD231PD   128(R10)(R9*1), Z11, Z4
+	VFMADD231PD   128(R11)(R9*1), Z11, Z5
+	VFMADD231PD   128(R12)(R9*1), Z11, Z6
+	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1908
-	VSHUFF64X2    $0x44, Z6, Z4, Z9
+	JB            l1992
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z9, Z4, Z4
+	VADDPD        Z11, Z4, Z4
 	VSHUFF64X2    $0x44, Z7, Z5, Z6
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z6, Z5, Z5
@@ -38060,56 +39123,56 @@ l1908:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1906:
+l1990:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
-	VMAXPD        Y5, Y10, Y5
-	VMINPD        Y5, Y11, Y5
+	VMAXPD        Y5, Y12, Y5
+	VMINPD        Y5, Y13, Y5
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
 	VFNMADD231PD  Y6, Y5, Y4
-	VFMADD231PD   Y4, Y5, Y13
-	VMULPD        Y12, Y5, Y5
+	VFMADD231PD   Y4, Y5, Y15
+	VMULPD        Y14, Y5, Y5
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y5, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1905
-	VEXTRACTF64X2 $0x01, Y13, X0
-	VADDPD        X13, X0, X0
+	JB            l1989
+	VEXTRACTF64X2 $0x01, Y15, X0
+	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1903
+	JMP           l1987
 
-l1904:
+l1988:
 	VXORPD  Z4, Z4, Z4
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1909:
+l1993:
 	CMPQ          DX, BX
-	JAE           l1911
+	JAE           l1995
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z9
+	VMULPD        576(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   256(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z9
+	VFMADD231PD   640(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   320(DX), Z3, Z6
 	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z9
+	VFMADD231PD   704(DX), Z3, Z11
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -38118,9 +39181,9 @@ l1909:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1910
+	JMP           l1994
 
-l1911:
+l1995:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -38142,33 +39205,33 @@ l1911:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1912:
-	VMOVUPD       (DI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(DI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(DI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
+l1996:
+	VMOVUPD       (DI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(DI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(DI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1912
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l1996
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -38178,27 +39241,27 @@ l1912:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1910:
+l1994:
 	CMPQ          DX, BX
-	JAE           l1914
+	JAE           l1998
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z9
+	VMULPD        576(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   256(DX), Z2, Z6
 	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z9
+	VFMADD231PD   640(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   320(DX), Z3, Z6
 	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z9
+	VFMADD231PD   704(DX), Z3, Z11
 	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -38207,9 +39270,9 @@ l1910:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1913
+	JMP           l1997
 
-l1914:
+l1998:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -38231,33 +39294,33 @@ l1914:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1915:
-	VMOVUPD       (DI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(DI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(DI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
+l1999:
+	VMOVUPD       (DI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(DI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(DI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1915
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l1999
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -38267,81 +39330,81 @@ l1915:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1913:
+l1997:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z5, Z5
 	MOVQ             termFrame_constants+0(AX), R9
 	VBROADCASTSD     constantTable_one+0(R9), Z6
 	VBROADCASTSD     constantTable_signBit+0(R9), Z7
-	VBROADCASTSD     constantTable_rounder+0(R9), Z9
-	VBROADCASTSD     constantTable_log2E+0(R9), Z10
+	VBROADCASTSD     constantTable_rounder+0(R9), Z11
+	VBROADCASTSD     constantTable_log2E+0(R9), Z12
 	VORPD            Z5, Z7, Z7
-	VBROADCASTSD     constantTable_lowest+0(R9), Z11
-	VMAXPD           Z7, Z11, Z7
-	VFMADD213PD      Z9, Z7, Z10
-	VSUBPD           Z9, Z10, Z9
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z11
-	VFNMADD231PD     Z11, Z9, Z7
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z11
-	VFNMADD231PD     Z11, Z9, Z7
-	VPSLLQ           $0x34, Z10, Z10
-	VPADDQ           Z6, Z10, Z10
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constantTable_exp+96(R9), Z11
-	VBROADCASTSD     constantTable_exp+104(R9), Z12
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z9, Z12
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z9, Z11
-	VFMADD231PD      Z12, Z7, Z11
-	VMULPD           Z11, Z10, Z10
-	VBROADCASTSD     constantTable_steep+0(R9), Z9
-	VADDPD           Z6, Z10, Z7
-	VMULPD           Z5, Z9, Z9
-	VMAXPD           Z9, Z10, Z9
-	VMINPD           Z9, Z6, Z9
-	VDIVPD           Z7, Z9, Z9
-	VBROADCASTSD     term_weight+0(CX), Z11
-	VMULPD           Z11, Z9, Z9
+	VBROADCASTSD     constantTable_lowest+0(R9), Z13
+	VMAXPD           Z7, Z13, Z7
+	VFMADD213PD      Z11, Z7, Z12
+	VSUBPD           Z11, Z12, Z11
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z13
+	VFNMADD231PD     Z13, Z11, Z7
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z13
+	VFNMADD231PD     Z13, Z11, Z7
+	VPSLLQ           $0x34, Z12, Z12
+	VPADDQ           Z6, Z12, Z12
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constantTable_exp+96(R9), Z13
+	VBROADCASTSD     constantTable_exp+104(R9), Z14
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z11, Z14
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z11, Z13
+	VFMADD231PD      Z14, Z7, Z13
+	VMULPD           Z13, Z12, Z12
+	VBROADCASTSD     constantTable_steep+0(R9), Z11
+	VADDPD           Z6, Z12, Z7
+	VMULPD           Z5, Z11, Z11
+	VMAXPD           Z11, Z12, Z11
+	VMINPD           Z11, Z6, Z11
+	VDIVPD           Z7, Z11, Z11
+	VBROADCASTSD     term_weight+0(CX), Z13
+	VMULPD           Z13, Z11, Z11
 	MOVQ             term_factors+0(CX), R10
-	VMOVUPD          Z9, (R10)(SI*8)
+	VMOVUPD          Z11, (R10)(SI*8)
 	VADDPD           Z6, Z7, Z6
-	VDIVPD           Z6, Z10, Z6
+	VDIVPD           Z6, Z12, Z6
 	VMULPD           Z6, Z6, Z7
-	VXORPD           Z9, Z9, Z9
-	VMAXPD           Z5, Z9, Z5
-	VMULPD           Z7, Z7, Z9
-	VBROADCASTSD     constantTable_atanh+112(R9), Z10
-	VBROADCASTSD     constantTable_atanh+120(R9), Z11
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z9, Z10
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z9, Z11
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z9, Z10
-	VFMADD231PD      Z11, Z7, Z10
-	VFMADD231PD      Z10, Z6, Z5
+	VXORPD           Z11, Z11, Z11
+	VMAXPD           Z5, Z11, Z5
+	VMULPD           Z7, Z7, Z11
+	VBROADCASTSD     constantTable_atanh+112(R9), Z12
+	VBROADCASTSD     constantTable_atanh+120(R9), Z13
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z11, Z12
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z11, Z13
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z11, Z12
+	VFMADD231PD      Z13, Z7, Z12
+	VFMADD231PD      Z12, Z6, Z5
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1909
+	JB               l1993
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -38352,13 +39415,13 @@ l1913:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1903:
+l1987:
 	MOVQ 24(SP), SI
-	JMP  l1896
+	JMP  l1980
 
-l1902:
+l1986:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1916
+	JNE          l2000
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -38368,52 +39431,97 @@ l1902:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l2001
 
-l1917:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l1918:
+l2002:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (SI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l1918
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l1919
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l2004
 
-l1919:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l2003:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X9
+	VMOVHPD     (DI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (SI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l2003
+
+l2004:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l2005
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l2005:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l2002
+
+l2001:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l2006
+
+l2007:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X10
+	VMOVHPD     (DI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (SI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1917
+	JB          l2007
+
+l2006:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -38430,15 +39538,15 @@ l1919:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1896
+	JMP         l1980
 
-l1916:
+l2000:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1920
+	JNE          l2008
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1922
+	JNE          l2010
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -38447,7 +39555,7 @@ l1916:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1923:
+l2011:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -38464,7 +39572,7 @@ l1923:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1923
+	JB            l2011
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -38472,14 +39580,14 @@ l1923:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1921
+	JMP           l2009
 
-l1922:
+l2010:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1924:
+l2012:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -38507,20 +39615,20 @@ l1924:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R10), Z7
-	VBROADCASTSD     constantTable_exp+104(R10), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R10), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R10), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R10), Z5
 	VADDPD           Z3, Z6, Z4
@@ -38559,7 +39667,7 @@ l1924:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1924
+	JB               l2012
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -38570,86 +39678,86 @@ l1924:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1921:
-	JMP l1896
+l2009:
+	JMP l1980
 
-l1920:
-l1896:
+l2008:
+l1980:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1895
+	JB   l1979
 
-l1894:
+l1978:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1893:
+l1977:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1925
+	JAE    l2013
 
-l1926:
+l2014:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1927
+	JAE     l2015
 
-l1928:
+l2016:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1928
+	JB     l2016
 
-l1927:
+l2015:
 	VUCOMISD X1, X5
-	JCC      l1929
+	JCC      l2017
 	VMOVAPD  X1, X5
 	MOVQ     DI, CX
-	JPC      l1930
+	JPC      l2018
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l1930:
-l1929:
+l2018:
+l2017:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1926
+	JB   l2014
 
-l1925:
+l2013:
 	TESTQ   CX, CX
-	JZ      l1931
+	JZ      l2019
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1933
+	JE      l2021
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1935
+	JE      l2023
 	XORL    DI, DI
 
-l1936:
+l2024:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	MOVQ   CX, R8
 
-l1937:
+l2025:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1939
+	JNE  l2027
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1940
+	JAE  l2028
 
-l1941:
+l2029:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -38681,16 +39789,16 @@ l1941:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l1941
+	JB           l2029
 
-l1940:
+l2028:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1942
+	JAE  l2030
 
-l1943:
+l2031:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -38701,14 +39809,14 @@ l1943:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1943
+	JB           l2031
 
-l1942:
-	JMP l1938
+l2030:
+	JMP l2026
 
-l1939:
+l2027:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1944
+	JNE          l2032
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38716,11 +39824,11 @@ l1939:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l1938
+	JMP          l2026
 
-l1944:
+l2032:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1945
+	JNE          l2033
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38728,11 +39836,11 @@ l1944:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l1938
+	JMP          l2026
 
-l1945:
+l2033:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1946
+	JNE         l2034
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -38741,11 +39849,11 @@ l1945:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l1938
+	JMP         l2026
 
-l1946:
+l2034:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1947
+	JNE         l2035
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -38754,25 +39862,25 @@ l1946:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l1938
+	JMP         l2026
 
-l1947:
-l1938:
+l2035:
+l2026:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l1937
+	JB      l2025
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
 	VMOVUPD Z3, 128(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l1936
+	JB      l2024
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l1948:
+l2036:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -38781,7 +39889,7 @@ l1948:
 	VFMADD231PD   128(CX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l1948
+	JB            l2036
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -38795,7 +39903,7 @@ l1948:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l1949:
+l2037:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -38809,31 +39917,31 @@ l1949:
 	VMOVUPD      Z4, 128(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1949
-	JMP          l1934
+	JB           l2037
+	JMP          l2022
 
-l1935:
+l2023:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l1950:
+l2038:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l1951:
+l2039:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1953
+	JNE  l2041
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1954
+	JAE  l2042
 
-l1955:
+l2043:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -38865,16 +39973,16 @@ l1955:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l1955
+	JB           l2043
 
-l1954:
+l2042:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1956
+	JAE  l2044
 
-l1957:
+l2045:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -38885,14 +39993,14 @@ l1957:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1957
+	JB           l2045
 
-l1956:
-	JMP l1952
+l2044:
+	JMP l2040
 
-l1953:
+l2041:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1958
+	JNE          l2046
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38900,11 +40008,11 @@ l1953:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l1952
+	JMP          l2040
 
-l1958:
+l2046:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1959
+	JNE          l2047
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38912,11 +40020,11 @@ l1958:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l1952
+	JMP          l2040
 
-l1959:
+l2047:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1960
+	JNE         l2048
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -38925,11 +40033,11 @@ l1959:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l1952
+	JMP         l2040
 
-l1960:
+l2048:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1961
+	JNE         l2049
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -38938,13 +40046,13 @@ l1960:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l1952
+	JMP         l2040
 
-l1961:
-l1952:
+l2049:
+l2040:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l1951
+	JB           l2039
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -38955,12 +40063,12 @@ l1952:
 	VMOVUPD      Z4, 128(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1950
+	JB           l2038
 
-l1934:
-	JMP l1932
+l2022:
+	JMP l2020
 
-l1933:
+l2021:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -38970,11 +40078,11 @@ l1933:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1962
+	JE     l2050
 	VMULSD X5, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l1962:
+l2050:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -38983,35 +40091,35 @@ l1962:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1963
+	JAE    l2051
 
-l1964:
+l2052:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1964
+	JB           l2052
 
-l1963:
-l1932:
-l1931:
+l2051:
+l2020:
+l2019:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1892
+	JB   l1976
 	VZEROUPPER
 	RET
 
 // func iterateAVX512x3(f *byte)
-// Requires: AVX, FMA3
-TEXT ·iterateAVX512x3(SB), NOSPLIT, $8-8
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·iterateAVX512x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1965:
+l2053:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -39022,6 +40130,8 @@ l1965:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l2055
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x3(SB)
 	MOVQ         f+0(FP), AX
@@ -39033,19 +40143,83 @@ l1965:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1966
+	JE           l2056
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x3(SB)
 	MOVQ         f+0(FP), AX
 
-l1966:
+l2056:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x3(SB)
 	MOVQ f+0(FP), AX
+	JMP  l2054
+
+l2055:
+	XORL CX, CX
+
+l2057:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l2058:
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l2059
+
+l2060:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R14*8), Z4, Z1
+	VFMADD231PD  64(BX)(R14*8), Z4, Z2
+	VFMADD231PD  128(BX)(R14*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l2060
+
+l2059:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
+	VMOVUPD      Z3, 128(SI)
+	VFNMADD231PD (R11), Z0, Z1
+	VFNMADD231PD 64(R11), Z0, Z2
+	VFNMADD231PD 128(R11), Z0, Z3
+	VMOVUPD      Z1, (R12)(SI*1)
+	VMOVUPD      Z2, 64(R12)(SI*1)
+	VMOVUPD      Z3, 128(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2058
+	MOVQ         8(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2057
+
+l2054:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1967
+	JE   l2061
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -39057,25 +40231,25 @@ l1966:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1968
+	JE   l2062
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l1968:
+l2062:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l1967:
+l2061:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1965
+	JNZ  l2053
 	VZEROUPPER
 	RET
 
@@ -39084,12 +40258,12 @@ l1967:
 TEXT ·mixAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1970
+	JNE  l2064
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1972
+	JE   l2066
 	XORL CX, CX
 
-l1973:
+l2067:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39101,7 +40275,7 @@ l1973:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1974:
+l2068:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -39109,9 +40283,9 @@ l1974:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1975
+	JAE          l2069
 
-l1976:
+l2070:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -39124,9 +40298,9 @@ l1976:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1976
+	JB          l2070
 
-l1975:
+l2069:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39134,17 +40308,17 @@ l1975:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1974
+	JB      l2068
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1973
-	JMP     l1971
+	JB      l2067
+	JMP     l2065
 
-l1972:
+l2066:
 	XORL CX, CX
 
-l1977:
+l2071:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39156,7 +40330,7 @@ l1977:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1978:
+l2072:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -39164,9 +40338,9 @@ l1978:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1979
+	JAE          l2073
 
-l1980:
+l2074:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -39174,9 +40348,9 @@ l1980:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1980
+	JB          l2074
 
-l1979:
+l2073:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39184,23 +40358,23 @@ l1979:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1978
+	JB      l2072
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1977
+	JB      l2071
 
-l1971:
-	JMP l1969
+l2065:
+	JMP l2063
 
-l1970:
+l2064:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1981
+	JNE  l2075
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1983
+	JE   l2077
 	XORL CX, CX
 
-l1984:
+l2078:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39212,16 +40386,16 @@ l1984:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1985:
+l2079:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1986
+	JAE     l2080
 
-l1987:
+l2081:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -39235,9 +40409,9 @@ l1987:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1987
+	JB           l2081
 
-l1986:
+l2080:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39245,17 +40419,17 @@ l1986:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1985
+	JB      l2079
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1984
-	JMP     l1982
+	JB      l2078
+	JMP     l2076
 
-l1983:
+l2077:
 	XORL CX, CX
 
-l1988:
+l2082:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39267,16 +40441,16 @@ l1988:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1989:
+l2083:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1990
+	JAE     l2084
 
-l1991:
+l2085:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -39285,9 +40459,9 @@ l1991:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1991
+	JB           l2085
 
-l1990:
+l2084:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39295,23 +40469,23 @@ l1990:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1989
+	JB      l2083
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1988
+	JB      l2082
 
-l1982:
-	JMP l1969
+l2076:
+	JMP l2063
 
-l1981:
+l2075:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1992
+	JNE  l2086
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1994
+	JE   l2088
 	XORL CX, CX
 
-l1995:
+l2089:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39323,7 +40497,7 @@ l1995:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1996:
+l2090:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -39334,9 +40508,9 @@ l1996:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1997
+	JAE     l2091
 
-l1998:
+l2092:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -39358,9 +40532,9 @@ l1998:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1998
+	JB           l2092
 
-l1997:
+l2091:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39368,17 +40542,17 @@ l1997:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1996
+	JB      l2090
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1995
-	JMP     l1993
+	JB      l2089
+	JMP     l2087
 
-l1994:
+l2088:
 	XORL CX, CX
 
-l1999:
+l2093:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39390,7 +40564,7 @@ l1999:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2000:
+l2094:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -39401,9 +40575,9 @@ l2000:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2001
+	JAE     l2095
 
-l2002:
+l2096:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -39420,9 +40594,9 @@ l2002:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2002
+	JB           l2096
 
-l2001:
+l2095:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -39430,23 +40604,23 @@ l2001:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2000
+	JB      l2094
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1999
+	JB      l2093
 
-l1993:
-	JMP l1969
+l2087:
+	JMP l2063
 
-l1992:
+l2086:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2003
+	JNE  l2097
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2005
+	JE   l2099
 	XORL CX, CX
 
-l2006:
+l2100:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39458,16 +40632,16 @@ l2006:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2007:
+l2101:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2008
+	JAE     l2102
 
-l2009:
+l2103:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -39481,9 +40655,9 @@ l2009:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2009
+	JB           l2103
 
-l2008:
+l2102:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -39497,17 +40671,17 @@ l2008:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2007
+	JB           l2101
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2006
-	JMP          l2004
+	JB           l2100
+	JMP          l2098
 
-l2005:
+l2099:
 	XORL CX, CX
 
-l2010:
+l2104:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -39519,16 +40693,16 @@ l2010:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2011:
+l2105:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2012
+	JAE     l2106
 
-l2013:
+l2107:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -39537,9 +40711,9 @@ l2013:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2013
+	JB           l2107
 
-l2012:
+l2106:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -39553,17 +40727,17 @@ l2012:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2011
+	JB           l2105
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2010
+	JB           l2104
 
-l2004:
-	JMP l1969
+l2098:
+	JMP l2063
 
-l2003:
-l1969:
+l2097:
+l2063:
 	VZEROUPPER
 	RET
 
@@ -39573,7 +40747,7 @@ TEXT ·mixDenseAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2014:
+l2108:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -39614,7 +40788,7 @@ l2014:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l2015:
+l2109:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -39652,7 +40826,7 @@ l2015:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l2015
+	JB           l2109
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -39687,7 +40861,7 @@ l2015:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2014
+	JB           l2108
 	VZEROUPPER
 	RET
 
@@ -39704,7 +40878,7 @@ TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	ADDQ frame_rows+0(AX), BX
 	MOVQ frame_values+0(AX), SI
 
-l2016:
+l2110:
 	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -39714,7 +40888,7 @@ l2016:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l2017:
+l2111:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -39725,7 +40899,7 @@ l2017:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l2017
+	JB            l2111
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -39737,7 +40911,7 @@ l2017:
 	ADDQ          $0x08, SI
 	ADDQ          $0x10, DX
 	CMPQ          DX, BX
-	JB            l2016
+	JB            l2110
 	VZEROUPPER
 	RET
 
@@ -39747,7 +40921,7 @@ TEXT ·directAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2018:
+l2112:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -39767,7 +40941,7 @@ l2018:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l2019:
+l2113:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -39775,9 +40949,9 @@ l2019:
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l2020
+	JAE     l2114
 
-l2021:
+l2115:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (R11)(R13*8), Z5, Z1
@@ -39786,9 +40960,9 @@ l2021:
 	VFMADD231PD  192(R11)(R13*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l2021
+	JB           l2115
 
-l2020:
+l2114:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -39799,9 +40973,9 @@ l2020:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l2022
+	JAE     l2116
 
-l2023:
+l2117:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z6, Z6, Z6
 	VFMADD231PD   (R14), Z1, Z6
@@ -39816,29 +40990,29 @@ l2023:
 	VADDSD        X6, X7, X7
 	VSUBSD        row_b+0(R13), X7, X7
 	VUCOMISD      X5, X7
-	JBE           l2024
+	JBE           l2118
 	VMOVAPD       X7, X5
 	MOVQ          R14, R11
 
-l2024:
+l2118:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l2023
+	JB   l2117
 
-l2022:
+l2116:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	VFNMADD231PD 192(SI), Z0, Z4
 	TESTQ        R11, R11
-	JZ           l2025
+	JZ           l2119
 	VBROADCASTSD frame_b+0(AX), Z5
 	VFNMADD231PD (R11), Z5, Z1
 	VFNMADD231PD 64(R11), Z5, Z2
 	VFNMADD231PD 128(R11), Z5, Z3
 	VFNMADD231PD 192(R11), Z5, Z4
 
-l2025:
+l2119:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -39847,14 +41021,14 @@ l2025:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2019
+	JB      l2113
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l2018
+	JB      l2112
 	VZEROUPPER
 	RET
 
@@ -39863,9 +41037,9 @@ l2025:
 TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l2027
+	JE   l2121
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2028
+	JE   l2122
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -39876,15 +41050,15 @@ TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2029
+	JAE  l2123
 
-l2030:
+l2124:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2030
+	JB         l2124
 
-l2029:
+l2123:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -39892,15 +41066,15 @@ l2029:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2031
+	JAE  l2125
 
-l2032:
+l2126:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2032
+	JB         l2126
 
-l2031:
+l2125:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -39908,15 +41082,15 @@ l2031:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2033
+	JAE  l2127
 
-l2034:
+l2128:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2034
+	JB         l2128
 
-l2033:
+l2127:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -39924,15 +41098,15 @@ l2033:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2035
+	JAE  l2129
 
-l2036:
+l2130:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2036
+	JB         l2130
 
-l2035:
+l2129:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -39941,21 +41115,21 @@ l2035:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l2037
+	JAE     l2131
 
-l2038:
+l2132:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l2038
+	JB         l2132
 
-l2037:
-l2028:
+l2131:
+l2122:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2040
+	JNE  l2134
 	XORL CX, CX
 
-l2041:
+l2135:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -39980,7 +41154,7 @@ l2041:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l2042:
+l2136:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -39988,9 +41162,9 @@ l2042:
 	VBROADCASTSD (R10)(DX*8), Z6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2043
+	JAE          l2137
 
-l2044:
+l2138:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -40003,9 +41177,9 @@ l2044:
 	VFMADD231PD 192(BX)(R15*8), Z6, Z5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2044
+	JB          l2138
 
-l2043:
+l2137:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -40038,19 +41212,19 @@ l2043:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2042
+	JB           l2136
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2041
-	JMP          l2039
+	JB           l2135
+	JMP          l2133
 
-l2040:
+l2134:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2045
+	JNE  l2139
 	XORL CX, CX
 
-l2046:
+l2140:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -40075,16 +41249,16 @@ l2046:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l2047:
+l2141:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2048
+	JAE     l2142
 
-l2049:
+l2143:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -40098,9 +41272,9 @@ l2049:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2049
+	JB           l2143
 
-l2048:
+l2142:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -40133,19 +41307,19 @@ l2048:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2047
+	JB           l2141
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2046
-	JMP          l2039
+	JB           l2140
+	JMP          l2133
 
-l2045:
+l2139:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2050
+	JNE  l2144
 	XORL CX, CX
 
-l2051:
+l2145:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -40170,7 +41344,7 @@ l2051:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l2052:
+l2146:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -40181,9 +41355,9 @@ l2052:
 	VMOVUPD 64(BX)(CX*1), Z7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l2053
+	JAE     l2147
 
-l2054:
+l2148:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -40205,9 +41379,9 @@ l2054:
 	VFMADD231PD  Z9, Z8, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l2054
+	JB           l2148
 
-l2053:
+l2147:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -40240,19 +41414,19 @@ l2053:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2052
+	JB           l2146
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2051
-	JMP          l2039
+	JB           l2145
+	JMP          l2133
 
-l2050:
+l2144:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2055
+	JNE  l2149
 	XORL CX, CX
 
-l2056:
+l2150:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -40277,16 +41451,16 @@ l2056:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l2057:
+l2151:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2058
+	JAE     l2152
 
-l2059:
+l2153:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -40300,9 +41474,9 @@ l2059:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2059
+	JB           l2153
 
-l2058:
+l2152:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z6
 	VDIVPD       Z6, Z2, Z2
@@ -40341,23 +41515,23 @@ l2058:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2057
+	JB           l2151
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2056
-	JMP          l2039
+	JB           l2150
+	JMP          l2133
 
-l2055:
-l2039:
-	JMP l2026
+l2149:
+l2133:
+	JMP l2120
 
-l2027:
+l2121:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2061
+	JNE  l2155
 	XORL CX, CX
 
-l2062:
+l2156:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40369,7 +41543,7 @@ l2062:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l2063:
+l2157:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -40377,9 +41551,9 @@ l2063:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2064
+	JAE          l2158
 
-l2065:
+l2159:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -40387,9 +41561,9 @@ l2065:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2065
+	JB          l2159
 
-l2064:
+l2158:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40397,19 +41571,19 @@ l2064:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2063
+	JB      l2157
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2062
-	JMP     l2060
+	JB      l2156
+	JMP     l2154
 
-l2061:
+l2155:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2066
+	JNE  l2160
 	XORL CX, CX
 
-l2067:
+l2161:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40421,16 +41595,16 @@ l2067:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2068:
+l2162:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2069
+	JAE     l2163
 
-l2070:
+l2164:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40439,9 +41613,9 @@ l2070:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2070
+	JB           l2164
 
-l2069:
+l2163:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40449,19 +41623,19 @@ l2069:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2068
+	JB      l2162
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2067
-	JMP     l2060
+	JB      l2161
+	JMP     l2154
 
-l2066:
+l2160:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2071
+	JNE  l2165
 	XORL CX, CX
 
-l2072:
+l2166:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40473,7 +41647,7 @@ l2072:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2073:
+l2167:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -40484,9 +41658,9 @@ l2073:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2074
+	JAE     l2168
 
-l2075:
+l2169:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -40503,9 +41677,9 @@ l2075:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2075
+	JB           l2169
 
-l2074:
+l2168:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40513,19 +41687,19 @@ l2074:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2073
+	JB      l2167
 	MOVQ    48(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2072
-	JMP     l2060
+	JB      l2166
+	JMP     l2154
 
-l2071:
+l2165:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2076
+	JNE  l2170
 	XORL CX, CX
 
-l2077:
+l2171:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40537,16 +41711,16 @@ l2077:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2078:
+l2172:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2079
+	JAE     l2173
 
-l2080:
+l2174:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40555,9 +41729,9 @@ l2080:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2080
+	JB           l2174
 
-l2079:
+l2173:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -40571,15 +41745,15 @@ l2079:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2078
+	JB           l2172
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2077
-	JMP          l2060
+	JB           l2171
+	JMP          l2154
 
-l2076:
-l2060:
+l2170:
+l2154:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -40597,12 +41771,12 @@ l2060:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l2081:
+l2175:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l2082:
+l2176:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -40632,12 +41806,12 @@ l2082:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2082
+	JB           l2176
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l2083:
+l2177:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -40667,12 +41841,12 @@ l2083:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2083
+	JB           l2177
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l2084:
+l2178:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -40702,12 +41876,12 @@ l2084:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2084
+	JB           l2178
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l2085:
+l2179:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -40737,12 +41911,12 @@ l2085:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2085
+	JB           l2179
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l2086:
+l2180:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -40772,12 +41946,12 @@ l2086:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2086
+	JB           l2180
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l2087:
+l2181:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -40807,12 +41981,12 @@ l2087:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2087
+	JB           l2181
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l2088:
+l2182:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -40842,12 +42016,12 @@ l2088:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2088
+	JB           l2182
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l2089:
+l2183:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -40877,7 +42051,7 @@ l2089:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2089
+	JB           l2183
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -40904,11 +42078,11 @@ l2089:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2081
+	JB           l2175
 
-l2026:
+l2120:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l2091
+	JNE   l2185
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -40916,10 +42090,10 @@ l2026:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l2092:
+l2186:
 	XORL SI, SI
 
-l2093:
+l2187:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -40940,16 +42114,16 @@ l2093:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l2093
+	JB           l2187
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2092
-	JMP          l2090
+	JB           l2186
+	JMP          l2184
 
-l2091:
-l2090:
+l2185:
+l2184:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2094
+	JE           l2188
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_lo+0(AX), CX
 	IMULQ        frame_rowBytes+0(AX), CX
@@ -40959,19 +42133,19 @@ l2090:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l2095:
+l2189:
 	VMOVUPD      (DX), Z1
 	VFNMADD231PD (CX), Z0, Z1
 	VMOVUPD      Z1, (DX)
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	CMPQ         CX, BX
-	JB           l2095
+	JB           l2189
 
-l2094:
+l2188:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l2096
+	JZ           l2190
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -40989,11 +42163,11 @@ l2094:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l2097:
+l2191:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l2098:
+l2192:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -41011,11 +42185,11 @@ l2098:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2098
+	JB          l2192
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l2099:
+l2193:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -41033,11 +42207,11 @@ l2099:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2099
+	JB          l2193
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l2100:
+l2194:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -41055,11 +42229,11 @@ l2100:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2100
+	JB          l2194
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l2101:
+l2195:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -41077,11 +42251,11 @@ l2101:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2101
+	JB          l2195
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l2102:
+l2196:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -41099,11 +42273,11 @@ l2102:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2102
+	JB          l2196
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l2103:
+l2197:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -41121,11 +42295,11 @@ l2103:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2103
+	JB          l2197
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l2104:
+l2198:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -41143,11 +42317,11 @@ l2104:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2104
+	JB          l2198
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l2105:
+l2199:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -41165,7 +42339,7 @@ l2105:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2105
+	JB          l2199
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -41192,17 +42366,17 @@ l2105:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l2097
+	JB          l2191
 
-l2096:
+l2190:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l2106
+	JAE  l2200
 
-l2107:
+l2201:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -41225,16 +42399,16 @@ l2107:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l2107
+	JB           l2201
 
-l2106:
+l2200:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l2108
+	JAE  l2202
 
-l2109:
+l2203:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -41256,7 +42430,7 @@ l2109:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l2110:
+l2204:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -41267,11 +42441,11 @@ l2110:
 	VMOVUPD Z4, 192(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l2110
+	JB      l2204
 	CMPQ    R10, R9
-	JAE     l2111
+	JAE     l2205
 
-l2112:
+l2206:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -41296,15 +42470,15 @@ l2112:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l2112
+	JB           l2206
 
-l2111:
+l2205:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l2109
+	JB   l2203
 
-l2108:
+l2202:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -41315,30 +42489,30 @@ l2108:
 TEXT ·resolveAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2113
+	JE   l2207
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2114
+	JAE  l2208
 
-l2115:
+l2209:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2115
+	JB         l2209
 
-l2114:
+l2208:
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2116
+	JAE  l2210
 
-l2117:
+l2211:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -41349,18 +42523,18 @@ l2117:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2117
+	JB         l2211
 
-l2116:
-l2113:
+l2210:
+l2207:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l2118
+	JAE  l2212
 
-l2119:
+l2213:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -41372,7 +42546,7 @@ l2119:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l2120:
+l2214:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -41383,7 +42557,7 @@ l2120:
 	VFMADD231PD   192(R9)(R11*1), Z1, Z0
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l2120
+	JB            l2214
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -41399,31 +42573,31 @@ l2120:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l2119
+	JB            l2213
 
-l2118:
+l2212:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2121
+	JE           l2215
 	VXORPD       Z0, Z0, Z0
 
-l2121:
+l2215:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l2122
+	JAE    l2216
 
-l2123:
+l2217:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l2124
+	JE     l2218
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l2125:
+l2219:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -41434,7 +42608,7 @@ l2125:
 	VFMADD231PD   192(BX)(SI*1), Z3, Z2
 	ADDQ          $0x00000100, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l2125
+	JB            l2219
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -41446,7 +42620,7 @@ l2125:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l2124:
+l2218:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -41457,7 +42631,7 @@ l2124:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l2126:
+l2220:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -41471,7 +42645,7 @@ l2126:
 	VFNMADD231PD 192(R8)(R9*1), Z0, Z5
 	VFNMADD231PD 192(BX)(R9*1), Z1, Z5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l2128
+	JNE          l2222
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z6
@@ -41482,22 +42656,22 @@ l2126:
 	VFMADD231PD  64(DI)(R9*1), Z6, Z3
 	VFMADD231PD  128(DI)(R9*1), Z6, Z4
 	VFMADD231PD  192(DI)(R9*1), Z6, Z5
-	JMP          l2127
+	JMP          l2221
 
-l2128:
-l2127:
+l2222:
+l2221:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	VMOVUPD Z5, 192(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l2126
+	JB      l2220
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l2123
+	JB      l2217
 
-l2122:
+l2216:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -41524,13 +42698,13 @@ TEXT ·evaluateAVX512x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l2129
+	JAE     l2223
 
-l2130:
+l2224:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2132
+	JNE          l2226
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -41539,7 +42713,7 @@ l2130:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2133:
+l2227:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -41551,7 +42725,7 @@ l2133:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l2134:
+l2228:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -41574,7 +42748,7 @@ l2134:
 	VFMADD231PD   192(R9)(R13*1), Z7, Z6
 	ADDQ          $0x00000100, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l2134
+	JB            l2228
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -41590,19 +42764,17 @@ l2134:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R9
 	VBROADCASTSD  constantTable_quad+0(R9), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2133
+	JB            l2227
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -41618,17 +42790,17 @@ l2134:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2131
+	JMP           l2225
 
-l2132:
+l2226:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2135
+	JNE    l2229
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l2136:
+l2230:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -41639,7 +42811,7 @@ l2136:
 	VFMADD231PD   192(DI)(R8*1), Z2, Z1
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l2136
+	JB            l2230
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -41651,11 +42823,11 @@ l2136:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2131
+	JMP           l2225
 
-l2135:
+l2229:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2137
+	JNE          l2231
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -41666,40 +42838,40 @@ l2135:
 	VMOVUPD      128(SI), Z3
 	VMOVUPD      192(SI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2139
+	JNE          l2233
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
-	VBROADCASTSD term_weight+0(CX), Y13
-	VXORPD       Y14, Y14, Y14
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
+	VBROADCASTSD term_weight+0(CX), Y15
+	VXORPD       Y16, Y16, Y16
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2140:
+l2234:
 	CMPQ          DX, BX
-	JAE           l2142
+	JAE           l2236
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
-	VMULPD        768(DX), Z1, Z9
+	VMULPD        768(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   576(DX), Z2, Z7
-	VFMADD231PD   832(DX), Z2, Z9
+	VFMADD231PD   832(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   384(DX), Z3, Z6
 	VFMADD231PD   640(DX), Z3, Z7
-	VFMADD231PD   896(DX), Z3, Z9
+	VFMADD231PD   896(DX), Z3, Z11
 	VFMADD231PD   192(DX), Z4, Z5
 	VFMADD231PD   448(DX), Z4, Z6
 	VFMADD231PD   704(DX), Z4, Z7
-	VFMADD231PD   960(DX), Z4, Z9
+	VFMADD231PD   960(DX), Z4, Z11
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -41708,9 +42880,9 @@ l2140:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2141
+	JMP           l2235
 
-l2142:
+l2236:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -41732,38 +42904,38 @@ l2142:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2143:
-	VMOVUPD       (SI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(SI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(SI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
-	VMOVUPD       192(SI)(R9*1), Z10
-	VFMADD231PD   192(R10)(R9*1), Z10, Z5
-	VFMADD231PD   192(R11)(R9*1), Z10, Z6
-	VFMADD231PD   192(R12)(R9*1), Z10, Z7
-	VFMADD231PD   192(R13)(R9*1), Z10, Z9
+l2237:
+	VMOVUPD       (SI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(SI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(SI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
+	VMOVUPD       192(SI)(R9*1), Z12
+	VFMADD231PD   192(R10)(R9*1), Z12, Z5
+	VFMADD231PD   192(R11)(R9*1), Z12, Z6
+	VFMADD231PD   192(R12)(R9*1), Z12, Z7
+	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2143
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l2237
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -41773,71 +42945,71 @@ l2143:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2141:
+l2235:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
-	VMAXPD        Y6, Y11, Y6
-	VMINPD        Y6, Y12, Y6
+	VMAXPD        Y6, Y13, Y6
+	VMINPD        Y6, Y14, Y6
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y7
 	VFNMADD231PD  Y7, Y6, Y5
-	VFMADD231PD   Y5, Y6, Y14
-	VMULPD        Y13, Y6, Y6
+	VFMADD231PD   Y5, Y6, Y16
+	VMULPD        Y15, Y6, Y6
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y6, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2140
-	VEXTRACTF64X2 $0x01, Y14, X0
-	VADDPD        X14, X0, X0
+	JB            l2234
+	VEXTRACTF64X2 $0x01, Y16, X0
+	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2138
+	JMP           l2232
 
-l2139:
+l2233:
 	VXORPD  Z5, Z5, Z5
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l2144:
+l2238:
 	CMPQ          DX, BX
-	JAE           l2146
+	JAE           l2240
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
-	VMULPD        512(DX), Z1, Z9
-	VMULPD        768(DX), Z1, Z10
+	VMULPD        512(DX), Z1, Z11
+	VMULPD        768(DX), Z1, Z12
 	VFMADD231PD   64(DX), Z2, Z6
 	VFMADD231PD   320(DX), Z2, Z7
-	VFMADD231PD   576(DX), Z2, Z9
-	VFMADD231PD   832(DX), Z2, Z10
+	VFMADD231PD   576(DX), Z2, Z11
+	VFMADD231PD   832(DX), Z2, Z12
 	VFMADD231PD   128(DX), Z3, Z6
 	VFMADD231PD   384(DX), Z3, Z7
-	VFMADD231PD   640(DX), Z3, Z9
-	VFMADD231PD   896(DX), Z3, Z10
+	VFMADD231PD   640(DX), Z3, Z11
+	VFMADD231PD   896(DX), Z3, Z12
 	VFMADD231PD   192(DX), Z4, Z6
 	VFMADD231PD   448(DX), Z4, Z7
-	VFMADD231PD   704(DX), Z4, Z9
-	VFMADD231PD   960(DX), Z4, Z10
+	VFMADD231PD   704(DX), Z4, Z11
+	VFMADD231PD   960(DX), Z4, Z12
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2145
+	JMP           l2239
 
-l2146:
+l2240:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -41858,84 +43030,84 @@ l2146:
 	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2147:
-	VMOVUPD       (SI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z6
-	VFMADD231PD   (R11)(R9*1), Z11, Z7
-	VFMADD231PD   (R12)(R9*1), Z11, Z9
-	VFMADD231PD   (R13)(R9*1), Z11, Z10
-	VMOVUPD       64(SI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z6
-	VFMADD231PD   64(R11)(R9*1), Z11, Z7
-	VFMADD231PD   64(R12)(R9*1), Z11, Z9
-	VFMADD231PD   64(R13)(R9*1), Z11, Z10
-	VMOVUPD       128(SI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z6
-	VFMADD231PD   128(R11)(R9*1), Z11, Z7
-	VFMADD231PD   128(R12)(R9*1), Z11, Z9
-	VFMADD231PD   128(R13)(R9*1), Z11, Z10
-	VMOVUPD       192(SI)(R9*1), Z11
-	VFMADD231PD   192(R10)(R9*1), Z11, Z6
-	VFMADD231PD   192(R11)(R9*1), Z11, Z7
-	VFMADD231PD   192(R12)(R9*1), Z11, Z9
-	VFMADD231PD   192(R13)(R9*1), Z11, Z10
+l2241:
+	VMOVUPD       (SI)(R9*1), Z13
+	VFMADD231PD   (R10)(R9*1), Z13, Z6
+	VFMADD231PD   (R11)(R9*1), Z13, Z7
+	VFMADD231PD   (R12)(R9*1), Z13, Z11
+	VFMADD231PD   (R13)(R9*1), Z13, Z12
+	VMOVUPD       64(SI)(R9*1), Z13
+	VFMADD231PD   64(R10)(R9*1), Z13, Z6
+	VFMADD231PD   64(R11)(R9*1), Z13, Z7
+	VFMADD231PD   64(R12)(R9*1), Z13, Z11
+	VFMADD231PD   64(R13)(R9*1), Z13, Z12
+	VMOVUPD       128(SI)(R9*1), Z13
+	VFMADD231PD   128(R10)(R9*1), Z13, Z6
+	VFMADD231PD   128(R11)(R9*1), Z13, Z7
+	VFMADD231PD   128(R12)(R9*1), Z13, Z11
+	VFMADD231PD   128(R13)(R9*1), Z13, Z12
+	VMOVUPD       192(SI)(R9*1), Z13
+	VFMADD231PD   192(R10)(R9*1), Z13, Z6
+	VFMADD231PD   192(R11)(R9*1), Z13, Z7
+	VFMADD231PD   192(R12)(R9*1), Z13, Z11
+	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2147
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	JB            l2241
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2145:
+l2239:
 	CMPQ          DX, BX
-	JAE           l2149
+	JAE           l2243
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
-	VMULPD        512(DX), Z1, Z9
-	VMULPD        768(DX), Z1, Z10
+	VMULPD        512(DX), Z1, Z11
+	VMULPD        768(DX), Z1, Z12
 	VFMADD231PD   64(DX), Z2, Z6
 	VFMADD231PD   320(DX), Z2, Z7
-	VFMADD231PD   576(DX), Z2, Z9
-	VFMADD231PD   832(DX), Z2, Z10
+	VFMADD231PD   576(DX), Z2, Z11
+	VFMADD231PD   832(DX), Z2, Z12
 	VFMADD231PD   128(DX), Z3, Z6
 	VFMADD231PD   384(DX), Z3, Z7
-	VFMADD231PD   640(DX), Z3, Z9
-	VFMADD231PD   896(DX), Z3, Z10
+	VFMADD231PD   640(DX), Z3, Z11
+	VFMADD231PD   896(DX), Z3, Z12
 	VFMADD231PD   192(DX), Z4, Z6
 	VFMADD231PD   448(DX), Z4, Z7
-	VFMADD231PD   704(DX), Z4, Z9
-	VFMADD231PD   960(DX), Z4, Z10
+	VFMADD231PD   704(DX), Z4, Z11
+	VFMADD231PD   960(DX), Z4, Z12
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
-	VSHUFPD       $0x00, Y7, Y6, Y9
+	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
-	VADDPD        Y9, Y6, Y6
-	JMP           l2148
+	VADDPD        Y11, Y6, Y6
+	JMP           l2242
 
-l2149:
+l2243:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -41956,123 +43128,123 @@ l2149:
 	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2150:
-	VMOVUPD       (SI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z6
-	VFMADD231PD   (R11)(R9*1), Z11, Z7
-	VFMADD231PD   (R12)(R9*1), Z11, Z9
-	VFMADD231PD   (R13)(R9*1), Z11, Z10
-	VMOVUPD       64(SI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z6
-	VFMADD231PD   64(R11)(R9*1), Z11, Z7
-	VFMADD231PD   64(R12)(R9*1), Z11, Z9
-	VFMADD231PD   64(R13)(R9*1), Z11, Z10
-	VMOVUPD       128(SI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z6
-	VFMADD231PD   128(R11)(R9*1), Z11, Z7
-	VFMADD231PD   128(R12)(R9*1), Z11, Z9
-	VFMADD231PD   128(R13)(R9*1), Z11, Z10
-	VMOVUPD       192(SI)(R9*1), Z11
-	VFMADD231PD   192(R10)(R9*1), Z11, Z6
-	VFMADD231PD   192(R11)(R9*1), Z11, Z7
-	VFMADD231PD   192(R12)(R9*1), Z11, Z9
-	VFMADD231PD   192(R13)(R9*1), Z11, Z10
+l2244:
+	VMOVUPD       (SI)(R9*1), Z13
+	VFMADD231PD   (R10)(R9*1), Z13, Z6
+	VFMADD231PD   (R11)(R9*1), Z13, Z7
+	VFMADD231PD   (R12)(R9*1), Z13, Z11
+	VFMADD231PD   (R13)(R9*1), Z13, Z12
+	VMOVUPD       64(SI)(R9*1), Z13
+	VFMADD231PD   64(R10)(R9*1), Z13, Z6
+	VFMADD231PD   64(R11)(R9*1), Z13, Z7
+	VFMADD231PD   64(R12)(R9*1), Z13, Z11
+	VFMADD231PD   64(R13)(R9*1), Z13, Z12
+	VMOVUPD       128(SI)(R9*1), Z13
+	VFMADD231PD   128(R10)(R9*1), Z13, Z6
+	VFMADD231PD   128(R11)(R9*1), Z13, Z7
+	VFMADD231PD   128(R12)(R9*1), Z13, Z11
+	VFMADD231PD   128(R13)(R9*1), Z13, Z12
+	VMOVUPD       192(SI)(R9*1), Z13
+	VFMADD231PD   192(R10)(R9*1), Z13, Z6
+	VFMADD231PD   192(R11)(R9*1), Z13, Z7
+	VFMADD231PD   192(R12)(R9*1), Z13, Z11
+	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2150
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	JB            l2244
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
-	VSHUFPD       $0x00, Y7, Y6, Y9
+	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
-	VADDPD        Y9, Y6, Y6
+	VADDPD        Y11, Y6, Y6
 
-l2148:
+l2242:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z6, Z6
 	MOVQ             termFrame_constants+0(AX), R9
 	VBROADCASTSD     constantTable_one+0(R9), Z7
-	VBROADCASTSD     constantTable_signBit+0(R9), Z9
-	VBROADCASTSD     constantTable_rounder+0(R9), Z10
-	VBROADCASTSD     constantTable_log2E+0(R9), Z11
-	VORPD            Z6, Z9, Z9
-	VBROADCASTSD     constantTable_lowest+0(R9), Z12
-	VMAXPD           Z9, Z12, Z9
-	VFMADD213PD      Z10, Z9, Z11
-	VSUBPD           Z10, Z11, Z10
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z12
-	VFNMADD231PD     Z12, Z10, Z9
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z12
-	VFNMADD231PD     Z12, Z10, Z9
-	VPSLLQ           $0x34, Z11, Z11
-	VPADDQ           Z7, Z11, Z11
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constantTable_exp+96(R9), Z12
-	VBROADCASTSD     constantTable_exp+104(R9), Z13
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z10, Z12
-	VFMADD231PD      Z13, Z9, Z12
-	VMULPD           Z12, Z11, Z11
-	VBROADCASTSD     constantTable_steep+0(R9), Z10
-	VADDPD           Z7, Z11, Z9
-	VMULPD           Z6, Z10, Z10
-	VMAXPD           Z10, Z11, Z10
-	VMINPD           Z10, Z7, Z10
-	VDIVPD           Z9, Z10, Z10
-	VBROADCASTSD     term_weight+0(CX), Z12
-	VMULPD           Z12, Z10, Z10
+	VBROADCASTSD     constantTable_signBit+0(R9), Z11
+	VBROADCASTSD     constantTable_rounder+0(R9), Z12
+	VBROADCASTSD     constantTable_log2E+0(R9), Z13
+	VORPD            Z6, Z11, Z11
+	VBROADCASTSD     constantTable_lowest+0(R9), Z14
+	VMAXPD           Z11, Z14, Z11
+	VFMADD213PD      Z12, Z11, Z13
+	VSUBPD           Z12, Z13, Z12
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z14
+	VFNMADD231PD     Z14, Z12, Z11
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z14
+	VFNMADD231PD     Z14, Z12, Z11
+	VPSLLQ           $0x34, Z13, Z13
+	VPADDQ           Z7, Z13, Z13
+	VMULPD           Z11, Z11, Z12
+	VBROADCASTSD     constantTable_exp+96(R9), Z14
+	VBROADCASTSD     constantTable_exp+104(R9), Z15
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z12, Z14
+	VFMADD231PD      Z15, Z11, Z14
+	VMULPD           Z14, Z13, Z13
+	VBROADCASTSD     constantTable_steep+0(R9), Z12
+	VADDPD           Z7, Z13, Z11
+	VMULPD           Z6, Z12, Z12
+	VMAXPD           Z12, Z13, Z12
+	VMINPD           Z12, Z7, Z12
+	VDIVPD           Z11, Z12, Z12
+	VBROADCASTSD     term_weight+0(CX), Z14
+	VMULPD           Z14, Z12, Z12
 	MOVQ             term_factors+0(CX), R10
-	VMOVUPD          Z10, (R10)(DI*8)
-	VADDPD           Z7, Z9, Z7
-	VDIVPD           Z7, Z11, Z7
-	VMULPD           Z7, Z7, Z9
-	VXORPD           Z10, Z10, Z10
-	VMAXPD           Z6, Z10, Z6
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constantTable_atanh+112(R9), Z11
-	VBROADCASTSD     constantTable_atanh+120(R9), Z12
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z10, Z11
-	VFMADD231PD      Z12, Z9, Z11
-	VFMADD231PD      Z11, Z7, Z6
+	VMOVUPD          Z12, (R10)(DI*8)
+	VADDPD           Z7, Z11, Z7
+	VDIVPD           Z7, Z13, Z7
+	VMULPD           Z7, Z7, Z11
+	VXORPD           Z12, Z12, Z12
+	VMAXPD           Z6, Z12, Z6
+	VMULPD           Z11, Z11, Z12
+	VBROADCASTSD     constantTable_atanh+112(R9), Z13
+	VBROADCASTSD     constantTable_atanh+120(R9), Z14
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z12, Z13
+	VFMADD231PD      Z14, Z11, Z13
+	VFMADD231PD      Z13, Z7, Z6
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l2144
+	JB               l2238
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -42083,14 +43255,14 @@ l2148:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2138:
+l2232:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l2131
+	JMP  l2225
 
-l2137:
+l2231:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2151
+	JNE          l2245
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -42101,52 +43273,97 @@ l2137:
 	MOVQ         sparseRows_values+0(DX), DI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l2246
 
-l2152:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l2153:
+l2247:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (SI)(R11*8), X3
-	VMOVHPD     (SI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (DI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (SI)(R11*8), X2
+	VMOVHPD     (SI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (DI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l2153
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l2154
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l2249
 
-l2154:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l2248:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X9
+	VMOVHPD     (SI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (SI)(R12*8), X2
+	VMOVHPD     (SI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (DI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l2248
+
+l2249:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l2250
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l2250:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l2247
+
+l2246:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l2251
+
+l2252:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X10
+	VMOVHPD     (SI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (SI)(DX*8), X2
+	VMOVHPD     (SI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (DI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2152
+	JB          l2252
+
+l2251:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -42164,15 +43381,15 @@ l2154:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l2131
+	JMP         l2225
 
-l2151:
+l2245:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2155
+	JNE          l2253
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2157
+	JNE          l2255
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -42181,7 +43398,7 @@ l2151:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l2158:
+l2256:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -42198,7 +43415,7 @@ l2158:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l2158
+	JB            l2256
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -42206,14 +43423,14 @@ l2158:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2156
+	JMP           l2254
 
-l2157:
+l2255:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l2159:
+l2257:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -42241,20 +43458,20 @@ l2159:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R11), Z7
-	VBROADCASTSD     constantTable_exp+104(R11), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R11), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R11), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R11), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R11), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R11), Z5
 	VADDPD           Z3, Z6, Z4
@@ -42293,7 +43510,7 @@ l2159:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l2159
+	JB               l2257
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -42304,21 +43521,21 @@ l2159:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2156:
-	JMP l2131
+l2254:
+	JMP l2225
 
-l2155:
-l2131:
+l2253:
+l2225:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l2130
+	JB   l2224
 
-l2129:
+l2223:
 	VZEROUPPER
 	RET
 
 // func descendAVX512x4(f *byte)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, FMA3, MMX+
 TEXT ·descendAVX512x4(SB), NOSPLIT, $40-8
 	MOVQ    f+0(FP), AX
 	MOVQ    termFrame_lo+0(AX), CX
@@ -42331,7 +43548,7 @@ TEXT ·descendAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l2160:
+l2258:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -42339,11 +43556,11 @@ l2160:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l2162
+	JE      l2260
 
-l2163:
+l2261:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l2164
+	JNE          l2262
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -42351,7 +43568,7 @@ l2163:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l2166
+	JNE          l2264
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -42360,7 +43577,7 @@ l2163:
 	VMOVUPD      128(R8), Z2
 	VMOVUPD      192(R8), Z3
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2168
+	JNE          l2266
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y5
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y6
@@ -42369,9 +43586,9 @@ l2163:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2169:
+l2267:
 	CMPQ          CX, DX
-	JAE           l2171
+	JAE           l2269
 	VMULPD        (CX), Z0, Z8
 	VMULPD        256(CX), Z0, Z9
 	VMULPD        512(CX), Z0, Z10
@@ -42402,9 +43619,9 @@ l2169:
 	VSHUFPD       $0x00, Y9, Y8, Y10
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
-	JMP           l2170
+	JMP           l2268
 
-l2171:
+l2269:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -42429,7 +43646,7 @@ l2171:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2172:
+l2270:
 	VMOVUPD       (R8)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z8
 	VFMADD231PD   (R11)(R9*1), Z12, Z9
@@ -42452,7 +43669,7 @@ l2172:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2172
+	JB            l2270
 	VSHUFF64X2    $0x44, Z10, Z8, Z12
 	VSHUFF64X2    $0xee, Z10, Z8, Z8
 	VADDPD        Z12, Z8, Z8
@@ -42467,7 +43684,7 @@ l2172:
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
 
-l2170:
+l2268:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y8, Y8
 	VMULPD  Y8, Y4, Y8
@@ -42478,17 +43695,17 @@ l2170:
 	VMOVUPD Y8, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2169
-	JMP     l2167
+	JB      l2267
+	JMP     l2265
 
-l2168:
+l2266:
 	VXORPD  Z5, Z5, Z5
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2173:
+l2271:
 	CMPQ          CX, DX
-	JAE           l2175
+	JAE           l2273
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -42519,9 +43736,9 @@ l2173:
 	VSHUFPD       $0x00, Y4, Y5, Y6
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2174
+	JMP           l2272
 
-l2175:
+l2273:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -42546,7 +43763,7 @@ l2175:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2176:
+l2274:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -42569,7 +43786,7 @@ l2176:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2176
+	JB            l2274
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -42584,9 +43801,9 @@ l2176:
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
 
-l2174:
+l2272:
 	CMPQ          CX, DX
-	JAE           l2178
+	JAE           l2276
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -42617,9 +43834,9 @@ l2174:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2177
+	JMP           l2275
 
-l2178:
+l2276:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -42644,7 +43861,7 @@ l2178:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2179:
+l2277:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -42667,7 +43884,7 @@ l2179:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2179
+	JB            l2277
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -42682,7 +43899,7 @@ l2179:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2177:
+l2275:
 	VINSERTF64X4     $0x01, Y5, Z4, Z5
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z5, Z5
@@ -42731,18 +43948,18 @@ l2177:
 	VMOVUPD          Z8, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2173
+	JB               l2271
 
-l2167:
-	JMP l2165
+l2265:
+	JMP l2263
 
-l2166:
+l2264:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l2180
+	JNE          l2278
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2182
+	JNE          l2280
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -42751,7 +43968,7 @@ l2166:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2183:
+l2281:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -42765,15 +43982,15 @@ l2183:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2183
-	JMP     l2181
+	JB      l2281
+	JMP     l2279
 
-l2182:
+l2280:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2184:
+l2282:
 	VMOVUPD          (R8)(DX*8), Y4
 	VMULPD           (CX)(DX*8), Y4, Y4
 	ADDQ             $0x04, DX
@@ -42828,14 +44045,14 @@ l2184:
 	VMOVUPD          Z3, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2184
+	JB               l2282
 
-l2181:
-	JMP l2165
+l2279:
+	JMP l2263
 
-l2180:
+l2278:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2185
+	JNE          l2283
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y4
 	VXORPD       Y6, Y6, Y6
@@ -42844,7 +44061,7 @@ l2180:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l2186:
+l2284:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -42856,7 +44073,7 @@ l2186:
 	VXORPD Z3, Z3, Z3
 	XORL   R11, R11
 
-l2187:
+l2285:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -42879,7 +44096,7 @@ l2187:
 	VFMADD231PD   192(BX)(R11*1), Z5, Z3
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l2187
+	JB            l2285
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -42895,19 +44112,17 @@ l2187:
 	VADDPD        Y2, Y0, Y0
 	MOVQ          term_b+0(SI), BX
 	VSUBPD        (BX)(CX*8), Y0, Y0
-	VMOVAPD       Y4, Y1
-	VMAXPD        Y1, Y0, Y4
-	VCMPPD        $0x04, Y4, Y1, Y1
-	VPOR          Y6, Y1, Y1
-	VCMPPD        $0x04, Y4, Y0, Y0
-	VPOR          Y7, Y0, Y0
-	VPMINUD       Y1, Y0, Y6
+	VCMPPD        $0x00, Y4, Y0, K1
+	VCMPPD        $0x1e, Y4, Y0, K2
+	VMAXPD        Y4, Y0, Y4
+	VPMINUQ       Y7, Y6, K1, Y6
+	VMOVDQA64     Y7, K2, Y6
 	MOVQ          termFrame_constants+0(AX), BX
 	VBROADCASTSD  constantTable_quad+0(BX), Y0
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l2186
+	JB            l2284
 	VPERM2F128    $0x01, Y4, Y4, Y0
 	VMAXPD        Y4, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -42923,34 +44138,34 @@ l2187:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l2165
+	JMP           l2263
 
-l2185:
-l2165:
+l2283:
+l2263:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l2164:
+l2262:
 	XORL R8, R8
 
-l2188:
+l2286:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	VMOVUPD 192(DX)(R8*1), Z3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l2190
+	JNE     l2288
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l2191
+	JAE     l2289
 
-l2192:
+l2290:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -42990,16 +44205,16 @@ l2192:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2192
+	JB           l2290
 
-l2191:
+l2289:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l2193
+	JAE  l2291
 
-l2194:
+l2292:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -43012,14 +44227,14 @@ l2194:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2194
+	JB           l2292
 
-l2193:
-	JMP l2189
+l2291:
+	JMP l2287
 
-l2190:
+l2288:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2195
+	JNE          l2293
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -43028,11 +44243,11 @@ l2190:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2189
+	JMP          l2287
 
-l2195:
+l2293:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l2196
+	JNE          l2294
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -43041,11 +44256,11 @@ l2195:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2189
+	JMP          l2287
 
-l2196:
+l2294:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l2197
+	JNE         l2295
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -43056,11 +44271,11 @@ l2196:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2189
+	JMP         l2287
 
-l2197:
+l2295:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l2198
+	JNE         l2296
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -43071,13 +44286,13 @@ l2197:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2189
+	JMP         l2287
 
-l2198:
-l2189:
+l2296:
+l2287:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l2200
+	JB           l2298
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -43091,26 +44306,26 @@ l2189:
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
 	VMOVUPD      Z3, 192(R10)(R8*1)
-	JMP          l2199
+	JMP          l2297
 
-l2200:
+l2298:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 	VMOVUPD Z3, 192(R9)(R8*1)
 
-l2199:
+l2297:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l2188
+	JB   l2286
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l2163
-	JMP  l2161
+	JB   l2261
+	JMP  l2259
 
-l2162:
+l2260:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -43118,7 +44333,7 @@ l2162:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l2201:
+l2299:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z3
@@ -43133,16 +44348,16 @@ l2201:
 	VMOVUPD      Z5, 192(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l2201
+	JB           l2299
 
-l2161:
+l2259:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l2160
+	JB   l2258
 	VZEROUPPER
 	RET
 
@@ -43157,25 +44372,25 @@ TEXT ·penaliseAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l2202:
+l2300:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l2203
+	JNE     l2301
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l2204
+	JAE     l2302
 
-l2205:
+l2303:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2207
+	JNE          l2305
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -43184,7 +44399,7 @@ l2205:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l2208:
+l2306:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -43196,7 +44411,7 @@ l2208:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l2209:
+l2307:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -43219,7 +44434,7 @@ l2209:
 	VFMADD231PD   192(R8)(R12*1), Z7, Z6
 	ADDQ          $0x00000100, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l2209
+	JB            l2307
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -43235,19 +44450,17 @@ l2209:
 	VADDPD        Y5, Y3, Y3
 	MOVQ          term_b+0(CX), R8
 	VSUBPD        (R8)(DX*8), Y3, Y3
-	VMOVAPD       Y0, Y4
-	VMAXPD        Y4, Y3, Y0
-	VCMPPD        $0x04, Y0, Y4, Y4
-	VPOR          Y1, Y4, Y4
-	VCMPPD        $0x04, Y0, Y3, Y1
-	VPOR          Y2, Y1, Y1
-	VPMINUD       Y4, Y1, Y1
+	VCMPPD        $0x00, Y0, Y3, K1
+	VCMPPD        $0x1e, Y0, Y3, K2
+	VMAXPD        Y0, Y3, Y0
+	VPMINUQ       Y2, Y1, K1, Y1
+	VMOVDQA64     Y2, K2, Y1
 	MOVQ          termFrame_constants+0(AX), R8
 	VBROADCASTSD  constantTable_quad+0(R8), Y3
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l2208
+	JB            l2306
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -43263,17 +44476,17 @@ l2209:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2206
+	JMP           l2304
 
-l2207:
+l2305:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2210
+	JNE    l2308
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l2211:
+l2309:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -43284,7 +44497,7 @@ l2211:
 	VFMADD231PD   192(DX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2211
+	JB            l2309
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -43296,11 +44509,11 @@ l2211:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2206
+	JMP           l2304
 
-l2210:
+l2308:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2212
+	JNE          l2310
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -43310,40 +44523,40 @@ l2210:
 	VMOVUPD      128(DI), Z3
 	VMOVUPD      192(DI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2214
+	JNE          l2312
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
-	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
-	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
-	VBROADCASTSD term_weight+0(CX), Y13
-	VXORPD       Y14, Y14, Y14
+	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
+	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
+	VBROADCASTSD term_weight+0(CX), Y15
+	VXORPD       Y16, Y16, Y16
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l2215:
+l2313:
 	CMPQ          DX, BX
-	JAE           l2217
+	JAE           l2315
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
-	VMULPD        768(DX), Z1, Z9
+	VMULPD        768(DX), Z1, Z11
 	VFMADD231PD   64(DX), Z2, Z5
 	VFMADD231PD   320(DX), Z2, Z6
 	VFMADD231PD   576(DX), Z2, Z7
-	VFMADD231PD   832(DX), Z2, Z9
+	VFMADD231PD   832(DX), Z2, Z11
 	VFMADD231PD   128(DX), Z3, Z5
 	VFMADD231PD   384(DX), Z3, Z6
 	VFMADD231PD   640(DX), Z3, Z7
-	VFMADD231PD   896(DX), Z3, Z9
+	VFMADD231PD   896(DX), Z3, Z11
 	VFMADD231PD   192(DX), Z4, Z5
 	VFMADD231PD   448(DX), Z4, Z6
 	VFMADD231PD   704(DX), Z4, Z7
-	VFMADD231PD   960(DX), Z4, Z9
+	VFMADD231PD   960(DX), Z4, Z11
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -43352,9 +44565,9 @@ l2215:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2216
+	JMP           l2314
 
-l2217:
+l2315:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43376,38 +44589,38 @@ l2217:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
+	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2218:
-	VMOVUPD       (DI)(R9*1), Z10
-	VFMADD231PD   (R10)(R9*1), Z10, Z5
-	VFMADD231PD   (R11)(R9*1), Z10, Z6
-	VFMADD231PD   (R12)(R9*1), Z10, Z7
-	VFMADD231PD   (R13)(R9*1), Z10, Z9
-	VMOVUPD       64(DI)(R9*1), Z10
-	VFMADD231PD   64(R10)(R9*1), Z10, Z5
-	VFMADD231PD   64(R11)(R9*1), Z10, Z6
-	VFMADD231PD   64(R12)(R9*1), Z10, Z7
-	VFMADD231PD   64(R13)(R9*1), Z10, Z9
-	VMOVUPD       128(DI)(R9*1), Z10
-	VFMADD231PD   128(R10)(R9*1), Z10, Z5
-	VFMADD231PD   128(R11)(R9*1), Z10, Z6
-	VFMADD231PD   128(R12)(R9*1), Z10, Z7
-	VFMADD231PD   128(R13)(R9*1), Z10, Z9
-	VMOVUPD       192(DI)(R9*1), Z10
-	VFMADD231PD   192(R10)(R9*1), Z10, Z5
-	VFMADD231PD   192(R11)(R9*1), Z10, Z6
-	VFMADD231PD   192(R12)(R9*1), Z10, Z7
-	VFMADD231PD   192(R13)(R9*1), Z10, Z9
+l2316:
+	VMOVUPD       (DI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(DI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(DI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
+	VMOVUPD       192(DI)(R9*1), Z12
+	VFMADD231PD   192(R10)(R9*1), Z12, Z5
+	VFMADD231PD   192(R11)(R9*1), Z12, Z6
+	VFMADD231PD   192(R12)(R9*1), Z12, Z7
+	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2218
-	VSHUFF64X2    $0x44, Z7, Z5, Z10
+	JB            l2316
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z10, Z5, Z5
-	VSHUFF64X2    $0x44, Z9, Z6, Z7
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z7, Z6, Z6
 	VSHUFF64X2    $0x88, Z6, Z5, Z7
 	VSHUFF64X2    $0xdd, Z6, Z5, Z5
@@ -43417,71 +44630,71 @@ l2218:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2216:
+l2314:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
-	VMAXPD        Y6, Y11, Y6
-	VMINPD        Y6, Y12, Y6
+	VMAXPD        Y6, Y13, Y6
+	VMINPD        Y6, Y14, Y6
 	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y7
 	VFNMADD231PD  Y7, Y6, Y5
-	VFMADD231PD   Y5, Y6, Y14
-	VMULPD        Y13, Y6, Y6
+	VFMADD231PD   Y5, Y6, Y16
+	VMULPD        Y15, Y6, Y6
 	MOVQ          term_factors+0(CX), R9
 	VMOVUPD       Y6, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l2215
-	VEXTRACTF64X2 $0x01, Y14, X0
-	VADDPD        X14, X0, X0
+	JB            l2313
+	VEXTRACTF64X2 $0x01, Y16, X0
+	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2213
+	JMP           l2311
 
-l2214:
+l2312:
 	VXORPD  Z5, Z5, Z5
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l2219:
+l2317:
 	CMPQ          DX, BX
-	JAE           l2221
+	JAE           l2319
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
-	VMULPD        512(DX), Z1, Z9
-	VMULPD        768(DX), Z1, Z10
+	VMULPD        512(DX), Z1, Z11
+	VMULPD        768(DX), Z1, Z12
 	VFMADD231PD   64(DX), Z2, Z6
 	VFMADD231PD   320(DX), Z2, Z7
-	VFMADD231PD   576(DX), Z2, Z9
-	VFMADD231PD   832(DX), Z2, Z10
+	VFMADD231PD   576(DX), Z2, Z11
+	VFMADD231PD   832(DX), Z2, Z12
 	VFMADD231PD   128(DX), Z3, Z6
 	VFMADD231PD   384(DX), Z3, Z7
-	VFMADD231PD   640(DX), Z3, Z9
-	VFMADD231PD   896(DX), Z3, Z10
+	VFMADD231PD   640(DX), Z3, Z11
+	VFMADD231PD   896(DX), Z3, Z12
 	VFMADD231PD   192(DX), Z4, Z6
 	VFMADD231PD   448(DX), Z4, Z7
-	VFMADD231PD   704(DX), Z4, Z9
-	VFMADD231PD   960(DX), Z4, Z10
+	VFMADD231PD   704(DX), Z4, Z11
+	VFMADD231PD   960(DX), Z4, Z12
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2220
+	JMP           l2318
 
-l2221:
+l2319:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43502,84 +44715,84 @@ l2221:
 	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2222:
-	VMOVUPD       (DI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z6
-	VFMADD231PD   (R11)(R9*1), Z11, Z7
-	VFMADD231PD   (R12)(R9*1), Z11, Z9
-	VFMADD231PD   (R13)(R9*1), Z11, Z10
-	VMOVUPD       64(DI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z6
-	VFMADD231PD   64(R11)(R9*1), Z11, Z7
-	VFMADD231PD   64(R12)(R9*1), Z11, Z9
-	VFMADD231PD   64(R13)(R9*1), Z11, Z10
-	VMOVUPD       128(DI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z6
-	VFMADD231PD   128(R11)(R9*1), Z11, Z7
-	VFMADD231PD   128(R12)(R9*1), Z11, Z9
-	VFMADD231PD   128(R13)(R9*1), Z11, Z10
-	VMOVUPD       192(DI)(R9*1), Z11
-	VFMADD231PD   192(R10)(R9*1), Z11, Z6
-	VFMADD231PD   192(R11)(R9*1), Z11, Z7
-	VFMADD231PD   192(R12)(R9*1), Z11, Z9
-	VFMADD231PD   192(R13)(R9*1), Z11, Z10
+l2320:
+	VMOVUPD       (DI)(R9*1), Z13
+	VFMADD231PD   (R10)(R9*1), Z13, Z6
+	VFMADD231PD   (R11)(R9*1), Z13, Z7
+	VFMADD231PD   (R12)(R9*1), Z13, Z11
+	VFMADD231PD   (R13)(R9*1), Z13, Z12
+	VMOVUPD       64(DI)(R9*1), Z13
+	VFMADD231PD   64(R10)(R9*1), Z13, Z6
+	VFMADD231PD   64(R11)(R9*1), Z13, Z7
+	VFMADD231PD   64(R12)(R9*1), Z13, Z11
+	VFMADD231PD   64(R13)(R9*1), Z13, Z12
+	VMOVUPD       128(DI)(R9*1), Z13
+	VFMADD231PD   128(R10)(R9*1), Z13, Z6
+	VFMADD231PD   128(R11)(R9*1), Z13, Z7
+	VFMADD231PD   128(R12)(R9*1), Z13, Z11
+	VFMADD231PD   128(R13)(R9*1), Z13, Z12
+	VMOVUPD       192(DI)(R9*1), Z13
+	VFMADD231PD   192(R10)(R9*1), Z13, Z6
+	VFMADD231PD   192(R11)(R9*1), Z13, Z7
+	VFMADD231PD   192(R12)(R9*1), Z13, Z11
+	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2222
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	JB            l2320
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2220:
+l2318:
 	CMPQ          DX, BX
-	JAE           l2224
+	JAE           l2322
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
-	VMULPD        512(DX), Z1, Z9
-	VMULPD        768(DX), Z1, Z10
+	VMULPD        512(DX), Z1, Z11
+	VMULPD        768(DX), Z1, Z12
 	VFMADD231PD   64(DX), Z2, Z6
 	VFMADD231PD   320(DX), Z2, Z7
-	VFMADD231PD   576(DX), Z2, Z9
-	VFMADD231PD   832(DX), Z2, Z10
+	VFMADD231PD   576(DX), Z2, Z11
+	VFMADD231PD   832(DX), Z2, Z12
 	VFMADD231PD   128(DX), Z3, Z6
 	VFMADD231PD   384(DX), Z3, Z7
-	VFMADD231PD   640(DX), Z3, Z9
-	VFMADD231PD   896(DX), Z3, Z10
+	VFMADD231PD   640(DX), Z3, Z11
+	VFMADD231PD   896(DX), Z3, Z12
 	VFMADD231PD   192(DX), Z4, Z6
 	VFMADD231PD   448(DX), Z4, Z7
-	VFMADD231PD   704(DX), Z4, Z9
-	VFMADD231PD   960(DX), Z4, Z10
+	VFMADD231PD   704(DX), Z4, Z11
+	VFMADD231PD   960(DX), Z4, Z12
 	ADDQ          $0x00000400, DX
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
-	VSHUFPD       $0x00, Y7, Y6, Y9
+	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
-	VADDPD        Y9, Y6, Y6
-	JMP           l2223
+	VADDPD        Y11, Y6, Y6
+	JMP           l2321
 
-l2224:
+l2322:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43600,123 +44813,123 @@ l2224:
 	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2225:
-	VMOVUPD       (DI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z6
-	VFMADD231PD   (R11)(R9*1), Z11, Z7
-	VFMADD231PD   (R12)(R9*1), Z11, Z9
-	VFMADD231PD   (R13)(R9*1), Z11, Z10
-	VMOVUPD       64(DI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z6
-	VFMADD231PD   64(R11)(R9*1), Z11, Z7
-	VFMADD231PD   64(R12)(R9*1), Z11, Z9
-	VFMADD231PD   64(R13)(R9*1), Z11, Z10
-	VMOVUPD       128(DI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z6
-	VFMADD231PD   128(R11)(R9*1), Z11, Z7
-	VFMADD231PD   128(R12)(R9*1), Z11, Z9
-	VFMADD231PD   128(R13)(R9*1), Z11, Z10
-	VMOVUPD       192(DI)(R9*1), Z11
-	VFMADD231PD   192(R10)(R9*1), Z11, Z6
-	VFMADD231PD   192(R11)(R9*1), Z11, Z7
-	VFMADD231PD   192(R12)(R9*1), Z11, Z9
-	VFMADD231PD   192(R13)(R9*1), Z11, Z10
+l2323:
+	VMOVUPD       (DI)(R9*1), Z13
+	VFMADD231PD   (R10)(R9*1), Z13, Z6
+	VFMADD231PD   (R11)(R9*1), Z13, Z7
+	VFMADD231PD   (R12)(R9*1), Z13, Z11
+	VFMADD231PD   (R13)(R9*1), Z13, Z12
+	VMOVUPD       64(DI)(R9*1), Z13
+	VFMADD231PD   64(R10)(R9*1), Z13, Z6
+	VFMADD231PD   64(R11)(R9*1), Z13, Z7
+	VFMADD231PD   64(R12)(R9*1), Z13, Z11
+	VFMADD231PD   64(R13)(R9*1), Z13, Z12
+	VMOVUPD       128(DI)(R9*1), Z13
+	VFMADD231PD   128(R10)(R9*1), Z13, Z6
+	VFMADD231PD   128(R11)(R9*1), Z13, Z7
+	VFMADD231PD   128(R12)(R9*1), Z13, Z11
+	VFMADD231PD   128(R13)(R9*1), Z13, Z12
+	VMOVUPD       192(DI)(R9*1), Z13
+	VFMADD231PD   192(R10)(R9*1), Z13, Z6
+	VFMADD231PD   192(R11)(R9*1), Z13, Z7
+	VFMADD231PD   192(R12)(R9*1), Z13, Z11
+	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2225
-	VSHUFF64X2    $0x44, Z9, Z6, Z11
-	VSHUFF64X2    $0xee, Z9, Z6, Z6
-	VADDPD        Z11, Z6, Z6
-	VSHUFF64X2    $0x44, Z10, Z7, Z9
-	VSHUFF64X2    $0xee, Z10, Z7, Z7
-	VADDPD        Z9, Z7, Z7
-	VSHUFF64X2    $0x88, Z7, Z6, Z9
+	JB            l2323
+	VSHUFF64X2    $0x44, Z11, Z6, Z13
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z13, Z6, Z6
+	VSHUFF64X2    $0x44, Z12, Z7, Z11
+	VSHUFF64X2    $0xee, Z12, Z7, Z7
+	VADDPD        Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z11
 	VSHUFF64X2    $0xdd, Z7, Z6, Z6
-	VADDPD        Z9, Z6, Z6
+	VADDPD        Z11, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
-	VSHUFPD       $0x00, Y7, Y6, Y9
+	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
-	VADDPD        Y9, Y6, Y6
+	VADDPD        Y11, Y6, Y6
 
-l2223:
+l2321:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z6, Z6
 	MOVQ             termFrame_constants+0(AX), R9
 	VBROADCASTSD     constantTable_one+0(R9), Z7
-	VBROADCASTSD     constantTable_signBit+0(R9), Z9
-	VBROADCASTSD     constantTable_rounder+0(R9), Z10
-	VBROADCASTSD     constantTable_log2E+0(R9), Z11
-	VORPD            Z6, Z9, Z9
-	VBROADCASTSD     constantTable_lowest+0(R9), Z12
-	VMAXPD           Z9, Z12, Z9
-	VFMADD213PD      Z10, Z9, Z11
-	VSUBPD           Z10, Z11, Z10
-	VBROADCASTSD     constantTable_ln2High+0(R9), Z12
-	VFNMADD231PD     Z12, Z10, Z9
-	VBROADCASTSD     constantTable_ln2Low+0(R9), Z12
-	VFNMADD231PD     Z12, Z10, Z9
-	VPSLLQ           $0x34, Z11, Z11
-	VPADDQ           Z7, Z11, Z11
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constantTable_exp+96(R9), Z12
-	VBROADCASTSD     constantTable_exp+104(R9), Z13
-	VFMADD213PD.BCST constantTable_exp+88(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+80(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+72(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+64(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+56(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+48(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+40(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+32(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+24(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+16(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_exp+8(R9), Z10, Z13
-	VFMADD213PD.BCST constantTable_exp+0(R9), Z10, Z12
-	VFMADD231PD      Z13, Z9, Z12
-	VMULPD           Z12, Z11, Z11
-	VBROADCASTSD     constantTable_steep+0(R9), Z10
-	VADDPD           Z7, Z11, Z9
-	VMULPD           Z6, Z10, Z10
-	VMAXPD           Z10, Z11, Z10
-	VMINPD           Z10, Z7, Z10
-	VDIVPD           Z9, Z10, Z10
-	VBROADCASTSD     term_weight+0(CX), Z12
-	VMULPD           Z12, Z10, Z10
+	VBROADCASTSD     constantTable_signBit+0(R9), Z11
+	VBROADCASTSD     constantTable_rounder+0(R9), Z12
+	VBROADCASTSD     constantTable_log2E+0(R9), Z13
+	VORPD            Z6, Z11, Z11
+	VBROADCASTSD     constantTable_lowest+0(R9), Z14
+	VMAXPD           Z11, Z14, Z11
+	VFMADD213PD      Z12, Z11, Z13
+	VSUBPD           Z12, Z13, Z12
+	VBROADCASTSD     constantTable_ln2High+0(R9), Z14
+	VFNMADD231PD     Z14, Z12, Z11
+	VBROADCASTSD     constantTable_ln2Low+0(R9), Z14
+	VFNMADD231PD     Z14, Z12, Z11
+	VPSLLQ           $0x34, Z13, Z13
+	VPADDQ           Z7, Z13, Z13
+	VMULPD           Z11, Z11, Z12
+	VBROADCASTSD     constantTable_exp+96(R9), Z14
+	VBROADCASTSD     constantTable_exp+104(R9), Z15
+	VFMADD213PD.BCST constantTable_exp+88(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+80(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+72(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+64(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+56(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+48(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+40(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+32(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+24(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+16(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_exp+8(R9), Z12, Z15
+	VFMADD213PD.BCST constantTable_exp+0(R9), Z12, Z14
+	VFMADD231PD      Z15, Z11, Z14
+	VMULPD           Z14, Z13, Z13
+	VBROADCASTSD     constantTable_steep+0(R9), Z12
+	VADDPD           Z7, Z13, Z11
+	VMULPD           Z6, Z12, Z12
+	VMAXPD           Z12, Z13, Z12
+	VMINPD           Z12, Z7, Z12
+	VDIVPD           Z11, Z12, Z12
+	VBROADCASTSD     term_weight+0(CX), Z14
+	VMULPD           Z14, Z12, Z12
 	MOVQ             term_factors+0(CX), R10
-	VMOVUPD          Z10, (R10)(SI*8)
-	VADDPD           Z7, Z9, Z7
-	VDIVPD           Z7, Z11, Z7
-	VMULPD           Z7, Z7, Z9
-	VXORPD           Z10, Z10, Z10
-	VMAXPD           Z6, Z10, Z6
-	VMULPD           Z9, Z9, Z10
-	VBROADCASTSD     constantTable_atanh+112(R9), Z11
-	VBROADCASTSD     constantTable_atanh+120(R9), Z12
-	VFMADD213PD.BCST constantTable_atanh+104(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+96(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+88(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+80(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+72(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+64(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+56(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+48(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+40(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+32(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+24(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+16(R9), Z10, Z11
-	VFMADD213PD.BCST constantTable_atanh+8(R9), Z10, Z12
-	VFMADD213PD.BCST constantTable_atanh+0(R9), Z10, Z11
-	VFMADD231PD      Z12, Z9, Z11
-	VFMADD231PD      Z11, Z7, Z6
+	VMOVUPD          Z12, (R10)(SI*8)
+	VADDPD           Z7, Z11, Z7
+	VDIVPD           Z7, Z13, Z7
+	VMULPD           Z7, Z7, Z11
+	VXORPD           Z12, Z12, Z12
+	VMAXPD           Z6, Z12, Z6
+	VMULPD           Z11, Z11, Z12
+	VBROADCASTSD     constantTable_atanh+112(R9), Z13
+	VBROADCASTSD     constantTable_atanh+120(R9), Z14
+	VFMADD213PD.BCST constantTable_atanh+104(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+96(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+88(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+80(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+72(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+64(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+56(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+48(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+40(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+32(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+24(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+16(R9), Z12, Z13
+	VFMADD213PD.BCST constantTable_atanh+8(R9), Z12, Z14
+	VFMADD213PD.BCST constantTable_atanh+0(R9), Z12, Z13
+	VFMADD231PD      Z14, Z11, Z13
+	VFMADD231PD      Z13, Z7, Z6
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l2219
+	JB               l2317
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43727,13 +44940,13 @@ l2223:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2213:
+l2311:
 	MOVQ 24(SP), SI
-	JMP  l2206
+	JMP  l2304
 
-l2212:
+l2310:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2226
+	JNE          l2324
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -43743,52 +44956,97 @@ l2212:
 	MOVQ         sparseRows_values+0(DX), SI
 	MOVQ         sparseRows_columns+0(DX), R8
 	MOVQ         sparseRows_quads+0(DX), R9
-	MOVQ         $sparseQuad__size, R10
-	IMULQ        sparseRows_quads+8(DX), R10
-	ADDQ         R9, R10
+	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
+	ADDQ         sparseRows_quads+0(DX), R10
+	CMPQ         R9, R10
+	JAE          l2325
 
-l2227:
-	VXORPD Y2, Y2, Y2
-	MOVQ   sparseQuad_end+0(R9), DX
-
-l2228:
+l2326:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
 	MOVWQZX     4(R8)(BX*2), R11
 	MOVWQZX     6(R8)(BX*2), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVHPD     (DI)(R12*8), X3, X3
-	VINSERTF128 $0x01, X3, Y8, Y3
-	VMULPD      (SI)(BX*8), Y3, Y3
-	VADDPD      Y3, Y2, Y2
+	VMOVSD      (DI)(R11*8), X2
+	VMOVHPD     (DI)(R12*8), X2, X2
+	VINSERTF128 $0x01, X2, Y8, Y8
+	VMULPD      (SI)(BX*8), Y8, Y8
 	ADDQ        $0x04, BX
-	CMPQ        BX, DX
-	JB          l2228
-	CMPB        sparseQuad_spread+0(R9), $0x00
-	JE          l2229
-	VPERM2F128  $0x01, Y2, Y2, Y3
-	VADDPD      Y2, Y3, Y2
-	VPERMILPD   $0x05, Y2, Y3
-	VADDPD      Y3, Y2, Y2
+	MOVQ        sparseQuad_end+0(R9), R11
+	CMPQ        BX, R11
+	JAE         l2328
 
-l2229:
-	VSUBPD      sparseQuad_b+0(R9), Y2, Y2
-	VANDPD      sparseQuad_sign+0(R9), Y2, Y3
-	VXORPD      Y3, Y2, Y2
-	VPSRLQ      $0x3f, Y3, Y3
-	VPADDQ      sparseQuad_id+0(R9), Y3, Y3
-	VMOVAPD     Y0, Y4
-	VMAXPD      Y4, Y2, Y0
-	VCMPPD      $0x04, Y0, Y4, Y4
-	VPOR        Y1, Y4, Y4
-	VCMPPD      $0x04, Y0, Y2, Y1
-	VPOR        Y3, Y1, Y1
-	VPMINUD     Y4, Y1, Y1
+l2327:
+	MOVWQZX     (R8)(BX*2), R12
+	MOVWQZX     2(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X9
+	VMOVHPD     (DI)(R13*8), X9, X9
+	MOVWQZX     4(R8)(BX*2), R12
+	MOVWQZX     6(R8)(BX*2), R13
+	VMOVSD      (DI)(R12*8), X2
+	VMOVHPD     (DI)(R13*8), X2, X2
+	VINSERTF128 $0x01, X2, Y9, Y9
+	VMULPD      (SI)(BX*8), Y9, Y9
+	ADDQ        $0x04, BX
+	VADDPD      Y9, Y8, Y8
+	CMPQ        BX, R11
+	JB          l2327
+
+l2328:
+	CMPB       sparseQuad_spread+0(R9), $0x00
+	JE         l2329
+	VPERM2F128 $0x01, Y8, Y8, Y2
+	VADDPD     Y8, Y2, Y3
+	VPERMILPD  $0x05, Y3, Y2
+	VADDPD     Y2, Y3, Y3
+	VMOVAPD    Y3, Y8
+
+l2329:
+	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
+	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
+	VXORPD    Y2, Y8, Y8
+	VPSRLQ    $0x3f, Y2, Y2
+	VPADDQ    sparseQuad_id+0(R9), Y2, Y2
+	VCMPPD    $0x00, Y0, Y8, K1
+	VCMPPD    $0x1e, Y0, Y8, K2
+	VMAXPD    Y0, Y8, Y0
+	VPMINUQ   Y2, Y1, K1, Y1
+	VMOVDQA64 Y2, K2, Y1
+	ADDQ      $sparseQuad__size, R9
+	CMPQ      R9, R10
+	JB        l2326
+
+l2325:
+	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
+	ADDQ   sparseRows_quads+0(DX), R10
+	CMPQ   R9, R10
+	JAE    l2330
+
+l2331:
+	MOVWQZX     (R8)(BX*2), DX
+	MOVWQZX     2(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X10
+	VMOVHPD     (DI)(R11*8), X10, X10
+	MOVWQZX     4(R8)(BX*2), DX
+	MOVWQZX     6(R8)(BX*2), R11
+	VMOVSD      (DI)(DX*8), X2
+	VMOVHPD     (DI)(R11*8), X2, X2
+	VINSERTF128 $0x01, X2, Y10, Y10
+	VMULPD      (SI)(BX*8), Y10, Y10
+	ADDQ        $0x04, BX
+	VSUBPD      sparseQuad_b+0(R9), Y10, Y10
+	VMOVDQU     sparseQuad_id+0(R9), Y2
+	VCMPPD      $0x00, Y0, Y10, K1
+	VCMPPD      $0x1e, Y0, Y10, K2
+	VMAXPD      Y0, Y10, Y0
+	VPMINUQ     Y2, Y1, K1, Y1
+	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2227
+	JB          l2331
+
+l2330:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -43805,15 +45063,15 @@ l2229:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l2206
+	JMP         l2304
 
-l2226:
+l2324:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2230
+	JNE          l2332
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2232
+	JNE          l2334
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -43822,7 +45080,7 @@ l2226:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2233:
+l2335:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -43839,7 +45097,7 @@ l2233:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2233
+	JB            l2335
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -43847,14 +45105,14 @@ l2233:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2231
+	JMP           l2333
 
-l2232:
+l2334:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2234:
+l2336:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -43882,20 +45140,20 @@ l2234:
 	VPADDQ           Z3, Z6, Z6
 	VMULPD           Z4, Z4, Z5
 	VBROADCASTSD     constantTable_exp+96(R10), Z7
-	VBROADCASTSD     constantTable_exp+104(R10), Z9
-	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z9
+	VBROADCASTSD     constantTable_exp+104(R10), Z11
+	VFMADD213PD.BCST constantTable_exp+88(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+80(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+72(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+64(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+56(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+48(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+40(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+32(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+24(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+16(R10), Z5, Z7
-	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z9
+	VFMADD213PD.BCST constantTable_exp+8(R10), Z5, Z11
 	VFMADD213PD.BCST constantTable_exp+0(R10), Z5, Z7
-	VFMADD231PD      Z9, Z4, Z7
+	VFMADD231PD      Z11, Z4, Z7
 	VMULPD           Z7, Z6, Z6
 	VBROADCASTSD     constantTable_steep+0(R10), Z5
 	VADDPD           Z3, Z6, Z4
@@ -43934,7 +45192,7 @@ l2234:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2234
+	JB               l2336
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43945,87 +45203,87 @@ l2234:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2231:
-	JMP l2206
+l2333:
+	JMP l2304
 
-l2230:
-l2206:
+l2332:
+l2304:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l2205
+	JB   l2303
 
-l2204:
+l2302:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l2203:
+l2301:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2235
+	JAE    l2337
 
-l2236:
+l2338:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2237
+	JAE     l2339
 
-l2238:
+l2340:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2238
+	JB     l2340
 
-l2237:
+l2339:
 	VUCOMISD X1, X6
-	JCC      l2239
+	JCC      l2341
 	VMOVAPD  X1, X6
 	MOVQ     DI, CX
-	JPC      l2240
+	JPC      l2342
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2240:
-l2239:
+l2342:
+l2341:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2236
+	JB   l2338
 
-l2235:
+l2337:
 	TESTQ   CX, CX
-	JZ      l2241
+	JZ      l2343
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2243
+	JE      l2345
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2245
+	JE      l2347
 	XORL    DI, DI
 
-l2246:
+l2348:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2247:
+l2349:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2249
+	JNE  l2351
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2250
+	JAE  l2352
 
-l2251:
+l2353:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -44065,16 +45323,16 @@ l2251:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2251
+	JB           l2353
 
-l2250:
+l2352:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2252
+	JAE  l2354
 
-l2253:
+l2355:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -44087,14 +45345,14 @@ l2253:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2253
+	JB           l2355
 
-l2252:
-	JMP l2248
+l2354:
+	JMP l2350
 
-l2249:
+l2351:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2254
+	JNE          l2356
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44103,11 +45361,11 @@ l2249:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2248
+	JMP          l2350
 
-l2254:
+l2356:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2255
+	JNE          l2357
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44116,11 +45374,11 @@ l2254:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2248
+	JMP          l2350
 
-l2255:
+l2357:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2256
+	JNE         l2358
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -44131,11 +45389,11 @@ l2255:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2248
+	JMP         l2350
 
-l2256:
+l2358:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2257
+	JNE         l2359
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -44146,13 +45404,13 @@ l2256:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2248
+	JMP         l2350
 
-l2257:
-l2248:
+l2359:
+l2350:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2247
+	JB      l2349
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
@@ -44160,12 +45418,12 @@ l2248:
 	VMOVUPD Z4, 192(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2246
+	JB      l2348
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2258:
+l2360:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -44176,7 +45434,7 @@ l2258:
 	VFMADD231PD   192(CX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2258
+	JB            l2360
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -44190,7 +45448,7 @@ l2258:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2259:
+l2361:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -44207,32 +45465,32 @@ l2259:
 	VMOVUPD      Z5, 192(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2259
-	JMP          l2244
+	JB           l2361
+	JMP          l2346
 
-l2245:
+l2347:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2260:
+l2362:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	MOVQ   CX, R8
 
-l2261:
+l2363:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2263
+	JNE  l2365
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2264
+	JAE  l2366
 
-l2265:
+l2367:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -44272,16 +45530,16 @@ l2265:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2265
+	JB           l2367
 
-l2264:
+l2366:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2266
+	JAE  l2368
 
-l2267:
+l2369:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -44294,14 +45552,14 @@ l2267:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2267
+	JB           l2369
 
-l2266:
-	JMP l2262
+l2368:
+	JMP l2364
 
-l2263:
+l2365:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2268
+	JNE          l2370
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44310,11 +45568,11 @@ l2263:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2262
+	JMP          l2364
 
-l2268:
+l2370:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2269
+	JNE          l2371
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44323,11 +45581,11 @@ l2268:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2262
+	JMP          l2364
 
-l2269:
+l2371:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2270
+	JNE         l2372
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -44338,11 +45596,11 @@ l2269:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2262
+	JMP         l2364
 
-l2270:
+l2372:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2271
+	JNE         l2373
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -44353,13 +45611,13 @@ l2270:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2262
+	JMP         l2364
 
-l2271:
-l2262:
+l2373:
+l2364:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2261
+	JB           l2363
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -44372,12 +45630,12 @@ l2262:
 	VMOVUPD      Z5, 192(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2260
+	JB           l2362
 
-l2244:
-	JMP l2242
+l2346:
+	JMP l2344
 
-l2243:
+l2345:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -44387,11 +45645,11 @@ l2243:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2272
+	JE     l2374
 	VMULSD X6, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2272:
+l2374:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -44400,35 +45658,35 @@ l2272:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2273
+	JAE    l2375
 
-l2274:
+l2376:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2274
+	JB           l2376
 
-l2273:
-l2242:
-l2241:
+l2375:
+l2344:
+l2343:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l2202
+	JB   l2300
 	VZEROUPPER
 	RET
 
 // func iterateAVX512x4(f *byte)
-// Requires: AVX, FMA3
-TEXT ·iterateAVX512x4(SB), NOSPLIT, $8-8
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·iterateAVX512x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2275:
+l2377:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -44439,6 +45697,8 @@ l2275:
 	VFMADD213PD  frame_polynomial+32(AX), Y1, Y0
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
+	CMPQ         frame_descent+0(AX), $0x00
+	JE           l2379
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x4(SB)
 	MOVQ         f+0(FP), AX
@@ -44450,19 +45710,88 @@ l2275:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2276
+	JE           l2380
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x4(SB)
 	MOVQ         f+0(FP), AX
 
-l2276:
+l2380:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x4(SB)
 	MOVQ f+0(FP), AX
+	JMP  l2378
+
+l2379:
+	XORL CX, CX
+
+l2381:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	MOVQ         frame_cost+0(AX), R11
+	ADDQ         CX, R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_costBytes+0(AX), R13
+	MOVQ         CX, 8(SP)
+
+l2382:
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l2383
+
+l2384:
+	MOVLQSX      (R9)(R8*4), R14
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R14*8), Z5, Z1
+	VFMADD231PD  64(BX)(R14*8), Z5, Z2
+	VFMADD231PD  128(BX)(R14*8), Z5, Z3
+	VFMADD231PD  192(BX)(R14*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l2384
+
+l2383:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
+	VMOVUPD      Z3, 128(SI)
+	VMOVUPD      Z4, 192(SI)
+	VFNMADD231PD (R11), Z0, Z1
+	VFNMADD231PD 64(R11), Z0, Z2
+	VFNMADD231PD 128(R11), Z0, Z3
+	VFNMADD231PD 192(R11), Z0, Z4
+	VMOVUPD      Z1, (R12)(SI*1)
+	VMOVUPD      Z2, 64(R12)(SI*1)
+	VMOVUPD      Z3, 128(R12)(SI*1)
+	VMOVUPD      Z4, 192(R12)(SI*1)
+	ADDQ         R13, R11
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2382
+	MOVQ         8(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2381
+
+l2378:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2277
+	JE   l2385
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -44474,25 +45803,25 @@ l2276:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2278
+	JE   l2386
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2278:
+l2386:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2277:
+l2385:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2275
+	JNZ  l2377
 	VZEROUPPER
 	RET
 
@@ -44502,10 +45831,10 @@ TEXT ·lanesAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2279:
+l2387:
 	XORL DX, DX
 
-l2280:
+l2388:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -44543,33 +45872,33 @@ l2280:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2281:
+l2389:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2282
+	JAE     l2390
 
-l2283:
+l2391:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z4
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Z4, Z0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2283
+	JB          l2391
 
-l2282:
+l2390:
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD Z3, Z5
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2284
+	JAE     l2392
 
-l2285:
+l2393:
 	VMOVUPD (DI), Z6
 	VMULPD  Z6, Z0, Z7
 	VSUBPD  64(DI), Z7, Z7
@@ -44578,9 +45907,9 @@ l2285:
 	VMOVUPD Z6, K1, Z4
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, R10
-	JB      l2285
+	JB      l2393
 
-l2284:
+l2392:
 	VMOVUPD      Z1, Z5
 	VMOVUPD      Z2, Z6
 	VFNMADD231PD (DI), Z5, Z0
@@ -44590,17 +45919,17 @@ l2284:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2281
+	JB           l2389
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2280
+	JB           l2388
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2279
+	JB           l2387
 	VZEROUPPER
 	RET
 
@@ -44610,10 +45939,10 @@ TEXT ·lanesAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2286:
+l2394:
 	XORL DX, DX
 
-l2287:
+l2395:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -44651,16 +45980,16 @@ l2287:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2288:
+l2396:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2289
+	JAE     l2397
 
-l2290:
+l2398:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z5
 	ADDQ        $0x04, BX
@@ -44668,9 +45997,9 @@ l2290:
 	VFMADD231PD 64(R8)(R11*1), Z5, Z4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2290
+	JB          l2398
 
-l2289:
+l2397:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VMOVUPD Z3, Z7
@@ -44678,9 +46007,9 @@ l2289:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2291
+	JAE     l2399
 
-l2292:
+l2400:
 	VMOVUPD (DI), Z8
 	VMOVUPD 64(DI), Z9
 	VMULPD  Z8, Z0, Z10
@@ -44693,9 +46022,9 @@ l2292:
 	VMOVUPD Z9, K1, Z6
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, R10
-	JB      l2292
+	JB      l2400
 
-l2291:
+l2399:
 	VMOVUPD      Z1, Z7
 	VMOVUPD      Z2, Z8
 	VFNMADD231PD (DI), Z7, Z0
@@ -44708,17 +46037,17 @@ l2291:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2288
+	JB           l2396
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2287
+	JB           l2395
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2286
+	JB           l2394
 	VZEROUPPER
 	RET
 
@@ -44728,10 +46057,10 @@ TEXT ·lanesAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2293:
+l2401:
 	XORL DX, DX
 
-l2294:
+l2402:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -44769,7 +46098,7 @@ l2294:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2295:
+l2403:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -44777,9 +46106,9 @@ l2295:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2296
+	JAE     l2404
 
-l2297:
+l2405:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z6
 	ADDQ        $0x04, BX
@@ -44788,9 +46117,9 @@ l2297:
 	VFMADD231PD 128(R8)(R11*1), Z6, Z5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2297
+	JB          l2405
 
-l2296:
+l2404:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
@@ -44799,9 +46128,9 @@ l2296:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2298
+	JAE     l2406
 
-l2299:
+l2407:
 	VMOVUPD (DI), Z10
 	VMOVUPD 64(DI), Z11
 	VMOVUPD 128(DI), Z12
@@ -44818,9 +46147,9 @@ l2299:
 	VMOVUPD Z12, K1, Z8
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, R10
-	JB      l2299
+	JB      l2407
 
-l2298:
+l2406:
 	VMOVUPD      Z1, Z9
 	VMOVUPD      Z2, Z10
 	VFNMADD231PD (DI), Z9, Z0
@@ -44836,17 +46165,17 @@ l2298:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2295
+	JB           l2403
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2294
+	JB           l2402
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2293
+	JB           l2401
 	VZEROUPPER
 	RET
 
@@ -44856,10 +46185,10 @@ TEXT ·lanesAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2300:
+l2408:
 	XORL DX, DX
 
-l2301:
+l2409:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -44897,7 +46226,7 @@ l2301:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2302:
+l2410:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -44906,9 +46235,9 @@ l2302:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2303
+	JAE     l2411
 
-l2304:
+l2412:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z7
 	ADDQ        $0x04, BX
@@ -44918,9 +46247,9 @@ l2304:
 	VFMADD231PD 192(R8)(R11*1), Z7, Z6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2304
+	JB          l2412
 
-l2303:
+l2411:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
@@ -44930,9 +46259,9 @@ l2303:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2305
+	JAE     l2413
 
-l2306:
+l2414:
 	VMOVUPD (DI), Z12
 	VMOVUPD 64(DI), Z13
 	VMOVUPD 128(DI), Z14
@@ -44953,9 +46282,9 @@ l2306:
 	VMOVUPD Z15, K1, Z10
 	ADDQ    $0x00000140, DI
 	CMPQ    DI, R10
-	JB      l2306
+	JB      l2414
 
-l2305:
+l2413:
 	VMOVUPD      Z1, Z11
 	VMOVUPD      Z2, Z12
 	VFNMADD231PD (DI), Z11, Z0
@@ -44974,17 +46303,17 @@ l2305:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2302
+	JB           l2410
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2301
+	JB           l2409
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2300
+	JB           l2408
 	VZEROUPPER
 	RET
 
@@ -44994,10 +46323,10 @@ TEXT ·lanesAVX512x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2307:
+l2415:
 	XORL DX, DX
 
-l2308:
+l2416:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45035,7 +46364,7 @@ l2308:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2309:
+l2417:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -45045,9 +46374,9 @@ l2309:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2310
+	JAE     l2418
 
-l2311:
+l2419:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z8
 	ADDQ        $0x04, BX
@@ -45058,9 +46387,9 @@ l2311:
 	VFMADD231PD 256(R8)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2311
+	JB          l2419
 
-l2310:
+l2418:
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
@@ -45071,9 +46400,9 @@ l2310:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2312
+	JAE     l2420
 
-l2313:
+l2421:
 	VMOVUPD (DI), Z14
 	VMOVUPD 64(DI), Z15
 	VMOVUPD 128(DI), Z16
@@ -45098,9 +46427,9 @@ l2313:
 	VMOVUPD Z18, K1, Z12
 	ADDQ    $0x00000180, DI
 	CMPQ    DI, R10
-	JB      l2313
+	JB      l2421
 
-l2312:
+l2420:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VFNMADD231PD (DI), Z13, Z0
@@ -45122,17 +46451,17 @@ l2312:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2309
+	JB           l2417
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2308
+	JB           l2416
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2307
+	JB           l2415
 	VZEROUPPER
 	RET
 
@@ -45142,10 +46471,10 @@ TEXT ·lanesAVX512x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2314:
+l2422:
 	XORL DX, DX
 
-l2315:
+l2423:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45183,7 +46512,7 @@ l2315:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2316:
+l2424:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -45194,9 +46523,9 @@ l2316:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2317
+	JAE     l2425
 
-l2318:
+l2426:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z9
 	ADDQ        $0x04, BX
@@ -45208,9 +46537,9 @@ l2318:
 	VFMADD231PD 320(R8)(R11*1), Z9, Z8
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2318
+	JB          l2426
 
-l2317:
+l2425:
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
@@ -45222,9 +46551,9 @@ l2317:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2319
+	JAE     l2427
 
-l2320:
+l2428:
 	VMOVUPD (DI), Z16
 	VMOVUPD 64(DI), Z17
 	VMOVUPD 128(DI), Z18
@@ -45253,9 +46582,9 @@ l2320:
 	VMOVUPD Z21, K1, Z14
 	ADDQ    $0x000001c0, DI
 	CMPQ    DI, R10
-	JB      l2320
+	JB      l2428
 
-l2319:
+l2427:
 	VMOVUPD      Z1, Z15
 	VMOVUPD      Z2, Z16
 	VFNMADD231PD (DI), Z15, Z0
@@ -45280,17 +46609,17 @@ l2319:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2316
+	JB           l2424
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2315
+	JB           l2423
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2314
+	JB           l2422
 	VZEROUPPER
 	RET
 
@@ -45300,10 +46629,10 @@ TEXT ·lanesAVX512x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2321:
+l2429:
 	XORL DX, DX
 
-l2322:
+l2430:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45341,7 +46670,7 @@ l2322:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2323:
+l2431:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -45353,9 +46682,9 @@ l2323:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2324
+	JAE     l2432
 
-l2325:
+l2433:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z10
 	ADDQ        $0x04, BX
@@ -45368,9 +46697,9 @@ l2325:
 	VFMADD231PD 384(R8)(R11*1), Z10, Z9
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2325
+	JB          l2433
 
-l2324:
+l2432:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
@@ -45383,9 +46712,9 @@ l2324:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2326
+	JAE     l2434
 
-l2327:
+l2435:
 	VMOVUPD (DI), Z18
 	VMOVUPD 64(DI), Z19
 	VMOVUPD 128(DI), Z20
@@ -45417,9 +46746,9 @@ l2327:
 	VMOVUPD 384(DI), K1, Z16
 	ADDQ    $0x00000200, DI
 	CMPQ    DI, R10
-	JB      l2327
+	JB      l2435
 
-l2326:
+l2434:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VFNMADD231PD (DI), Z17, Z0
@@ -45447,17 +46776,17 @@ l2326:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2323
+	JB           l2431
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2322
+	JB           l2430
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2321
+	JB           l2429
 	VZEROUPPER
 	RET
 
@@ -45467,10 +46796,10 @@ TEXT ·lanesAVX512x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2328:
+l2436:
 	XORL DX, DX
 
-l2329:
+l2437:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45508,7 +46837,7 @@ l2329:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2330:
+l2438:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -45521,9 +46850,9 @@ l2330:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2331
+	JAE     l2439
 
-l2332:
+l2440:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z11
 	ADDQ        $0x04, BX
@@ -45537,9 +46866,9 @@ l2332:
 	VFMADD231PD 448(R8)(R11*1), Z11, Z10
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2332
+	JB          l2440
 
-l2331:
+l2439:
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
 	VXORPD  Z13, Z13, Z13
@@ -45553,9 +46882,9 @@ l2331:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2333
+	JAE     l2441
 
-l2334:
+l2442:
 	VMOVUPD (DI), Z20
 	VMOVUPD 64(DI), Z21
 	VMOVUPD 128(DI), Z22
@@ -45590,9 +46919,9 @@ l2334:
 	VMOVUPD 448(DI), K1, Z18
 	ADDQ    $0x00000240, DI
 	CMPQ    DI, R10
-	JB      l2334
+	JB      l2442
 
-l2333:
+l2441:
 	VMOVUPD      Z1, Z19
 	VMOVUPD      Z2, Z20
 	VFNMADD231PD (DI), Z19, Z0
@@ -45623,16 +46952,16 @@ l2333:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2330
+	JB           l2438
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2329
+	JB           l2437
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2328
+	JB           l2436
 	VZEROUPPER
 	RET

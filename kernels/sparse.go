@@ -102,6 +102,8 @@ type sparseRows struct {
 	values  []float64
 	columns []uint16
 	rows    []sparseRow // in the order that breaks ties
+	// firstBounds is the quad from which on all rows are inequalities of one entry, as most of an LP's are.
+	firstBounds int
 }
 
 type sparseQuad struct {
@@ -142,7 +144,9 @@ func (p *packer) sparseTerm(inequalities, equalities Rows) term {
 	for range quad {
 		rows = append(rows, sourceRow{b: math.Inf(1), index: len(rows)})
 	}
-	slices.SortStableFunc(rows, func(r, s sourceRow) int { return cmp.Compare(len(s.columns), len(r.columns)) })
+	slices.SortStableFunc(rows, func(r, s sourceRow) int {
+		return cmp.Or(cmp.Compare(len(s.columns), len(r.columns)), cmp.Compare(s.sign, r.sign))
+	})
 
 	s := &sparseRows{rows: make([]sparseRow, len(rows))}
 	for len(rows) > quad || s.quads == nil {
@@ -170,6 +174,9 @@ func (s *sparseRows) addQuad(rows []sourceRow) {
 		q.b[lane], q.sign[lane], q.id[lane] = r.b, r.sign, uint64(2*r.index)
 	}
 	s.quads = append(s.quads, q)
+	if size > quad || q.spread || q.sign != [quad]uint64{} {
+		s.firstBounds = len(s.quads)
+	}
 	for lane, r := range rows {
 		at, squares := first+lane, 0.0
 		for _, j := range r.columns {

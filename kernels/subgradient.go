@@ -102,18 +102,16 @@ func (o *Oracle) step(lo, hi int, xi, next *float64, a, b, c float64, polyak boo
 	o.routines.penalise(f)
 }
 
-// framesForAll sets the frames to step all agents from these points, and
-// returns them. It returns no penalty if there are no constraints.
+// framesForAll returns the frames that step all agents from these points, or nil for one without terms.
 func (o *Oracle) framesForAll(points *float64) (descent, penalty *termFrame) {
-	descent, penalty = &o.descent, &o.penalty
-	descent.hi, descent.points, descent.from = o.agents, points, points
-	penalty.hi, penalty.points = o.agents, points
-	descent.evaluated = o.objective.evaluateFirst() && len(o.objective.terms) > 0
-	penalty.evaluated = o.constraints.evaluateFirst()
-	if len(o.constraints.terms) == 0 {
-		return descent, nil
+	prepared := func(list *termList, f *termFrame) *termFrame {
+		if len(list.terms) == 0 {
+			return nil
+		}
+		f.hi, f.points, f.from, f.evaluated = o.agents, points, points, list.evaluateFirst()
+		return f
 	}
-	return descent, penalty
+	return prepared(&o.objective, &o.descent), prepared(&o.constraints, &o.penalty)
 }
 
 func (o *Oracle) fits(i int, z []float64) bool { return i >= 0 && i < o.agents && len(z) >= o.stride }

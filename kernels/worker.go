@@ -26,15 +26,18 @@ func newWorker(r *Run) *worker {
 	if r.masses != nil {
 		f.mixing, f.weight = mixMasses, &r.source.w.Weight[0]
 	}
+	if r.direct {
+		f.mixing, f.weight = mixPlain, &r.source.w.Weight[0]
+	}
 	switch {
 	case r.general:
 		w.oracle = newOracle(r.packed)
 		w.setBlock(w.oracle.block)
 		if r.direct {
 			f.descent, f.penalty = w.oracle.framesForAll(f.points)
+			f.costBytes = w.oracle.descent.costBytes
 		}
 	case r.direct:
-		f.weight = &r.source.w.Weight[0]
 	case r.screen != nil:
 		w.prepareScreening()
 	default:

@@ -1,6 +1,9 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
+import (
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
 
 // iterate makes count whole iterations of a small problem on the general path. It calls
 // the same routines as Go does for a block of agents, at a fraction of the cost.
@@ -23,8 +26,11 @@ func iterate() {
 	top := label()
 	g.Label(top)
 	g.VMOVUPD(polynomialsAtPosition(), field("a"))
-	call("mix", frame)
-	pass("descent", "descend", "a")
+	g.CMPQ(field("descent"), operand.U8(0))
+	either(g.JE, mixAndDescend, func() {
+		call("mix", frame)
+		pass("descent", "descend", "a")
+	})
 	g.CMPQ(field("penalty"), operand.U8(0))
 	unless(g.JE, func() {
 		g.MOVQ(load("c"), terms("penalty", "threshold"))
@@ -33,4 +39,19 @@ func iterate() {
 	swapStates()
 	g.DECQ(field("count"))
 	g.JNZ(operand.LabelRef(top))
+}
+
+// mixAndDescend is mix and descend in one pass, for linear objectives.
+func mixAndDescend() {
+	mixAgents(mixPlain, false, func(offset reg.Register) func(_, point reg.Register, xi []vector) {
+		a, cost, next := broadcast(field("a")), shifted("cost", offset), besidePoints("next")
+		costBytes := load("costBytes")
+		return func(_, point reg.Register, xi []vector) {
+			for k, v := range xi {
+				g.VFNMADD231PD(nth(at(cost), k), a, v)
+			}
+			storeChunk(xi, index(next, point, 1))
+			g.ADDQ(costBytes, cost)
+		}
+	})
 }

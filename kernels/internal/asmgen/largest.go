@@ -23,6 +23,16 @@ func strike(id, value, largest vector) vector {
 
 // admit lets four more rows compete. A NaN never leads.
 func (l leaders) admit(r, id vector) {
+	if wide {
+		const equal, greater = operand.U8(0), operand.U8(0x1e)
+		level, ahead := g.K(), g.K()
+		g.VCMPPD(equal, l.value, r, level)
+		g.VCMPPD(greater, l.value, r, ahead)
+		g.VMAXPD(l.value, r, l.value)
+		g.VPMINUQ(id, l.id, level, l.id)
+		g.VMOVDQA64(id, ahead, l.id)
+		return
+	}
 	before := g.YMM()
 	g.VMOVAPD(l.value, before)
 	g.VMAXPD(before, r, l.value)
@@ -70,25 +80,28 @@ func largestDense(term, point reg.Register) {
 func largestSparse(term, point reg.Register) {
 	sparse, best, entry := copyOf(member(term, "term_sparse")), newLeaders(), zeroed()
 	values, columns := copyOf(member(sparse, "sparseRows_values")), copyOf(member(sparse, "sparseRows_columns"))
-	q, end := copyOf(member(sparse, "sparseRows_quads")), copyOf(constant("sparseQuad__size"))
-	g.IMULQ(member(sparse, "sparseRows_quads").Offset(8), end)
-	g.ADDQ(q, end)
-	repeat(q, constant("sparseQuad__size"), end, func() {
-		r := zeroQuad()
-		repeat(entry, operand.U8(quad), copyOf(member(q, "sparseQuad_end")), func() {
-			// Four loads are quicker than a gather.
-			z, upper := g.YMM(), g.XMM()
-			for half, pair := range []operand.Op{z.AsX(), upper} {
-				first, second := g.GP64(), g.GP64()
-				g.MOVWQZX(index(columns, entry, 2).Offset(4*half), first)
-				g.MOVWQZX(index(columns, entry, 2).Offset(4*half+2), second)
-				g.VMOVSD(index(point, first, 8), pair)
-				g.VMOVHPD(index(point, second, 8), pair, pair)
-			}
-			products := g.YMM()
-			g.VINSERTF128(one, upper, z, products)
-			g.VMULPD(index(values, entry, 8), products, products)
-			g.VADDPD(products, r, r)
+	q := copyOf(member(sparse, "sparseRows_quads"))
+	// eachQuad moves q on to the quad whose index is given.
+	eachQuad := func(upTo mem, body func()) {
+		end := g.GP64()
+		g.IMUL3Q(constant("sparseQuad__size"), upTo, end)
+		g.ADDQ(member(sparse, "sparseRows_quads"), end)
+		loop(q, constant("sparseQuad__size"), end, body)
+	}
+	nextProducts := func() vector {
+		products := gather(point, index(columns, entry, 2))
+		g.VMULPD(index(values, entry, 8), products, products)
+		g.ADDQ(operand.U8(quad), entry)
+		return products
+	}
+	eachQuad(member(sparse, "sparseRows_firstBounds"), func() {
+		r, more, end := nextProducts(), label(), copyOf(member(q, "sparseQuad_end"))
+		g.CMPQ(entry, end)
+		unless(g.JAE, func() {
+			g.Label(more)
+			g.VADDPD(nextProducts(), r, r)
+			g.CMPQ(entry, end)
+			g.JB(operand.LabelRef(more))
 		})
 		g.CMPB(member(q, "sparseQuad_spread"), operand.U8(0))
 		unless(g.JE, func() { g.VMOVAPD(across(g.VADDPD, r), r) })
@@ -100,5 +113,25 @@ func largestSparse(term, point reg.Register) {
 		g.VPADDQ(member(q, "sparseQuad_id"), id, id)
 		best.admit(r, id)
 	})
+	eachQuad(member(sparse, "sparseRows_quads").Offset(8), func() {
+		r, id := nextProducts(), g.YMM()
+		g.VSUBPD(member(q, "sparseQuad_b"), r, r)
+		g.VMOVDQU(member(q, "sparseQuad_id"), id)
+		best.admit(r, id)
+	})
 	best.choose(term)
+}
+
+// gather returns the numbers of a point at four uint16 columns. Four loads are quicker than the instruction.
+func gather(point reg.Register, columns mem) vector {
+	z, upper := g.YMM(), g.XMM()
+	for half, pair := range []operand.Op{z.AsX(), upper} {
+		first, second := g.GP64(), g.GP64()
+		g.MOVWQZX(columns.Offset(4*half), first)
+		g.MOVWQZX(columns.Offset(4*half+2), second)
+		g.VMOVSD(index(point, first, 8), pair)
+		g.VMOVHPD(index(point, second, 8), pair, pair)
+	}
+	g.VINSERTF128(one, upper, z, z)
+	return z
 }
