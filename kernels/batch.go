@@ -59,11 +59,16 @@ func (b *Batch) Advance(count int) {
 	}
 }
 
+func (r *Run) fitsLanes() bool {
+	small := r.direct && !r.general && r.width <= lanes && r.agents <= mostLaneAgents
+	return small && active != portable && r.clock.Steps.gentle()
+}
+
 func (b *Batch) regroup() {
 	b.groups, b.singles, b.grouped = nil, nil, len(b.runs)
 	var small []*Run
 	for _, r := range b.runs {
-		if r.direct && !r.general && r.width <= lanes && r.agents <= mostLaneAgents && r.clock.Steps.gentle() {
+		if r.fitsLanes() {
 			small = append(small, r)
 		} else {
 			b.singles = append(b.singles, r)

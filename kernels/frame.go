@@ -15,7 +15,7 @@ type row struct {
 type suspect struct {
 	agent int64
 	point *float64
-	value float64 // the worst residual so far
+	value float64 // the worst residual so far; at the portable level, the squared distance from the centre
 	slope uintptr
 }
 
@@ -36,9 +36,9 @@ type frame struct {
 	polyak, prefetch  bool
 	stepWhileMixing   bool // which screened must, unless its agents are a multiple of eight
 
-	lo, hi   int // the agents, or for residuals the rows
-	count    int // the iterations of direct or iterate, or the columns of mixDense
-	rowBytes int
+	lo, hi          int // the agents, or for residuals the rows
+	count           int // the iterations of direct or iterate, or the columns of mixDense
+	width, rowBytes int
 
 	x, next, cost  *float64 // a row for every agent
 	points         *float64 // ξ, for the agents from lo on
@@ -61,6 +61,10 @@ type frame struct {
 	suspects                       *suspect
 	candidates, owners             *int32 // the rows that suspects may break, and the suspect of each
 	suspectsCount, candidatesCount int
+}
+
+func (f *frame) row(first *float64, i int) []float64 {
+	return unsafe.Slice(itemAt(first, i*f.rowBytes/8), f.rowBytes/8)
 }
 
 // termFrame holds the arguments of the general path's routines, which work on the agents from lo to hi.
@@ -93,8 +97,9 @@ func (f *termFrame) pointOf(t *term) []float64 {
 
 // routines are the kernels for one instruction set and one size of chunk.
 type routines struct {
-	mix, residuals                     func(*frame)
-	evaluate, descend, penalise        func(*termFrame)
-	direct, iterate, screened, resolve func(*frame) // nil at the portable level
-	mixDense                           func(*frame) // only with AVX-512
+	mix, residuals              func(*frame)
+	evaluate, descend, penalise func(*termFrame)
+	direct, screened, resolve   func(*frame)
+	iterate                     func(*frame) // nil at the portable level
+	mixDense                    func(*frame) // only with AVX-512
 }

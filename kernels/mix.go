@@ -50,7 +50,7 @@ func NewMixer(w Matrix, columns, width int) (*Mixer, error) {
 	for k, j := range w.Column {
 		m.places[k] = j * int32(m.stride)
 	}
-	m.frame = frame{rowBytes: 8 * m.stride, start: &w.Start[0], column: &m.places[0], weight: &w.Weight[0]}
+	m.frame = frame{width: width, rowBytes: 8 * m.stride, start: &w.Start[0], column: &m.places[0], weight: &w.Weight[0]}
 	m.frame.constants = &constants
 	shared := w.uniformWeights()
 	if shared != nil && active != portable {

@@ -7,6 +7,9 @@ import (
 var portableRoutines = routines{
 	mix:       mixPortable,
 	residuals: residualsPortable,
+	direct:    directPortable,
+	screened:  screenedPortable,
+	resolve:   resolvePortable,
 	evaluate:  evaluatePortable,
 	descend:   descendPortable,
 	penalise:  penalisePortable,
@@ -18,15 +21,12 @@ type part = [8]float64
 // partAt returns the part that starts so many numbers after first.
 func partAt(first *float64, at int) *part { return (*part)(unsafe.Add(unsafe.Pointer(first), 8*at)) }
 
-// numberAt returns the address of first[i].
-func numberAt(first *float64, i int) *float64 {
-	return (*float64)(unsafe.Add(unsafe.Pointer(first), 8*i))
+// itemAt is &first[i], without a check of bounds.
+func itemAt[T any](first *T, i int) *T {
+	return (*T)(unsafe.Add(unsafe.Pointer(first), i*int(unsafe.Sizeof(*first))))
 }
 
-// item is first[i], without a check of bounds.
-func item[T any](first *T, i int) T {
-	return *(*T)(unsafe.Add(unsafe.Pointer(first), i*int(unsafe.Sizeof(*first))))
-}
+func item[T any](first *T, i int) T { return *itemAt(first, i) }
 
 // fence is a branch that is never taken. Without one, the compiler forms all eight
 // products of a part before it adds any, and x86 runs out of registers.
@@ -48,28 +48,37 @@ func mixPortable(f *frame) {
 		mixArrivalsPortable(f)
 		return
 	}
-	start, stride := unsafe.Slice(f.start, f.hi+1), f.rowBytes/8
-	columns, weights := unsafe.Slice(f.column, start[f.hi]), unsafe.Slice(f.weight, start[f.hi])
 	for i := f.lo; i < f.hi; i++ {
-		column := columns[start[i]:start[i+1]]
-		weight := weights[start[i]:][:len(column)]
-		for at := 0; at < stride; at += 8 {
-			var s0, s1, s2, s3, s4, s5, s6, s7 float64
-			for k, place := range column {
-				x, w := partAt(f.x, int(place)+at), weight[k]
-				s0, s1 = mulAdd(w, x[0], s0), mulAdd(w, x[1], s1)
-				s2, s3 = mulAdd(w, x[2], s2), mulAdd(w, x[3], s3)
-				fence(int(place))
-				s4, s5 = mulAdd(w, x[4], s4), mulAdd(w, x[5], s5)
-				s6, s7 = mulAdd(w, x[6], s6), mulAdd(w, x[7], s7)
-			}
-			xi := partAt(f.points, (i-f.lo)*stride+at)
-			xi[0], xi[1], xi[2], xi[3], xi[4], xi[5], xi[6], xi[7] = s0, s1, s2, s3, s4, s5, s6, s7
-			for j := 0; f.mixing == mixMasses && j < len(xi); j++ {
-				xi[j] /= unsafe.Slice(f.masses, f.hi)[i]
-			}
+		xi := f.row(f.points, i-f.lo)
+		f.mixAgent(i, &xi[0])
+		for j := 0; f.mixing == mixMasses && j < len(xi); j++ {
+			xi[j] /= item(f.masses, i)
 		}
 	}
+}
+
+// mixAgent writes Σ w_ij x_j to the row xi.
+func (f *frame) mixAgent(i int, xi *float64) {
+	first, end := int(item(f.start, i)), int(item(f.start, i+1))
+	column, weight := unsafe.Slice(f.column, end)[first:], unsafe.Slice(f.weight, end)[first:]
+	for at := 0; 8*at < f.rowBytes; at += 8 {
+		mixPart(partAt(xi, at), itemAt(f.x, at), column, weight)
+	}
+}
+
+// mixPart is a function of its own so that its loop has all the registers.
+func mixPart(xi *part, first *float64, column []int32, weight []float64) {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	weight = weight[:len(column)]
+	for k, place := range column {
+		x, w := partAt(first, int(place)), weight[k]
+		s0, s1 = mulAdd(w, x[0], s0), mulAdd(w, x[1], s1)
+		s2, s3 = mulAdd(w, x[2], s2), mulAdd(w, x[3], s3)
+		fence(int(place))
+		s4, s5 = mulAdd(w, x[4], s4), mulAdd(w, x[5], s5)
+		s6, s7 = mulAdd(w, x[6], s6), mulAdd(w, x[7], s7)
+	}
+	xi[0], xi[1], xi[2], xi[3], xi[4], xi[5], xi[6], xi[7] = s0, s1, s2, s3, s4, s5, s6, s7
 }
 
 func mixArrivalsPortable(f *frame) {
@@ -86,50 +95,6 @@ func mixArrivalsPortable(f *frame) {
 			}
 		}
 	}
-}
-
-// sweepFor returns the portable iteration of an affine problem's agents from lo to hi.
-func sweepFor(width int) func(*frame) {
-	if width <= len(sweeps) {
-		return sweeps[width-1]
-	}
-	return sweepWide
-}
-
-// sweepWide is the sweep for a state of several parts.
-func sweepWide(f *frame) {
-	mixPortable(f)
-	stride := f.rowBytes / 8
-	rowAt := func(first *float64, at int) []float64 { return unsafe.Slice(&partAt(first, at)[0], stride) }
-	for i := f.lo; i < f.hi; i++ {
-		xi, next := rowAt(f.points, (i-f.lo)*stride), rowAt(f.next, i*stride)
-		var v []float64
-		if f.centre == nil || !(squaredDistance(xi, rowAt(f.centre, 0)) < float64(item(f.agentRadius, i))) {
-			worst := f.c
-			for k := int(item(f.rowStart, i)); k < int(item(f.rowStart, i+1)); k++ {
-				row := item(f.rows, k)
-				r := dot(rowAt(row.a, 0), xi) - row.b
-				if r > worst {
-					worst, v = r, rowAt(row.a, 0)
-				}
-			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = rowAt(f.slopes, int(place))
-		}
-		addScaledTo(next, xi, -f.a, rowAt(f.cost, i*stride))
-		if v != nil {
-			addScaledTo(next, next, -f.b, v)
-		}
-	}
-}
-
-func squaredDistance(x, y []float64) float64 {
-	var even, odd float64
-	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		d0, d1, d2, d3 := x[0]-y[0], x[1]-y[1], x[2]-y[2], x[3]-y[3]
-		even, odd = even+(d0*d0+d2*d2), odd+(d1*d1+d3*d3)
-	}
-	return even + odd
 }
 
 // addScaledTo sets the padded row sum to y + factor·x.

@@ -118,7 +118,7 @@ func newRun(c Config, general bool) (*Run, error) {
 	} else {
 		_, chunks := chunking(p.width)
 		small := r.work < directWork && chunks == 1 && c.isProtocol1() && r.mixer.dense == nil
-		r.direct = small && active != portable
+		r.direct = small
 		if !small {
 			r.screen = newScreen(p)
 		}

@@ -59,12 +59,15 @@ func (k *Clock) At(t int) (a, b, c float64) {
 }
 
 func (b *block) evaluatePortable() {
-	p := &b.polynomial
-	x, y, z := p[degree][0], p[degree][1], p[degree][2]
+	b.values[0], b.values[1], b.values[2] = stepsAt(&b.polynomial, b.position)
+}
+
+func stepsAt(p *[degree + 1][4]float64, position float64) (a, b, c float64) {
+	a, b, c = p[degree][0], p[degree][1], p[degree][2]
 	for d := degree - 1; d >= 0; d-- {
-		x, y, z = mulAdd(x, b.position, p[d][0]), mulAdd(y, b.position, p[d][1]), mulAdd(z, b.position, p[d][2])
+		a, b, c = mulAdd(a, position, p[d][0]), mulAdd(b, position, p[d][1]), mulAdd(c, position, p[d][2])
 	}
-	b.values[0], b.values[1], b.values[2] = x, y, z
+	return a, b, c
 }
 
 // cover moves to the block that holds t.

@@ -2,163 +2,251 @@
 
 package kernels
 
-// sweeps make one iteration for the agents from lo to hi, for each width of the state.
-var sweeps = [...]func(*frame){sweep1, sweep2, sweep3, sweep4, sweep5, sweep6, sweep7, sweep8}
+// narrowSweeps are for each width of the state up to a part.
+var narrowSweeps = [...]sweeps{
+	{directSweep1, screenedSweep1},
+	{directSweep2, screenedSweep2},
+	{directSweep3, screenedSweep3},
+	{directSweep4, screenedSweep4},
+	{directSweep5, screenedSweep5},
+	{directSweep6, screenedSweep6},
+	{directSweep7, screenedSweep7},
+	{directSweep8, screenedSweep8},
+}
 
-func sweep1(f *frame) {
+func directSweep1(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			settled = d0*d0 < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := float64(a[0]*xi0) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := float64(a[0]*xi0) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
 	}
 }
 
-func sweep2(f *frame) {
+func screenedSweep1(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		f.screenAgent(i, d0*d0)
+	}
+}
+
+func directSweep2(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			settled = (d0*d0 + d1*d1) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := (float64(a[0]*xi0) + float64(a[1]*xi1)) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := (float64(a[0]*xi0) + float64(a[1]*xi1)) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
 	}
 }
 
-func sweep3(f *frame) {
+func screenedSweep2(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		f.screenAgent(i, (d0*d0 + d1*d1))
+	}
+}
+
+func directSweep3(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			settled = ((d0*d0 + d2*d2) + d1*d1) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := ((float64(a[0]*xi0) + float64(a[2]*xi2)) + float64(a[1]*xi1)) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := ((float64(a[0]*xi0) + float64(a[2]*xi2)) + float64(a[1]*xi1)) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
 			next[2] = mulAdd(a, u[2], xi2)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
 	}
 }
 
-func sweep4(f *frame) {
+func screenedSweep3(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		f.screenAgent(i, ((d0*d0 + d2*d2) + d1*d1))
+	}
+}
+
+func directSweep4(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2, xi3 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
@@ -166,58 +254,92 @@ func sweep4(f *frame) {
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
 			xi3 = mulAdd(w, x[3], xi3)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			d3 := xi3 - z[3]
-			settled = ((d0*d0 + d2*d2) + (d1*d1 + d3*d3)) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := ((float64(a[0]*xi0) + float64(a[2]*xi2)) + (float64(a[1]*xi1) + float64(a[3]*xi3))) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := ((float64(a[0]*xi0) + float64(a[2]*xi2)) + (float64(a[1]*xi1) + float64(a[3]*xi3))) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
 			next[2] = mulAdd(a, u[2], xi2)
 			next[3] = mulAdd(a, u[3], xi3)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
-		next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
 	}
 }
 
-func sweep5(f *frame) {
+func screenedSweep4(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2, xi3 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			xi3 = float64(w * x[3])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+			xi3 = mulAdd(w, x[3], xi3)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+			next[3] = mulAdd(a, u[3], xi3)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		d3 := xi3 - z[3]
+		f.screenAgent(i, ((d0*d0 + d2*d2) + (d1*d1 + d3*d3)))
+	}
+}
+
+func directSweep5(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2, xi3, xi4 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
@@ -226,7 +348,7 @@ func sweep5(f *frame) {
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
@@ -234,54 +356,92 @@ func sweep5(f *frame) {
 			xi4 = mulAdd(w, x[4], xi4)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			d3 := xi3 - z[3]
-			d4 := xi4 - z[4]
-			settled = (((d0*d0 + d4*d4) + d2*d2) + (d1*d1 + d3*d3)) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + float64(a[2]*xi2)) + (float64(a[1]*xi1) + float64(a[3]*xi3))) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + float64(a[2]*xi2)) + (float64(a[1]*xi1) + float64(a[3]*xi3))) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
 			next[2] = mulAdd(a, u[2], xi2)
 			next[3] = mulAdd(a, u[3], xi3)
 			next[4] = mulAdd(a, u[4], xi4)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
-		next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
-		next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
 	}
 }
 
-func sweep6(f *frame) {
+func screenedSweep5(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2, xi3, xi4 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			xi3 = float64(w * x[3])
+			xi4 = float64(w * x[4])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+			xi3 = mulAdd(w, x[3], xi3)
+			xi4 = mulAdd(w, x[4], xi4)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+			next[3] = mulAdd(a, u[3], xi3)
+			next[4] = mulAdd(a, u[4], xi4)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		d3 := xi3 - z[3]
+		d4 := xi4 - z[4]
+		f.screenAgent(i, (((d0*d0 + d4*d4) + d2*d2) + (d1*d1 + d3*d3)))
+	}
+}
+
+func directSweep6(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2, xi3, xi4, xi5 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
@@ -291,40 +451,26 @@ func sweep6(f *frame) {
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
 			xi3 = mulAdd(w, x[3], xi3)
+			fence(arc)
 			xi4 = mulAdd(w, x[4], xi4)
 			xi5 = mulAdd(w, x[5], xi5)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			d3 := xi3 - z[3]
-			d4 := xi4 - z[4]
-			d5 := xi5 - z[5]
-			settled = (((d0*d0 + d4*d4) + d2*d2) + ((d1*d1 + d5*d5) + d3*d3)) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + float64(a[2]*xi2)) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + float64(a[3]*xi3))) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + float64(a[2]*xi2)) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + float64(a[3]*xi3))) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
@@ -332,25 +478,83 @@ func sweep6(f *frame) {
 			next[3] = mulAdd(a, u[3], xi3)
 			next[4] = mulAdd(a, u[4], xi4)
 			next[5] = mulAdd(a, u[5], xi5)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
-		next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
-		next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
-		next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
 	}
 }
 
-func sweep7(f *frame) {
+func screenedSweep6(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2, xi3, xi4, xi5 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			xi3 = float64(w * x[3])
+			xi4 = float64(w * x[4])
+			xi5 = float64(w * x[5])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+			xi3 = mulAdd(w, x[3], xi3)
+			fence(arc)
+			xi4 = mulAdd(w, x[4], xi4)
+			xi5 = mulAdd(w, x[5], xi5)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+			next[3] = mulAdd(a, u[3], xi3)
+			next[4] = mulAdd(a, u[4], xi4)
+			next[5] = mulAdd(a, u[5], xi5)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		d3 := xi3 - z[3]
+		d4 := xi4 - z[4]
+		d5 := xi5 - z[5]
+		f.screenAgent(i, (((d0*d0 + d4*d4) + d2*d2) + ((d1*d1 + d5*d5) + d3*d3)))
+	}
+}
+
+func directSweep7(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2, xi3, xi4, xi5, xi6 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
@@ -361,7 +565,7 @@ func sweep7(f *frame) {
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
@@ -372,32 +576,16 @@ func sweep7(f *frame) {
 			xi6 = mulAdd(w, x[6], xi6)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			d3 := xi3 - z[3]
-			d4 := xi4 - z[4]
-			d5 := xi5 - z[5]
-			d6 := xi6 - z[6]
-			settled = (((d0*d0 + d4*d4) + (d2*d2 + d6*d6)) + ((d1*d1 + d5*d5) + d3*d3)) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + (float64(a[2]*xi2) + float64(a[6]*xi6))) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + float64(a[3]*xi3))) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + (float64(a[2]*xi2) + float64(a[6]*xi6))) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + float64(a[3]*xi3))) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
@@ -406,26 +594,89 @@ func sweep7(f *frame) {
 			next[4] = mulAdd(a, u[4], xi4)
 			next[5] = mulAdd(a, u[5], xi5)
 			next[6] = mulAdd(a, u[6], xi6)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
+			next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
-		next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
-		next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
-		next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
-		next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
 	}
 }
 
-func sweep8(f *frame) {
+func screenedSweep7(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2, xi3, xi4, xi5, xi6 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			xi3 = float64(w * x[3])
+			xi4 = float64(w * x[4])
+			xi5 = float64(w * x[5])
+			xi6 = float64(w * x[6])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+			xi3 = mulAdd(w, x[3], xi3)
+			fence(arc)
+			xi4 = mulAdd(w, x[4], xi4)
+			xi5 = mulAdd(w, x[5], xi5)
+			xi6 = mulAdd(w, x[6], xi6)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+			next[3] = mulAdd(a, u[3], xi3)
+			next[4] = mulAdd(a, u[4], xi4)
+			next[5] = mulAdd(a, u[5], xi5)
+			next[6] = mulAdd(a, u[6], xi6)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
+			next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		d3 := xi3 - z[3]
+		d4 := xi4 - z[4]
+		d5 := xi5 - z[5]
+		d6 := xi6 - z[6]
+		f.screenAgent(i, (((d0*d0 + d4*d4) + (d2*d2 + d6*d6)) + ((d1*d1 + d5*d5) + d3*d3)))
+	}
+}
+
+func directSweep8(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
 	arc := int(item(f.start, f.lo))
 	for i := f.lo; i < f.hi; i++ {
 		var xi0, xi1, xi2, xi3, xi4, xi5, xi6, xi7 float64
 		end := int(item(f.start, i+1))
 		if arc < end {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = float64(w * x[0])
 			xi1 = float64(w * x[1])
 			xi2 = float64(w * x[2])
@@ -437,7 +688,7 @@ func sweep8(f *frame) {
 			arc++
 		}
 		for ; arc < end; arc++ {
-			x, w := partAt(f.x, int(item(f.column, arc))), item(f.weight, arc)
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
 			xi0 = mulAdd(w, x[0], xi0)
 			xi1 = mulAdd(w, x[1], xi1)
 			xi2 = mulAdd(w, x[2], xi2)
@@ -449,33 +700,16 @@ func sweep8(f *frame) {
 			xi7 = mulAdd(w, x[7], xi7)
 		}
 		var v *part
-		settled := false
-		if f.centre != nil {
-			z := partAt(f.centre, 0)
-			d0 := xi0 - z[0]
-			d1 := xi1 - z[1]
-			d2 := xi2 - z[2]
-			d3 := xi3 - z[3]
-			d4 := xi4 - z[4]
-			d5 := xi5 - z[5]
-			d6 := xi6 - z[6]
-			d7 := xi7 - z[7]
-			settled = (((d0*d0 + d4*d4) + (d2*d2 + d6*d6)) + ((d1*d1 + d5*d5) + (d3*d3 + d7*d7))) < float64(item(f.agentRadius, i))
-		}
-		if !settled {
-			worst := f.c
-			for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
-				row := item(f.rows, k)
-				a := partAt(row.a, 0)
-				r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + (float64(a[2]*xi2) + float64(a[6]*xi6))) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + (float64(a[3]*xi3) + float64(a[7]*xi7)))) - row.b
-				if r > worst {
-					worst, v = r, a
-				}
+		worst := f.c
+		for k, end := int(item(f.rowStart, i)), int(item(f.rowStart, i+1)); k < end; k++ {
+			row := item(f.rows, k)
+			a := partAt(row.a, 0)
+			r := (((float64(a[0]*xi0) + float64(a[4]*xi4)) + (float64(a[2]*xi2) + float64(a[6]*xi6))) + ((float64(a[1]*xi1) + float64(a[5]*xi5)) + (float64(a[3]*xi3) + float64(a[7]*xi7)))) - row.b
+			if r > worst {
+				worst, v = r, a
 			}
-		} else if place := item(f.settled, i); place != 0 {
-			v = partAt(f.slopes, int(place))
 		}
-		u, next, a := partAt(f.cost, 8*i), partAt(f.next, 8*i), -f.a
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
 		if v == nil {
 			next[0] = mulAdd(a, u[0], xi0)
 			next[1] = mulAdd(a, u[1], xi1)
@@ -485,16 +719,83 @@ func sweep8(f *frame) {
 			next[5] = mulAdd(a, u[5], xi5)
 			next[6] = mulAdd(a, u[6], xi6)
 			next[7] = mulAdd(a, u[7], xi7)
-			continue
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
+			next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
+			next[7] = mulAdd(b, v[7], mulAdd(a, u[7], xi7))
 		}
-		b := -f.b
-		next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
-		next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
-		next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
-		next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
-		next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
-		next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
-		next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
-		next[7] = mulAdd(b, v[7], mulAdd(a, u[7], xi7))
+	}
+}
+
+func screenedSweep8(f *frame) {
+	x, columns, weights, a, b := f.x, f.column, f.weight, -f.a, -f.b
+	arc := int(item(f.start, f.lo))
+	for i := f.lo; i < f.hi; i++ {
+		var xi0, xi1, xi2, xi3, xi4, xi5, xi6, xi7 float64
+		end := int(item(f.start, i+1))
+		if arc < end {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = float64(w * x[0])
+			xi1 = float64(w * x[1])
+			xi2 = float64(w * x[2])
+			xi3 = float64(w * x[3])
+			xi4 = float64(w * x[4])
+			xi5 = float64(w * x[5])
+			xi6 = float64(w * x[6])
+			xi7 = float64(w * x[7])
+			arc++
+		}
+		for ; arc < end; arc++ {
+			x, w := partAt(x, int(item(columns, arc))), item(weights, arc)
+			xi0 = mulAdd(w, x[0], xi0)
+			xi1 = mulAdd(w, x[1], xi1)
+			xi2 = mulAdd(w, x[2], xi2)
+			xi3 = mulAdd(w, x[3], xi3)
+			fence(arc)
+			xi4 = mulAdd(w, x[4], xi4)
+			xi5 = mulAdd(w, x[5], xi5)
+			xi6 = mulAdd(w, x[6], xi6)
+			xi7 = mulAdd(w, x[7], xi7)
+		}
+		var v *part
+		place := item(f.settled, i)
+		if place != 0 {
+			v = partAt(f.slopes, int(place))
+		}
+		u, next := partAt(f.cost, 8*i), partAt(f.next, 8*i)
+		if v == nil {
+			next[0] = mulAdd(a, u[0], xi0)
+			next[1] = mulAdd(a, u[1], xi1)
+			next[2] = mulAdd(a, u[2], xi2)
+			next[3] = mulAdd(a, u[3], xi3)
+			next[4] = mulAdd(a, u[4], xi4)
+			next[5] = mulAdd(a, u[5], xi5)
+			next[6] = mulAdd(a, u[6], xi6)
+			next[7] = mulAdd(a, u[7], xi7)
+		} else {
+			next[0] = mulAdd(b, v[0], mulAdd(a, u[0], xi0))
+			next[1] = mulAdd(b, v[1], mulAdd(a, u[1], xi1))
+			next[2] = mulAdd(b, v[2], mulAdd(a, u[2], xi2))
+			next[3] = mulAdd(b, v[3], mulAdd(a, u[3], xi3))
+			next[4] = mulAdd(b, v[4], mulAdd(a, u[4], xi4))
+			next[5] = mulAdd(b, v[5], mulAdd(a, u[5], xi5))
+			next[6] = mulAdd(b, v[6], mulAdd(a, u[6], xi6))
+			next[7] = mulAdd(b, v[7], mulAdd(a, u[7], xi7))
+		}
+		z := partAt(f.centre, 0)
+		d0 := xi0 - z[0]
+		d1 := xi1 - z[1]
+		d2 := xi2 - z[2]
+		d3 := xi3 - z[3]
+		d4 := xi4 - z[4]
+		d5 := xi5 - z[5]
+		d6 := xi6 - z[6]
+		d7 := xi7 - z[7]
+		f.screenAgent(i, (((d0*d0 + d4*d4) + (d2*d2 + d6*d6)) + ((d1*d1 + d5*d5) + (d3*d3 + d7*d7))))
 	}
 }

@@ -143,7 +143,7 @@ func (p *packer) addObjective(given Term, place int) {
 		p.objective.add(first, place)
 		t.count -= first.count
 		p.setRows(&t, t.bytes/8/p.stride-slab)
-		t.entries, t.b, t.factors = numberAt(t.entries, slab*p.stride), numberAt(t.b, slab), numberAt(t.factors, slab)
+		t.entries, t.b, t.factors = itemAt(t.entries, slab*p.stride), itemAt(t.b, slab), itemAt(t.factors, slab)
 	}
 	p.objective.add(t, place)
 }

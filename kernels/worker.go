@@ -38,10 +38,9 @@ func newWorker(r *Run) *worker {
 			f.costBytes = w.oracle.descent.costBytes
 		}
 	case r.direct:
-	case r.screen != nil:
-		w.prepareScreening()
+		w.setBlock(r.agents)
 	default:
-		w.setBlock(r.blockSize())
+		w.prepareScreening()
 	}
 	return w
 }
@@ -72,6 +71,7 @@ func (w *worker) prepareScreening() {
 	list := func(length int) *int32 { return &make([]int32, length+lanes)[0] }
 	f.suspects, f.strays = &w.suspects[0], list(w.block)
 	f.candidates, f.owners = list(len(w.suspects)*w.mostRows), list(len(w.suspects)*w.mostRows)
+	f.values = &aligned(len(w.suspects) * w.mostRows)[0]
 	w.measuring = frame{rowBytes: f.rowBytes, rows: f.rows, points: f.centre, values: &aligned(max(measuredRows, w.mostRows))[0]}
 }
 
@@ -126,12 +126,9 @@ func (w *worker) step(t, lo, hi int, x, next []float64) {
 		if w.arrivals != nil {
 			w.arrivals(t, f.lo, f.hi, w.arrived)
 		}
-		switch {
-		case w.general:
+		if w.general {
 			w.stepGeneral(t, next)
-		case w.routines.screened == nil:
-			sweepFor(w.width)(f)
-		default:
+		} else {
 			w.stepScreened(t, next)
 		}
 	}
