@@ -88,13 +88,7 @@ func (w *projector) project(x []float64, set []halfSpace) error {
 	}
 	// A row seldom enters more than twice, so this many rounds mean that rounding makes them cycle.
 	for range 10 + 20*len(set) {
-		worst, depth := -1, 0.0
-		for k, h := range set {
-			r := floats.Dot(h.a, x) - h.b
-			if r > depth && r > negligible*(size+math.Abs(h.b)) {
-				worst, depth = k, r
-			}
-		}
+		worst, depth := mostBroken(x, set, size)
 		if worst < 0 {
 			return nil
 		}
@@ -104,6 +98,24 @@ func (w *projector) project(x []float64, set []halfSpace) error {
 		}
 	}
 	return errors.New("the projection did not settle, as the agent's rows are nearly dependent")
+}
+
+// mostBroken returns the first row that x breaks by most, and by how much, or −1 if all are broken negligibly.
+func mostBroken(x []float64, set []halfSpace, size float64) (worst int, depth float64) {
+	// Positive numbers order as their bits do. Choosing by those needs no branch, which would be a coin toss.
+	worst, deepest := -1, int64(0)
+	for k, h := range set {
+		r := floats.Dot(h.a, x) - h.b
+		bits := int64(math.Float64bits(r))
+		if !(r > negligible*(size+math.Abs(h.b))) {
+			bits = 0
+		}
+		if bits > deepest {
+			worst = k
+		}
+		deepest = max(deepest, bits)
+	}
+	return worst, math.Float64frombits(uint64(deepest))
 }
 
 // enforce moves x onto h, along the active rows.
