@@ -24,7 +24,7 @@ test-race: export GORACE = atexit_sleep_ms=0
 test-race: ## run the concurrent packages' tests under the race detector
 	$(GO) test -race ./protocol/... ./verify/external ./verify/study
 	@# Only the tests that run a team of threads on each path: the rest would take minutes.
-	$(GO) test -race -run '^TestDenseW|^TestScreening' ./kernels
+	$(GO) test -race -run '^TestDenseW|^TestScreening|^TestTakingPieces' ./kernels
 
 lint: ## run gofmt, go vet and staticcheck, and check that go.mod is tidy
 	$(GO) mod tidy -diff

@@ -16,26 +16,87 @@ func TestEveryPathMatchesTheMethodAsPrinted(t *testing.T) {
 			{agents: 6, degree: 1, curved: true},
 			{agents: 5, degree: 1, variant: other, curved: n%3 == 0},
 			{agents: 4, degree: 1, sparse: true, curved: n%2 == 0, variant: variant(n) % variants},
+			{agents: 6, degree: 1, curved: true, inAssembly: true, sparse: n%4 == 1},
 		} {
 			r.n, r.uniform, r.minMax = n, n%5 == 0, (n/4+k)%3 == 0
-			in := r.build(uint64(k))
-			var fusedBits []float64
-			atEveryLevel(t, func(t *testing.T) {
-				state := in.checked(t, 1, iterations)
-				if !slices.Equal(state, in.fused(3, 1, iterations-8, 7)) {
-					t.Fatalf("%+v: the bits depend on the threads or the cuts", r)
-				}
-				if !slices.Equal(state, in.general(iterations)) {
-					t.Fatalf("%+v: the bits differ from the general path's", r)
-				}
-				if fusedBits != nil && !slices.Equal(state, fusedBits) {
-					t.Fatalf("%+v: the bits differ from the last level's", r)
-				}
-				if active != portable || portableFuses {
-					fusedBits = state
-				}
-			})
+			r.build(uint64(k)).conform(t, iterations)
 		}
+	}
+}
+
+// Tall sums are cut into slabs and evaluated as they are stepped on, and an agent's rows are screened eight at a time.
+func TestManyRowsMatchTheMethodAsPrinted(t *testing.T) {
+	for k, n := range []int{3, 8, 13, 24, 31, 32, 40, 70, 300} {
+		for _, r := range []recipe{
+			{agents: 7, tall: 9 + 40*k},
+			{agents: 6, tall: 5000/(n+9) + k, curved: true},
+			{agents: 6, tall: 5000/(n+9) + k, curved: true, inAssembly: true, variant: variant(k) % variants},
+			{agents: 3, tall: 20 + k, curved: true, inAssembly: true},
+		} {
+			r.n, r.degree, r.minMax = n, 1, k%3 == 1
+			r.build(uint64(k)).conform(t, 12)
+		}
+	}
+}
+
+// conform holds a run to the method as printed, and its bits to those of every other way to make it.
+func (in instance) conform(t *testing.T, iterations int) {
+	var fusedBits []float64
+	atEveryLevel(t, func(t *testing.T) {
+		state := in.checked(t, 1, iterations)
+		if !slices.Equal(state, in.fused(3, 1, iterations-8, 7)) {
+			t.Fatalf("%+v: the bits depend on the threads or the cuts", in.recipe)
+		}
+		if !slices.Equal(state, in.general(iterations)) {
+			t.Fatalf("%+v: the bits differ from the general path's", in.recipe)
+		}
+		if fusedBits != nil && !slices.Equal(state, fusedBits) {
+			t.Fatalf("%+v: the bits differ from the last level's", in.recipe)
+		}
+		if active != portable || portableFuses {
+			fusedBits = state
+		}
+	})
+}
+
+func TestSmallFitsAndSparseLPsAreIteratedInAssembly(t *testing.T) {
+	for name, r := range map[string]recipe{
+		"a fit":       {agents: 5, n: 5, degree: 2, curved: true, inAssembly: true},
+		"a sparse LP": {agents: 5, n: 90, degree: 2, sparse: true},
+	} {
+		atEveryLevel(t, func(t *testing.T) {
+			in := r.build(3)
+			run := must(NewRun(in.Config))
+			if !run.general || run.direct != (active != portable) {
+				t.Errorf("%s: general is %v and direct is %v", name, run.general, run.direct)
+			}
+			// So many iterations take several calls, each of many iterations.
+			if !slices.Equal(stateAfter(run, 3000), in.general(3000)) {
+				t.Errorf("%s: the bits differ from those driven from Go", name)
+			}
+		})
+	}
+}
+
+func TestTakingPiecesOfAShareChangesNoBit(t *testing.T) {
+	for v := range variants {
+		if v == withProjection {
+			continue // which has one thread
+		}
+		in := recipe{agents: 3000, n: 100, degree: 8, variant: v, curved: v == withArrivals}.build(1)
+		in.Threads = 3
+		atEveryLevel(t, func(t *testing.T) {
+			r := must(NewRun(in.Config))
+			if len(r.team.shares[0]) < 2 {
+				t.Fatalf("%+v: no thread helps another", in.recipe)
+			}
+			// The first thread finds its share empty and takes the others' pieces.
+			first, second := r.team.shares[0][0], r.team.shares[1][0]
+			first.hi, second.lo = 0, 0
+			if !slices.Equal(stateAfter(r, 1, 2, 3), in.fused(1, 6)) {
+				t.Errorf("%+v: the bits depend on the threads", in.recipe)
+			}
+		})
 	}
 }
 
@@ -47,6 +108,9 @@ func TestScreeningAndPrefetchingChangeNoBit(t *testing.T) {
 		{agents: 200, n: 9, degree: 3, variant: withProjection},
 		{agents: 1100, n: 30, degree: 3, variant: withArrivals},
 		{agents: 200, n: 3, degree: 3, variant: withMasses},
+		{agents: 1100, n: 30, degree: 3, tall: 10},
+		{agents: 4200, n: 7, degree: 3, variant: withPolyak},
+		{agents: 2100, n: 12, degree: 3, variant: withMasses},
 	} {
 		if testing.Short() {
 			r.agents = min(r.agents, 200)
@@ -184,6 +248,8 @@ func TestIterationsAllocateNothing(t *testing.T) {
 		{agents: 500, n: 8, degree: 4},
 		{agents: 50, n: 5, degree: 3, curved: true, minMax: true},
 		{agents: 5, n: 50, degree: 3, sparse: true, variant: withMasses},
+		{agents: 5, n: 50, degree: 3, sparse: true},
+		{agents: 3000, n: 100, degree: 8},
 	} {
 		in := r.build(1)
 		in.Threads = 2

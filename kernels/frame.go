@@ -46,7 +46,7 @@ type frame struct {
 	weight, masses *float64
 	rows           *row
 	rowStart       *int32
-	values         *float64 // what residuals writes
+	values         *float64 // residuals, for the screen
 	constants      *constantTable
 
 	descent, penalty *termFrame // for iterate; each is nil if it has no terms
@@ -73,11 +73,11 @@ type termFrame struct {
 	costBytes                int // from one agent's cost to the next's: 0 if all are the same, which keeps it in cache
 	terms                    *term
 	start                    *int32   // of each agent's terms
-	points, from, next       *float64 // agent lo's rows
+	points, from, next       *float64 // agent lo's rows: where terms are evaluated, where descend starts, and the result
 	cost, spare, zeros       *float64
 	length, threshold        float64 // a or b, and c
 	polyak                   bool
-	evaluated                bool // whether descend finds its terms evaluated
+	evaluated                bool // whether descend or penalise finds the terms evaluated
 	constants                *constantTable
 }
 

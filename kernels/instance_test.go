@@ -66,6 +66,8 @@ type recipe struct {
 	agents, n, degree int
 	curved, minMax    bool
 	sparse            bool // constraints with many sparse rows, and terms with diagonal ones
+	tall              int  // rows to add to each term and to each agent's inequalities
+	inAssembly        bool // no term of a kind that Go has to finish
 	uniform           bool // one weight for all that an agent hears
 	variant           variant
 }
@@ -129,13 +131,14 @@ func (m maker) term(kind problem.Kind) problem.Term {
 	case m.sparse:
 		t.Rows = m.diagonal()
 	default:
-		t.Rows = m.rows(1+m.IntN(10), 0)
+		t.Rows = m.rows(1+m.IntN(10)+m.tall, 0)
+		floats.Scale(1/math.Sqrt(float64(1+m.tall)), t.A) // or the steps would blow up
 	}
 	return t
 }
 
 func (m maker) agent(curvedTerms int) problem.Agent {
-	a := problem.Agent{Inequalities: m.rows(m.IntN(7), 1), Equalities: m.rows(m.IntN(5)/4, 0)}
+	a := problem.Agent{Inequalities: m.rows(m.IntN(7)+m.tall, 1), Equalities: m.rows(m.IntN(5)/4, 0)}
 	a.Start = guarded(m.Rand, m.n)
 	if m.sparse {
 		a.Inequalities, a.Equalities = m.sparseRows(m.IntN(14), 0.3), m.sparseRows(m.IntN(3), 0)
@@ -146,7 +149,13 @@ func (m maker) agent(curvedTerms int) problem.Agent {
 	for range m.IntN(3) {
 		a.Objective = append(a.Objective, m.term(problem.Linear))
 	}
-	anyTerm := func() problem.Term { return m.term(problem.Kind(m.IntN(len(kindsByName)))) }
+	anyTerm := func() problem.Term {
+		kind := problem.Kind(m.IntN(len(kindsByName)))
+		if m.inAssembly && (kind == problem.Norm || kind == problem.Custom || kind == problem.Max && m.sparse) {
+			kind = problem.Abs
+		}
+		return m.term(kind)
+	}
 	for range curvedTerms {
 		bound := []float64{0.5, 1.5, 1.5, math.Inf(1)}[m.IntN(4)]
 		a.Objective = append(a.Objective, anyTerm())

@@ -10,12 +10,12 @@
 // A run takes one of three paths, chosen when its [Model] is packed (pack.go):
 //
 //   - direct: a small problem with linear objectives and dense affine rows makes
-//     whole iterations in one call of assembly (run.go; batch.go and lanes.go for eight at once).
-//   - screened: a larger one skips the rows that provably do not matter (screen.go, worker.go).
-//   - general: any other term, and sparse rows, go through passes over a list of
-//     terms (terms.go, sparse.go, subgradient.go).
+//     whole iterations in one call (run.go; batch.go and lanes.go for eight at once).
+//   - screened: a larger one skips the rows that provably do not matter (screen.go, radii.go, worker.go).
+//   - general: any other term, and sparse rows, go through passes over a list of terms
+//     (terms.go, sums.go, sparse.go, subgradient.go). A small problem is iterated in one call here too.
 //
-// team.go shares the agents among threads. Each path runs on routines for one
+// team.go and shares.go share the agents among threads. Each path runs on routines for one
 // level of the instruction set (level.go, frame.go): AVX-512 and AVX2, which
 // internal/asmgen generates, or portable Go (portable*.go, and the generated sweeps.go).
 //

@@ -26,7 +26,8 @@ func aligned(length int) []float64 {
 	return whole[:length:length]
 }
 
-// onHugePages is make for the arrays that a step reads beside the state: what it can of a large one lies on huge pages.
+// onHugePages is make for the arrays that a step reads beside the state. The whole huge
+// pages within a large one are made so.
 func onHugePages[T any](length int) []T {
 	s := make([]T, length)
 	first := unsafe.Pointer(unsafe.SliceData(s))

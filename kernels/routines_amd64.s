@@ -743,35 +743,35 @@ l1:
 TEXT ·residualsAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), AX
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
 l38:
-	MOVQ         row__size*const_rowsAhead+row_a+0(DX), SI
-	PREFETCHT0   (SI)
-	MOVQ         row_a+0(DX), SI
+	MOVQ         row__size*const_rowsAhead+row_a+0(BX), AX
+	PREFETCHT0   (AX)
+	MOVQ         row_a+0(BX), AX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	XORL         DI, DI
 	VMOVUPD      (CX)(DI*1), Y2
-	VFMADD231PD  (SI)(DI*1), Y2, Y0
+	VFMADD231PD  (AX)(DI*1), Y2, Y0
 	VMOVUPD      32(CX)(DI*1), Y2
-	VFMADD231PD  32(SI)(DI*1), Y2, Y1
+	VFMADD231PD  32(AX)(DI*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (AX)
-	ADDQ         $0x08, AX
-	ADDQ         $0x10, DX
-	CMPQ         DX, BX
+	VSUBSD       row_b+0(BX), X0, X0
+	VMOVSD       X0, (DX)
+	ADDQ         $0x08, DX
+	ADDQ         $0x10, BX
+	CMPQ         BX, SI
 	JB           l38
 	VZEROUPPER
 	RET
@@ -1932,21 +1932,21 @@ l95:
 	CMPB         frame_polyak+0(AX), $0x00
 	JE           l98
 	VBROADCASTSD frame_a+0(AX), Y0
-	MOVQ         frame_lo+0(AX), CX
-	SHLQ         $0x06, CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	SHLQ         $0x06, DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
 l99:
-	VMOVUPD      (DX), Y1
-	VFNMADD231PD (CX), Y0, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $0x20, DX
+	VMOVUPD      (CX), Y1
+	VFNMADD231PD (DX), Y0, Y1
+	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
-	CMPQ         CX, BX
+	ADDQ         $0x20, DX
+	CMPQ         DX, BX
 	JB           l99
 
 l98:
@@ -2139,38 +2139,22 @@ l110:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
+	MOVQ       row_a+0(SI), SI
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
 	JB         l110
 
 l109:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l111
-
-l112:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	MOVQ       row_a+0(SI), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l112
-
-l111:
 l108:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l113
+	JAE  l111
 
-l114:
+l112:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -2200,27 +2184,27 @@ l114:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l114
+	JB           l112
 
-l113:
+l111:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l115
+	JE           l113
 	VXORPD       Y0, Y0, Y0
 
-l115:
+l113:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l116
+	JAE    l114
 
-l117:
+l115:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l118
+	JE           l116
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -2238,7 +2222,7 @@ l117:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l118:
+l116:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -2255,7 +2239,7 @@ l118:
 	VFNMADD231PD 32(R8)(R9*1), Y0, Y3
 	VFNMADD231PD 32(BX)(R9*1), Y1, Y3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l120
+	JNE          l118
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -2264,17 +2248,17 @@ l118:
 	VSUBPD       Y4, Y1, Y1
 	VFMADD231PD  (DI)(R9*1), Y1, Y2
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
-	JMP          l119
+	JMP          l117
 
-l120:
-l119:
+l118:
+l117:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l117
+	JB      l115
 
-l116:
+l114:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -2301,13 +2285,13 @@ TEXT ·evaluateAVX2x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l121
+	JAE     l119
 
-l122:
+l120:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l124
+	JNE          l122
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -2316,7 +2300,7 @@ l122:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l125:
+l123:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -2368,7 +2352,7 @@ l125:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l125
+	JB           l123
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -2384,11 +2368,11 @@ l125:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l123
+	JMP          l121
 
-l124:
+l122:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l126
+	JNE          l124
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -2408,18 +2392,18 @@ l124:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l123
+	JMP          l121
 
-l126:
+l124:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l127
+	JNE          l125
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l129
+	JNE          l127
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -2428,9 +2412,9 @@ l126:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l130:
+l128:
 	CMPQ       DX, BX
-	JAE        l132
+	JAE        l130
 	VMOVUPD    (SI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -2455,9 +2439,9 @@ l130:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l131
+	JMP        l129
 
-l132:
+l130:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2509,7 +2493,7 @@ l132:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l131:
+l129:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -2523,7 +2507,7 @@ l131:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l130
+	JB           l128
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -2531,17 +2515,17 @@ l131:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l128
+	JMP          l126
 
-l129:
+l127:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l133:
+l131:
 	CMPQ       DX, BX
-	JAE        l135
+	JAE        l133
 	VMOVUPD    (SI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -2566,9 +2550,9 @@ l133:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l134
+	JMP        l132
 
-l135:
+l133:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2620,7 +2604,7 @@ l135:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l134:
+l132:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -2718,7 +2702,7 @@ l134:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l137
+	JAE          l135
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -2743,9 +2727,9 @@ l134:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l136
+	JMP          l134
 
-l137:
+l135:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2797,7 +2781,7 @@ l137:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l136:
+l134:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -2896,7 +2880,7 @@ l136:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l133
+	JB           l131
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -2906,14 +2890,14 @@ l136:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l128:
+l126:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l123
+	JMP  l121
 
-l127:
+l125:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l138
+	JNE          l136
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -2927,9 +2911,9 @@ l127:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l139
+	JAE          l137
 
-l140:
+l138:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -2943,9 +2927,9 @@ l140:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l142
+	JAE         l140
 
-l141:
+l139:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -2959,18 +2943,18 @@ l141:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l141
+	JB          l139
 
-l142:
+l140:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l143
+	JE         l141
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l143:
+l141:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -2985,15 +2969,15 @@ l143:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l140
+	JB      l138
 
-l139:
+l137:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l144
+	JAE    l142
 
-l145:
+l143:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -3016,9 +3000,9 @@ l145:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l145
+	JB          l143
 
-l144:
+l142:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -3036,15 +3020,15 @@ l144:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l123
+	JMP         l121
 
-l138:
+l136:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l146
+	JNE          l144
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l148
+	JNE          l146
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -3053,7 +3037,7 @@ l138:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l149:
+l147:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -3070,7 +3054,7 @@ l149:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l149
+	JB           l147
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -3078,15 +3062,15 @@ l149:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l147
+	JMP          l145
 
-l148:
+l146:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l150:
+l148:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -3287,7 +3271,7 @@ l150:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l150
+	JB           l148
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -3297,16 +3281,16 @@ l150:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l147:
-	JMP l123
+l145:
+	JMP l121
 
-l146:
-l123:
+l144:
+l121:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l122
+	JB   l120
 
-l121:
+l119:
 	VZEROUPPER
 	RET
 
@@ -3324,7 +3308,7 @@ TEXT ·descendAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l151:
+l149:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -3332,11 +3316,11 @@ l151:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l153
+	JE      l151
 
-l154:
+l152:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l155
+	JNE          l153
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -3344,12 +3328,12 @@ l154:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l157
+	JNE          l155
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l159
+	JNE          l157
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3358,9 +3342,9 @@ l154:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l160:
+l158:
 	CMPQ       CX, DX
-	JAE        l162
+	JAE        l160
 	VMOVUPD    (R8), Y4
 	VMULPD     (CX), Y4, Y5
 	VMULPD     64(CX), Y4, Y6
@@ -3385,9 +3369,9 @@ l160:
 	VSHUFPD    $0x00, Y4, Y5, Y6
 	VSHUFPD    $0xff, Y4, Y5, Y4
 	VADDPD     Y6, Y4, Y4
-	JMP        l161
+	JMP        l159
 
-l162:
+l160:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3439,7 +3423,7 @@ l162:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l161:
+l159:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -3450,18 +3434,18 @@ l161:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l160
-	JMP     l158
+	JB      l158
+	JMP     l156
 
-l159:
+l157:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l163:
+l161:
 	CMPQ       CX, DX
-	JAE        l165
+	JAE        l163
 	VMOVUPD    (R8), Y0
 	VMULPD     (CX), Y0, Y1
 	VMULPD     64(CX), Y0, Y2
@@ -3486,7 +3470,145 @@ l163:
 	VSHUFPD    $0x00, Y0, Y1, Y2
 	VSHUFPD    $0xff, Y0, Y1, Y0
 	VADDPD     Y2, Y0, Y0
-	JMP        l164
+	JMP        l162
+
+l163:
+	MOVQ        term_entries+0(SI), R9
+	ADDQ        term_bytes+0(SI), R9
+	MOVQ        CX, R10
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R10
+	ADDQ        $0x00000040, CX
+	MOVQ        CX, R11
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R11
+	ADDQ        $0x00000040, CX
+	MOVQ        CX, R12
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R12
+	ADDQ        $0x00000040, CX
+	MOVQ        CX, R13
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R13
+	ADDQ        $0x00000040, CX
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	XORL        R9, R9
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R10), Y8, Y0
+	VFMADD231PD (R11), Y8, Y2
+	VFMADD231PD (R12), Y8, Y4
+	VFMADD231PD (R13), Y8, Y6
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R10), Y8, Y1
+	VFMADD231PD 32(R11), Y8, Y3
+	VFMADD231PD 32(R12), Y8, Y5
+	VFMADD231PD 32(R13), Y8, Y7
+	VADDPD      Y0, Y1, Y0
+	VADDPD      Y2, Y3, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
+	VSHUFPD     $0x00, Y1, Y0, Y2
+	VSHUFPD     $0xff, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+
+l162:
+	MOVQ         term_b+0(SI), R9
+	VSUBPD       (R9)(BX*8), Y0, Y0
+	MOVQ         termFrame_constants+0(AX), R9
+	VBROADCASTSD constantTable_one+0(R9), Y1
+	VBROADCASTSD constantTable_signBit+0(R9), Y2
+	VBROADCASTSD constantTable_rounder+0(R9), Y3
+	VBROADCASTSD constantTable_log2E+0(R9), Y4
+	VORPD        Y0, Y2, Y2
+	VBROADCASTSD constantTable_lowest+0(R9), Y5
+	VMAXPD       Y2, Y5, Y2
+	VFMADD213PD  Y3, Y2, Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constantTable_ln2High+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VPSLLQ       $0x34, Y4, Y4
+	VPADDQ       Y1, Y4, Y4
+	VMULPD       Y2, Y2, Y3
+	VBROADCASTSD constantTable_exp+96(R9), Y5
+	VBROADCASTSD constantTable_exp+104(R9), Y6
+	VBROADCASTSD constantTable_exp+88(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+80(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+72(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+64(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+56(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+48(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+40(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+32(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+24(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+16(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+8(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+0(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VMULPD       Y5, Y4, Y4
+	VBROADCASTSD constantTable_steep+0(R9), Y3
+	VADDPD       Y1, Y4, Y2
+	VMULPD       Y0, Y3, Y3
+	VMAXPD       Y3, Y4, Y3
+	VMINPD       Y3, Y1, Y3
+	VDIVPD       Y2, Y3, Y3
+	VBROADCASTSD term_weight+0(SI), Y0
+	VMULPD       Y0, Y3, Y3
+	MOVQ         term_factors+0(SI), R9
+	VMOVUPD      Y3, (R9)(BX*8)
+	CMPQ         CX, DX
+	JAE          l165
+	VMOVUPD      (R8), Y0
+	VMULPD       (CX), Y0, Y1
+	VMULPD       64(CX), Y0, Y2
+	VMULPD       128(CX), Y0, Y3
+	VMULPD       192(CX), Y0, Y0
+	VMOVUPD      32(R8), Y4
+	VMULPD       32(CX), Y4, Y5
+	VMULPD       96(CX), Y4, Y6
+	VMULPD       160(CX), Y4, Y7
+	VMULPD       224(CX), Y4, Y4
+	ADDQ         $0x00000100, CX
+	VADDPD       Y1, Y5, Y1
+	VADDPD       Y2, Y6, Y2
+	VADDPD       Y3, Y7, Y3
+	VADDPD       Y0, Y4, Y0
+	VPERM2F128   $0x20, Y3, Y1, Y4
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VADDPD       Y4, Y1, Y1
+	VPERM2F128   $0x20, Y0, Y2, Y3
+	VPERM2F128   $0x31, Y0, Y2, Y0
+	VADDPD       Y3, Y0, Y0
+	VSHUFPD      $0x00, Y0, Y1, Y2
+	VSHUFPD      $0xff, Y0, Y1, Y0
+	VADDPD       Y2, Y0, Y0
+	JMP          l164
 
 l165:
 	MOVQ        term_entries+0(SI), R9
@@ -3542,144 +3664,6 @@ l165:
 
 l164:
 	MOVQ         term_b+0(SI), R9
-	VSUBPD       (R9)(BX*8), Y0, Y0
-	MOVQ         termFrame_constants+0(AX), R9
-	VBROADCASTSD constantTable_one+0(R9), Y1
-	VBROADCASTSD constantTable_signBit+0(R9), Y2
-	VBROADCASTSD constantTable_rounder+0(R9), Y3
-	VBROADCASTSD constantTable_log2E+0(R9), Y4
-	VORPD        Y0, Y2, Y2
-	VBROADCASTSD constantTable_lowest+0(R9), Y5
-	VMAXPD       Y2, Y5, Y2
-	VFMADD213PD  Y3, Y2, Y4
-	VSUBPD       Y3, Y4, Y3
-	VBROADCASTSD constantTable_ln2High+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VPADDQ       Y1, Y4, Y4
-	VMULPD       Y2, Y2, Y3
-	VBROADCASTSD constantTable_exp+96(R9), Y5
-	VBROADCASTSD constantTable_exp+104(R9), Y6
-	VBROADCASTSD constantTable_exp+88(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+80(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+72(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+64(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+56(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+48(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+40(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+32(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+24(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+16(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+8(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+0(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VFMADD231PD  Y6, Y2, Y5
-	VMULPD       Y5, Y4, Y4
-	VBROADCASTSD constantTable_steep+0(R9), Y3
-	VADDPD       Y1, Y4, Y2
-	VMULPD       Y0, Y3, Y3
-	VMAXPD       Y3, Y4, Y3
-	VMINPD       Y3, Y1, Y3
-	VDIVPD       Y2, Y3, Y3
-	VBROADCASTSD term_weight+0(SI), Y0
-	VMULPD       Y0, Y3, Y3
-	MOVQ         term_factors+0(SI), R9
-	VMOVUPD      Y3, (R9)(BX*8)
-	CMPQ         CX, DX
-	JAE          l167
-	VMOVUPD      (R8), Y0
-	VMULPD       (CX), Y0, Y1
-	VMULPD       64(CX), Y0, Y2
-	VMULPD       128(CX), Y0, Y3
-	VMULPD       192(CX), Y0, Y0
-	VMOVUPD      32(R8), Y4
-	VMULPD       32(CX), Y4, Y5
-	VMULPD       96(CX), Y4, Y6
-	VMULPD       160(CX), Y4, Y7
-	VMULPD       224(CX), Y4, Y4
-	ADDQ         $0x00000100, CX
-	VADDPD       Y1, Y5, Y1
-	VADDPD       Y2, Y6, Y2
-	VADDPD       Y3, Y7, Y3
-	VADDPD       Y0, Y4, Y0
-	VPERM2F128   $0x20, Y3, Y1, Y4
-	VPERM2F128   $0x31, Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPERM2F128   $0x20, Y0, Y2, Y3
-	VPERM2F128   $0x31, Y0, Y2, Y0
-	VADDPD       Y3, Y0, Y0
-	VSHUFPD      $0x00, Y0, Y1, Y2
-	VSHUFPD      $0xff, Y0, Y1, Y0
-	VADDPD       Y2, Y0, Y0
-	JMP          l166
-
-l167:
-	MOVQ        term_entries+0(SI), R9
-	ADDQ        term_bytes+0(SI), R9
-	MOVQ        CX, R10
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R10
-	ADDQ        $0x00000040, CX
-	MOVQ        CX, R11
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R11
-	ADDQ        $0x00000040, CX
-	MOVQ        CX, R12
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R12
-	ADDQ        $0x00000040, CX
-	MOVQ        CX, R13
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R13
-	ADDQ        $0x00000040, CX
-	VXORPD      Y0, Y0, Y0
-	VXORPD      Y1, Y1, Y1
-	VXORPD      Y2, Y2, Y2
-	VXORPD      Y3, Y3, Y3
-	VXORPD      Y4, Y4, Y4
-	VXORPD      Y5, Y5, Y5
-	VXORPD      Y6, Y6, Y6
-	VXORPD      Y7, Y7, Y7
-	XORL        R9, R9
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R10), Y8, Y0
-	VFMADD231PD (R11), Y8, Y2
-	VFMADD231PD (R12), Y8, Y4
-	VFMADD231PD (R13), Y8, Y6
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R10), Y8, Y1
-	VFMADD231PD 32(R11), Y8, Y3
-	VFMADD231PD 32(R12), Y8, Y5
-	VFMADD231PD 32(R13), Y8, Y7
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y4, Y5, Y2
-	VADDPD      Y6, Y7, Y3
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPERM2F128  $0x20, Y3, Y1, Y2
-	VPERM2F128  $0x31, Y3, Y1, Y1
-	VADDPD      Y2, Y1, Y1
-	VSHUFPD     $0x00, Y1, Y0, Y2
-	VSHUFPD     $0xff, Y1, Y0, Y0
-	VADDPD      Y2, Y0, Y0
-
-l166:
-	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
 	VBROADCASTSD constantTable_one+0(R9), Y1
@@ -3738,18 +3722,18 @@ l166:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l163
+	JB           l161
 
-l158:
-	JMP l156
+l156:
+	JMP l154
 
-l157:
+l155:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l168
+	JNE          l166
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l170
+	JNE          l168
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3758,7 +3742,7 @@ l157:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l171:
+l169:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -3772,16 +3756,16 @@ l171:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l171
-	JMP     l169
+	JB      l169
+	JMP     l167
 
-l170:
+l168:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l172:
+l170:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -3904,14 +3888,14 @@ l172:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l172
+	JB           l170
 
-l169:
-	JMP l156
+l167:
+	JMP l154
 
-l168:
+l166:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l173
+	JNE          l171
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -3920,7 +3904,7 @@ l168:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l174:
+l172:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -3972,7 +3956,7 @@ l174:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l174
+	JB           l172
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -3988,30 +3972,30 @@ l174:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l156
+	JMP          l154
 
-l173:
-l156:
+l171:
+l154:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l155:
+l153:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l176
+	JNE     l174
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l177
+	JAE     l175
 
-l178:
+l176:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4031,16 +4015,16 @@ l178:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l178
+	JB           l176
 
-l177:
+l175:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l179
+	JAE  l177
 
-l180:
+l178:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4048,60 +4032,60 @@ l180:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l180
+	JB           l178
+
+l177:
+	JMP l173
+
+l174:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l179
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	JMP          l173
 
 l179:
-	JMP l175
-
-l176:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l181
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l180
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l175
+	JMP          l173
+
+l180:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l181
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y2
+	VFMADD231PD (DX), Y2, Y0
+	VMOVUPD     32(R8), Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	JMP         l173
 
 l181:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l182
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y2
-	VFMADD231PD  (DX), Y2, Y0
-	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l175
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l182
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y2
+	VFMADD231PD (DX), Y2, Y0
+	VMOVUPD     32(R8), Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	JMP         l173
 
 l182:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l183
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y2
-	VFMADD231PD (DX), Y2, Y0
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l175
-
-l183:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l184
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y2
-	VFMADD231PD (DX), Y2, Y0
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l175
-
-l184:
-l175:
+l173:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l186
+	JB           l184
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -4111,21 +4095,21 @@ l175:
 	VFNMADD213PD 32(DX), Y2, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
-	JMP          l185
+	JMP          l183
 
-l186:
+l184:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 
-l185:
+l183:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l154
-	JMP  l152
+	JB   l152
+	JMP  l150
 
-l153:
+l151:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -4139,14 +4123,14 @@ l153:
 	VMOVUPD      Y1, (R8)
 	VMOVUPD      Y2, 32(R8)
 
-l152:
+l150:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l151
+	JB   l149
 	VZEROUPPER
 	RET
 
@@ -4161,25 +4145,25 @@ TEXT ·penaliseAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l187:
+l185:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l188
+	JNE     l186
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l189
+	JAE     l187
 
-l190:
+l188:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l192
+	JNE          l190
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -4188,7 +4172,7 @@ l190:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l193:
+l191:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -4240,7 +4224,7 @@ l193:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l193
+	JB           l191
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -4256,11 +4240,11 @@ l193:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l191
+	JMP          l189
 
-l192:
+l190:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l194
+	JNE          l192
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -4280,17 +4264,17 @@ l192:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l191
+	JMP          l189
 
-l194:
+l192:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l195
+	JNE          l193
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l197
+	JNE          l195
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4299,9 +4283,9 @@ l194:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l198:
+l196:
 	CMPQ       DX, BX
-	JAE        l200
+	JAE        l198
 	VMOVUPD    (DI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -4326,9 +4310,9 @@ l198:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l199
+	JMP        l197
 
-l200:
+l198:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4380,7 +4364,7 @@ l200:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l199:
+l197:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -4394,7 +4378,7 @@ l199:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l198
+	JB           l196
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4402,17 +4386,17 @@ l199:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l196
+	JMP          l194
 
-l197:
+l195:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l201:
+l199:
 	CMPQ       DX, BX
-	JAE        l203
+	JAE        l201
 	VMOVUPD    (DI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -4437,9 +4421,9 @@ l201:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l202
+	JMP        l200
 
-l203:
+l201:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4491,7 +4475,7 @@ l203:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l202:
+l200:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4589,7 +4573,7 @@ l202:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l205
+	JAE          l203
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -4614,9 +4598,9 @@ l202:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l204
+	JMP          l202
 
-l205:
+l203:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4668,7 +4652,7 @@ l205:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l204:
+l202:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4767,7 +4751,7 @@ l204:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l201
+	JB           l199
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -4777,13 +4761,13 @@ l204:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l196:
+l194:
 	MOVQ 24(SP), SI
-	JMP  l191
+	JMP  l189
 
-l195:
+l193:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l206
+	JNE          l204
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -4796,9 +4780,9 @@ l195:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l207
+	JAE          l205
 
-l208:
+l206:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -4812,9 +4796,9 @@ l208:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l210
+	JAE         l208
 
-l209:
+l207:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -4828,18 +4812,18 @@ l209:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l209
+	JB          l207
 
-l210:
+l208:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l211
+	JE         l209
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l211:
+l209:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -4854,15 +4838,15 @@ l211:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l208
+	JB      l206
 
-l207:
+l205:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l212
+	JAE    l210
 
-l213:
+l211:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -4885,9 +4869,9 @@ l213:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l213
+	JB          l211
 
-l212:
+l210:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -4904,15 +4888,15 @@ l212:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l191
+	JMP         l189
 
-l206:
+l204:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l214
+	JNE          l212
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l216
+	JNE          l214
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4921,7 +4905,7 @@ l206:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l217:
+l215:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -4938,7 +4922,7 @@ l217:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l217
+	JB           l215
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4946,15 +4930,15 @@ l217:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l215
+	JMP          l213
 
-l216:
+l214:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l218:
+l216:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -5155,7 +5139,7 @@ l218:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l218
+	JB           l216
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5165,82 +5149,82 @@ l218:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l215:
-	JMP l191
+l213:
+	JMP l189
 
-l214:
-l191:
+l212:
+l189:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l190
+	JB   l188
 
-l189:
+l187:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l188:
+l186:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l219
+	JAE    l217
 
-l220:
+l218:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l221
+	JAE     l219
 
-l222:
+l220:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l222
+	JB     l220
 
-l221:
+l219:
 	VUCOMISD X0, X4
-	JCC      l223
+	JCC      l221
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l224
+	JPC      l222
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l224:
-l223:
+l222:
+l221:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l220
+	JB   l218
 
-l219:
+l217:
 	TESTQ   CX, CX
-	JZ      l225
+	JZ      l223
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l227
+	JE      l225
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l229
+	JE      l227
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 
-l230:
+l228:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l232
+	JNE  l230
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l233
+	JAE  l231
 
-l234:
+l232:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5260,16 +5244,16 @@ l234:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l234
+	JB           l232
 
-l233:
+l231:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l235
+	JAE  l233
 
-l236:
+l234:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5277,60 +5261,60 @@ l236:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l236
+	JB           l234
+
+l233:
+	JMP l229
+
+l230:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l235
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y2
+	VFMADD231PD  (R8), Y2, Y0
+	VFMADD231PD  32(R8), Y2, Y1
+	JMP          l229
 
 l235:
-	JMP l231
-
-l232:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l237
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l236
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l231
+	JMP          l229
+
+l236:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l237
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(R9), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	JMP         l229
 
 l237:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l238
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y2
-	VFMADD231PD  (R8), Y2, Y0
-	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l231
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l238
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(R9), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	JMP         l229
 
 l238:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l239
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (R8), Y2, Y0
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l231
-
-l239:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l240
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (R8), Y2, Y0
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l231
-
-l240:
-l231:
+l229:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l230
+	JB           l228
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -5361,26 +5345,26 @@ l231:
 	VFNMADD213PD 32(CX)(BX*1), Y0, Y2
 	VMOVUPD      Y1, (CX)(BX*1)
 	VMOVUPD      Y2, 32(CX)(BX*1)
-	JMP          l228
+	JMP          l226
 
-l229:
+l227:
 	VBROADCASTSD X3, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 
-l241:
+l239:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l243
+	JNE  l241
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l244
+	JAE  l242
 
-l245:
+l243:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5400,16 +5384,16 @@ l245:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l245
+	JB           l243
 
-l244:
+l242:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l246
+	JAE  l244
 
-l247:
+l245:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5417,60 +5401,60 @@ l247:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l247
+	JB           l245
+
+l244:
+	JMP l240
+
+l241:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l246
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y3
+	VFMADD231PD  (R8), Y3, Y1
+	VFMADD231PD  32(R8), Y3, Y2
+	JMP          l240
 
 l246:
-	JMP l242
-
-l243:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l248
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l247
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l242
+	JMP          l240
+
+l247:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l248
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y3
+	VFMADD231PD (R8), Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VFMADD231PD 32(R8), Y3, Y2
+	JMP         l240
 
 l248:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l249
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y3
-	VFMADD231PD  (R8), Y3, Y1
-	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l242
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l249
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y3
+	VFMADD231PD (R8), Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VFMADD231PD 32(R8), Y3, Y2
+	JMP         l240
 
 l249:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l250
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y3
-	VFMADD231PD (R8), Y3, Y1
-	VMOVUPD     32(R9), Y3
-	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l242
-
-l250:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l251
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y3
-	VFMADD231PD (R8), Y3, Y1
-	VMOVUPD     32(R9), Y3
-	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l242
-
-l251:
-l242:
+l240:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l241
+	JB           l239
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -5478,10 +5462,10 @@ l242:
 	VMOVUPD      Y1, (CX)(DI*1)
 	VMOVUPD      Y2, 32(CX)(DI*1)
 
-l228:
-	JMP l226
+l226:
+	JMP l224
 
-l227:
+l225:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -5491,11 +5475,11 @@ l227:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l252
+	JE     l250
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l252:
+l250:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -5504,26 +5488,26 @@ l252:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l253
+	JAE    l251
 
-l254:
+l252:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l254
+	JB           l252
 
-l253:
-l226:
-l225:
+l251:
+l224:
+l223:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l187
+	JB   l185
 	VZEROUPPER
 	RET
 
@@ -5532,7 +5516,7 @@ l225:
 TEXT ·iterateAVX2x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l255:
+l253:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -5544,7 +5528,7 @@ l255:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l257
+	JE           l255
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x1(SB)
 	MOVQ         f+0(FP), AX
@@ -5556,20 +5540,20 @@ l255:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l258
+	JE           l256
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x1(SB)
 	MOVQ         f+0(FP), AX
 
-l258:
+l256:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l256
+	JMP  l254
 
-l257:
+l255:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -5590,56 +5574,56 @@ l257:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l259:
+l257:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l261
+	JZ      l259
 
-l260:
+l258:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x01
-	JE           l261
+	JE           l259
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x02
-	JE           l261
+	JE           l259
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x03
-	JE           l261
+	JE           l259
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x04
-	JE           l261
+	JE           l259
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x05
-	JE           l261
+	JE           l259
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x06
-	JE           l261
+	JE           l259
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l260
+	JMP          l258
 
-l261:
+l259:
 	ADDQ         CX, R8
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
@@ -5651,12 +5635,12 @@ l261:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l259
+	JB           l257
 	MOVQ         8(SP), CX
 
-l256:
+l254:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l262
+	JE   l260
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -5668,25 +5652,25 @@ l256:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l263
+	JE   l261
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l263:
+l261:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l262:
+l260:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l255
+	JNZ  l253
 	VZEROUPPER
 	RET
 
@@ -5695,9 +5679,9 @@ l262:
 TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l265
+	JNE     l263
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l267
+	JE      l265
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5710,7 +5694,7 @@ TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l268:
+l266:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5718,9 +5702,9 @@ l268:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l269
+	JAE          l267
 
-l270:
+l268:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -5731,9 +5715,9 @@ l270:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l270
+	JB          l268
 
-l269:
+l267:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5741,11 +5725,11 @@ l269:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l268
+	JB      l266
 	MOVQ    (SP), CX
-	JMP     l266
+	JMP     l264
 
-l267:
+l265:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5758,7 +5742,7 @@ l267:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l271:
+l269:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5766,9 +5750,9 @@ l271:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l272
+	JAE          l270
 
-l273:
+l271:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -5776,9 +5760,9 @@ l273:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l273
+	JB          l271
 
-l272:
+l270:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5786,17 +5770,17 @@ l272:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l271
+	JB      l269
 	MOVQ    8(SP), CX
 
-l266:
-	JMP l264
+l264:
+	JMP l262
 
-l265:
+l263:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l274
+	JNE     l272
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l276
+	JE      l274
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5809,16 +5793,16 @@ l265:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l277:
+l275:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l278
+	JAE     l276
 
-l279:
+l277:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -5830,9 +5814,9 @@ l279:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l279
+	JB           l277
 
-l278:
+l276:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5840,11 +5824,11 @@ l278:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l277
+	JB      l275
 	MOVQ    16(SP), CX
-	JMP     l275
+	JMP     l273
 
-l276:
+l274:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5857,16 +5841,16 @@ l276:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l280:
+l278:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l281
+	JAE     l279
 
-l282:
+l280:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -5875,9 +5859,9 @@ l282:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l282
+	JB           l280
 
-l281:
+l279:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5885,17 +5869,17 @@ l281:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l280
+	JB      l278
 	MOVQ    24(SP), CX
 
-l275:
-	JMP l264
+l273:
+	JMP l262
 
-l274:
+l272:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l283
+	JNE     l281
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l285
+	JE      l283
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5908,7 +5892,7 @@ l274:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l286:
+l284:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -5919,9 +5903,9 @@ l286:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l287
+	JAE     l285
 
-l288:
+l286:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -5941,9 +5925,9 @@ l288:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l288
+	JB           l286
 
-l287:
+l285:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -5951,11 +5935,11 @@ l287:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l286
+	JB      l284
 	MOVQ    32(SP), CX
-	JMP     l284
+	JMP     l282
 
-l285:
+l283:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -5968,7 +5952,7 @@ l285:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l289:
+l287:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -5979,9 +5963,9 @@ l289:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l290
+	JAE     l288
 
-l291:
+l289:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -5998,9 +5982,9 @@ l291:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l291
+	JB           l289
 
-l290:
+l288:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6008,17 +5992,17 @@ l290:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l289
+	JB      l287
 	MOVQ    40(SP), CX
 
-l284:
-	JMP l264
+l282:
+	JMP l262
 
-l283:
+l281:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l292
+	JNE     l290
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l294
+	JE      l292
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6031,16 +6015,16 @@ l283:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l295:
+l293:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l296
+	JAE     l294
 
-l297:
+l295:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -6052,9 +6036,9 @@ l297:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l297
+	JB           l295
 
-l296:
+l294:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6068,11 +6052,11 @@ l296:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l295
+	JB           l293
 	MOVQ         48(SP), CX
-	JMP          l293
+	JMP          l291
 
-l294:
+l292:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6085,16 +6069,16 @@ l294:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l298:
+l296:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l299
+	JAE     l297
 
-l300:
+l298:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6103,9 +6087,9 @@ l300:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l300
+	JB           l298
 
-l299:
+l297:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6119,14 +6103,14 @@ l299:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l298
+	JB           l296
 	MOVQ         56(SP), CX
 
-l293:
-	JMP l264
+l291:
+	JMP l262
 
-l292:
-l264:
+l290:
+l262:
 	VZEROUPPER
 	RET
 
@@ -6135,41 +6119,41 @@ l264:
 TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), AX
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l301:
-	MOVQ         row__size*const_rowsAhead+row_a+0(DX), SI
-	PREFETCHT0   (SI)
-	PREFETCHT0   64(SI)
-	MOVQ         row_a+0(DX), SI
+l299:
+	MOVQ         row__size*const_rowsAhead+row_a+0(BX), AX
+	PREFETCHT0   (AX)
+	PREFETCHT0   64(AX)
+	MOVQ         row_a+0(BX), AX
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	XORL         DI, DI
 	VMOVUPD      (CX)(DI*1), Y2
-	VFMADD231PD  (SI)(DI*1), Y2, Y0
+	VFMADD231PD  (AX)(DI*1), Y2, Y0
 	VMOVUPD      32(CX)(DI*1), Y2
-	VFMADD231PD  32(SI)(DI*1), Y2, Y1
+	VFMADD231PD  32(AX)(DI*1), Y2, Y1
 	VMOVUPD      64(CX)(DI*1), Y2
-	VFMADD231PD  64(SI)(DI*1), Y2, Y0
+	VFMADD231PD  64(AX)(DI*1), Y2, Y0
 	VMOVUPD      96(CX)(DI*1), Y2
-	VFMADD231PD  96(SI)(DI*1), Y2, Y1
+	VFMADD231PD  96(AX)(DI*1), Y2, Y1
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (AX)
-	ADDQ         $0x08, AX
-	ADDQ         $0x10, DX
-	CMPQ         DX, BX
-	JB           l301
+	VSUBSD       row_b+0(BX), X0, X0
+	VMOVSD       X0, (DX)
+	ADDQ         $0x08, DX
+	ADDQ         $0x10, BX
+	CMPQ         BX, SI
+	JB           l299
 	VZEROUPPER
 	RET
 
@@ -6179,7 +6163,7 @@ TEXT ·directAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l302:
+l300:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -6199,7 +6183,7 @@ l302:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l303:
+l301:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -6207,9 +6191,9 @@ l303:
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l304
+	JAE     l302
 
-l305:
+l303:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (R11)(R13*8), Y5, Y1
@@ -6218,9 +6202,9 @@ l305:
 	VFMADD231PD  96(R11)(R13*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l305
+	JB           l303
 
-l304:
+l302:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -6231,9 +6215,9 @@ l304:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l306
+	JAE     l304
 
-l307:
+l305:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
@@ -6248,29 +6232,29 @@ l307:
 	VADDSD       X7, X6, X6
 	VSUBSD       row_b+0(R13), X6, X6
 	VUCOMISD     X5, X6
-	JBE          l308
+	JBE          l306
 	VMOVAPD      X6, X5
 	MOVQ         R14, R11
 
-l308:
+l306:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l307
+	JB   l305
 
-l306:
+l304:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
 	TESTQ        R11, R11
-	JZ           l309
+	JZ           l307
 	VBROADCASTSD frame_b+0(AX), Y5
 	VFNMADD231PD (R11), Y5, Y1
 	VFNMADD231PD 32(R11), Y5, Y2
 	VFNMADD231PD 64(R11), Y5, Y3
 	VFNMADD231PD 96(R11), Y5, Y4
 
-l309:
+l307:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -6279,14 +6263,14 @@ l309:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l303
+	JB      l301
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l302
+	JB      l300
 	VZEROUPPER
 	RET
 
@@ -6295,15 +6279,31 @@ l309:
 TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l311
+	JE   l309
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l312
+	JE   l310
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l311
+
+l312:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l312
+
+l311:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -6319,7 +6319,7 @@ l314:
 l313:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
+	MOVQ frame_rowStart+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -6335,7 +6335,7 @@ l316:
 l315:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
+	MOVQ frame_start+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -6349,22 +6349,6 @@ l318:
 	JB         l318
 
 l317:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l319
-
-l320:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l320
-
-l319:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -6373,18 +6357,18 @@ l319:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l321
+	JAE     l319
 
-l322:
+l320:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l322
+	JB         l320
 
-l321:
-l312:
+l319:
+l310:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l324
+	JNE          l322
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6410,7 +6394,7 @@ l312:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l325:
+l323:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -6418,9 +6402,9 @@ l325:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l326
+	JAE          l324
 
-l327:
+l325:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -6431,9 +6415,9 @@ l327:
 	VFMADD231PD 96(BX)(R15*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l327
+	JB          l325
 
-l326:
+l324:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6460,13 +6444,13 @@ l326:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l325
+	JB           l323
 	MOVQ         (SP), CX
-	JMP          l323
+	JMP          l321
 
-l324:
+l322:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l328
+	JNE          l326
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6492,16 +6476,16 @@ l324:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l329:
+l327:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l330
+	JAE     l328
 
-l331:
+l329:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6513,9 +6497,9 @@ l331:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l331
+	JB           l329
 
-l330:
+l328:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6542,13 +6526,13 @@ l330:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l329
+	JB           l327
 	MOVQ         8(SP), CX
-	JMP          l323
+	JMP          l321
 
-l328:
+l326:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l332
+	JNE          l330
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6574,7 +6558,7 @@ l328:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l333:
+l331:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -6585,9 +6569,9 @@ l333:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l334
+	JAE     l332
 
-l335:
+l333:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -6607,9 +6591,9 @@ l335:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l335
+	JB           l333
 
-l334:
+l332:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6636,13 +6620,13 @@ l334:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l333
+	JB           l331
 	MOVQ         16(SP), CX
-	JMP          l323
+	JMP          l321
 
-l332:
+l330:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l336
+	JNE          l334
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6668,16 +6652,16 @@ l332:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l337:
+l335:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l338
+	JAE     l336
 
-l339:
+l337:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6689,9 +6673,9 @@ l339:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l339
+	JB           l337
 
-l338:
+l336:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y2, Y2
@@ -6724,17 +6708,17 @@ l338:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l337
+	JB           l335
 	MOVQ         24(SP), CX
-	JMP          l323
+	JMP          l321
 
-l336:
-l323:
-	JMP l310
+l334:
+l321:
+	JMP l308
 
-l311:
+l309:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l341
+	JNE     l339
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6747,7 +6731,7 @@ l311:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l342:
+l340:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6755,9 +6739,9 @@ l342:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l343
+	JAE          l341
 
-l344:
+l342:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -6765,9 +6749,9 @@ l344:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l344
+	JB          l342
 
-l343:
+l341:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6775,13 +6759,13 @@ l343:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l342
+	JB      l340
 	MOVQ    32(SP), CX
-	JMP     l340
+	JMP     l338
 
-l341:
+l339:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l345
+	JNE     l343
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6794,16 +6778,16 @@ l341:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l346:
+l344:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l347
+	JAE     l345
 
-l348:
+l346:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6812,9 +6796,9 @@ l348:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l348
+	JB           l346
 
-l347:
+l345:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6822,13 +6806,13 @@ l347:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l346
+	JB      l344
 	MOVQ    40(SP), CX
-	JMP     l340
+	JMP     l338
 
-l345:
+l343:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l349
+	JNE     l347
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6841,7 +6825,7 @@ l345:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l350:
+l348:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -6852,9 +6836,9 @@ l350:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l351
+	JAE     l349
 
-l352:
+l350:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -6871,9 +6855,9 @@ l352:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l352
+	JB           l350
 
-l351:
+l349:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6881,13 +6865,13 @@ l351:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l350
+	JB      l348
 	MOVQ    48(SP), CX
-	JMP     l340
+	JMP     l338
 
-l349:
+l347:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l353
+	JNE     l351
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6900,16 +6884,16 @@ l349:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l354:
+l352:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l355
+	JAE     l353
 
-l356:
+l354:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6918,9 +6902,9 @@ l356:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l356
+	JB           l354
 
-l355:
+l353:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6934,12 +6918,12 @@ l355:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l354
+	JB           l352
 	MOVQ         56(SP), CX
-	JMP          l340
+	JMP          l338
 
-l353:
-l340:
+l351:
+l338:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -6957,7 +6941,7 @@ l340:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l357:
+l355:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Y2, Y2, Y2
 	VMOVUPD      (DX), Y3
@@ -7077,11 +7061,11 @@ l357:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l357
+	JB           l355
 
-l310:
+l308:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l359
+	JNE  l357
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -7089,7 +7073,7 @@ l310:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l360:
+l358:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
@@ -7111,35 +7095,35 @@ l360:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l360
-	JMP          l358
+	JB           l358
+	JMP          l356
 
-l359:
-l358:
+l357:
+l356:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l361
+	JE           l359
 	VBROADCASTSD frame_a+0(AX), Y0
-	MOVQ         frame_lo+0(AX), CX
-	SHLQ         $0x07, CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	SHLQ         $0x07, DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l362:
-	VMOVUPD      (DX), Y1
-	VFNMADD231PD (CX), Y0, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $0x20, DX
+l360:
+	VMOVUPD      (CX), Y1
+	VFNMADD231PD (DX), Y0, Y1
+	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
-	CMPQ         CX, BX
-	JB           l362
+	ADDQ         $0x20, DX
+	CMPQ         DX, BX
+	JB           l360
 
-l361:
+l359:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l363
+	JZ           l361
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -7157,7 +7141,7 @@ l361:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l364:
+l362:
 	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DX), Y1
 	VSUBPD      (BX), Y1, Y1
@@ -7225,17 +7209,17 @@ l364:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l364
+	JB          l362
 
-l363:
+l361:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l365
+	JAE  l363
 
-l366:
+l364:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -7258,16 +7242,16 @@ l366:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l366
+	JB           l364
 
-l365:
+l363:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l367
+	JAE  l365
 
-l368:
+l366:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -7297,9 +7281,9 @@ l368:
 	VMOVUPD      Y3, 64(R8)(R11*1)
 	VMOVUPD      Y4, 96(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l369
+	JAE          l367
 
-l370:
+l368:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -7324,15 +7308,15 @@ l370:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l370
+	JB           l368
 
-l369:
+l367:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l368
+	JB   l366
 
-l367:
+l365:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -7343,30 +7327,14 @@ l367:
 TEXT ·resolveAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l371
+	JE   l369
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l372
+	JAE  l370
 
-l373:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l373
-
-l372:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l374
-
-l375:
+l371:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -7375,18 +7343,18 @@ l375:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l375
+	JB         l371
 
-l374:
-l371:
+l370:
+l369:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l376
+	JAE  l372
 
-l377:
+l373:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -7420,27 +7388,27 @@ l377:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l377
+	JB           l373
 
-l376:
+l372:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l378
+	JE           l374
 	VXORPD       Y0, Y0, Y0
 
-l378:
+l374:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l379
+	JAE    l375
 
-l380:
+l376:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l381
+	JE           l377
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -7462,7 +7430,7 @@ l380:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l381:
+l377:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -7485,7 +7453,7 @@ l381:
 	VFNMADD231PD 96(R8)(R9*1), Y0, Y5
 	VFNMADD231PD 96(BX)(R9*1), Y1, Y5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l383
+	JNE          l379
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -7496,19 +7464,19 @@ l381:
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
 	VFMADD231PD  64(DI)(R9*1), Y1, Y4
 	VFMADD231PD  96(DI)(R9*1), Y1, Y5
-	JMP          l382
+	JMP          l378
 
-l383:
-l382:
+l379:
+l378:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
 	VMOVUPD Y5, 96(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l380
+	JB      l376
 
-l379:
+l375:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -7535,13 +7503,13 @@ TEXT ·evaluateAVX2x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l384
+	JAE     l380
 
-l385:
+l381:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l387
+	JNE          l383
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -7550,7 +7518,7 @@ l385:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l388:
+l384:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -7612,7 +7580,7 @@ l388:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l388
+	JB           l384
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -7628,11 +7596,11 @@ l388:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l386
+	JMP          l382
 
-l387:
+l383:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l389
+	JNE          l385
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -7656,18 +7624,18 @@ l387:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l386
+	JMP          l382
 
-l389:
+l385:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l390
+	JNE          l386
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l392
+	JNE          l388
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -7676,9 +7644,9 @@ l389:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l393:
+l389:
 	CMPQ        DX, BX
-	JAE         l395
+	JAE         l391
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -7713,9 +7681,9 @@ l393:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l394
+	JMP         l390
 
-l395:
+l391:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7777,7 +7745,7 @@ l395:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l394:
+l390:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -7791,7 +7759,7 @@ l394:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l393
+	JB           l389
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -7799,17 +7767,17 @@ l394:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l391
+	JMP          l387
 
-l392:
+l388:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l396:
+l392:
 	CMPQ        DX, BX
-	JAE         l398
+	JAE         l394
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -7844,9 +7812,9 @@ l396:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l397
+	JMP         l393
 
-l398:
+l394:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7908,7 +7876,7 @@ l398:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l397:
+l393:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8006,7 +7974,7 @@ l397:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l400
+	JAE          l396
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -8041,9 +8009,9 @@ l397:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l399
+	JMP          l395
 
-l400:
+l396:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -8105,7 +8073,7 @@ l400:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l399:
+l395:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8204,7 +8172,7 @@ l399:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l396
+	JB           l392
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8214,14 +8182,14 @@ l399:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l391:
+l387:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l386
+	JMP  l382
 
-l390:
+l386:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l401
+	JNE          l397
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -8235,9 +8203,9 @@ l390:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l402
+	JAE          l398
 
-l403:
+l399:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -8251,9 +8219,9 @@ l403:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l405
+	JAE         l401
 
-l404:
+l400:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -8267,18 +8235,18 @@ l404:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l404
+	JB          l400
 
-l405:
+l401:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l406
+	JE         l402
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l406:
+l402:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -8293,15 +8261,15 @@ l406:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l403
+	JB      l399
 
-l402:
+l398:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l407
+	JAE    l403
 
-l408:
+l404:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -8324,9 +8292,9 @@ l408:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l408
+	JB          l404
 
-l407:
+l403:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -8344,15 +8312,15 @@ l407:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l386
+	JMP         l382
 
-l401:
+l397:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l409
+	JNE          l405
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l411
+	JNE          l407
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -8361,7 +8329,7 @@ l401:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l412:
+l408:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -8378,7 +8346,7 @@ l412:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l412
+	JB           l408
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -8386,15 +8354,15 @@ l412:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l410
+	JMP          l406
 
-l411:
+l407:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l413:
+l409:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -8595,7 +8563,7 @@ l413:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l413
+	JB           l409
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8605,16 +8573,16 @@ l413:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l410:
-	JMP l386
+l406:
+	JMP l382
 
-l409:
-l386:
+l405:
+l382:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l385
+	JB   l381
 
-l384:
+l380:
 	VZEROUPPER
 	RET
 
@@ -8632,7 +8600,7 @@ TEXT ·descendAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l414:
+l410:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -8640,11 +8608,11 @@ l414:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l416
+	JE      l412
 
-l417:
+l413:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l418
+	JNE          l414
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -8652,12 +8620,12 @@ l417:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l420
+	JNE          l416
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l422
+	JNE          l418
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -8666,9 +8634,9 @@ l417:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l423:
+l419:
 	CMPQ        CX, DX
-	JAE         l425
+	JAE         l421
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      128(CX), Y4, Y6
@@ -8703,9 +8671,9 @@ l423:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l424
+	JMP         l420
 
-l425:
+l421:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8767,7 +8735,7 @@ l425:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l424:
+l420:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -8778,18 +8746,18 @@ l424:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l423
-	JMP     l421
+	JB      l419
+	JMP     l417
 
-l422:
+l418:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l426:
+l422:
 	CMPQ        CX, DX
-	JAE         l428
+	JAE         l424
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      128(CX), Y0, Y2
@@ -8824,9 +8792,9 @@ l426:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l427
+	JMP         l423
 
-l428:
+l424:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8888,7 +8856,7 @@ l428:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l427:
+l423:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8947,7 +8915,7 @@ l427:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l430
+	JAE          l426
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       128(CX), Y0, Y2
@@ -8982,9 +8950,9 @@ l427:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l429
+	JMP          l425
 
-l430:
+l426:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -9046,7 +9014,7 @@ l430:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l429:
+l425:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -9106,18 +9074,18 @@ l429:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l426
+	JB           l422
 
-l421:
-	JMP l419
+l417:
+	JMP l415
 
-l420:
+l416:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l431
+	JNE          l427
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l433
+	JNE          l429
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -9126,7 +9094,7 @@ l420:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l434:
+l430:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -9140,16 +9108,16 @@ l434:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l434
-	JMP     l432
+	JB      l430
+	JMP     l428
 
-l433:
+l429:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l435:
+l431:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -9272,14 +9240,14 @@ l435:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l435
+	JB           l431
 
-l432:
-	JMP l419
+l428:
+	JMP l415
 
-l431:
+l427:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l436
+	JNE          l432
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9288,7 +9256,7 @@ l431:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l437:
+l433:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -9350,7 +9318,7 @@ l437:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l437
+	JB           l433
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9366,32 +9334,32 @@ l437:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l419
+	JMP          l415
 
-l436:
-l419:
+l432:
+l415:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l418:
+l414:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
 	VMOVUPD 96(DX), Y3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l439
+	JNE     l435
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l440
+	JAE     l436
 
-l441:
+l437:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9423,16 +9391,16 @@ l441:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l441
+	JB           l437
 
-l440:
+l436:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l442
+	JAE  l438
 
-l443:
+l439:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9443,55 +9411,55 @@ l443:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l443
+	JB           l439
+
+l438:
+	JMP l434
+
+l435:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l440
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	JMP          l434
+
+l440:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l441
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	JMP          l434
+
+l441:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l442
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y4
+	VFMADD231PD (DX), Y4, Y0
+	VMOVUPD     32(R8), Y4
+	VFMADD231PD 32(DX), Y4, Y1
+	VMOVUPD     64(R8), Y4
+	VFMADD231PD 64(DX), Y4, Y2
+	VMOVUPD     96(R8), Y4
+	VFMADD231PD 96(DX), Y4, Y3
+	JMP         l434
 
 l442:
-	JMP l438
-
-l439:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l444
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VFMADD231PD  32(DX), Y4, Y1
-	VFMADD231PD  64(DX), Y4, Y2
-	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l438
-
-l444:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l445
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VFMADD231PD  32(DX), Y4, Y1
-	VFMADD231PD  64(DX), Y4, Y2
-	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l438
-
-l445:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l446
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (DX), Y4, Y0
-	VMOVUPD     32(R8), Y4
-	VFMADD231PD 32(DX), Y4, Y1
-	VMOVUPD     64(R8), Y4
-	VFMADD231PD 64(DX), Y4, Y2
-	VMOVUPD     96(R8), Y4
-	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l438
-
-l446:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l447
+	JNE         l443
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -9502,13 +9470,13 @@ l446:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l438
+	JMP         l434
 
-l447:
-l438:
+l443:
+l434:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l449
+	JB           l445
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -9522,23 +9490,23 @@ l438:
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
-	JMP          l448
+	JMP          l444
 
-l449:
+l445:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 	VMOVUPD Y2, 64(DX)
 	VMOVUPD Y3, 96(DX)
 
-l448:
+l444:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l417
-	JMP  l415
+	JB   l413
+	JMP  l411
 
-l416:
+l412:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -9558,14 +9526,14 @@ l416:
 	VMOVUPD      Y3, 64(R8)
 	VMOVUPD      Y4, 96(R8)
 
-l415:
+l411:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l414
+	JB   l410
 	VZEROUPPER
 	RET
 
@@ -9580,25 +9548,25 @@ TEXT ·penaliseAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l450:
+l446:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l451
+	JNE     l447
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l452
+	JAE     l448
 
-l453:
+l449:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l455
+	JNE          l451
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9607,7 +9575,7 @@ l453:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l456:
+l452:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -9669,7 +9637,7 @@ l456:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l456
+	JB           l452
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9685,11 +9653,11 @@ l456:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l454
+	JMP          l450
 
-l455:
+l451:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l457
+	JNE          l453
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -9713,17 +9681,17 @@ l455:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l454
+	JMP          l450
 
-l457:
+l453:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l458
+	JNE          l454
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l460
+	JNE          l456
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -9732,9 +9700,9 @@ l457:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l461:
+l457:
 	CMPQ        DX, BX
-	JAE         l463
+	JAE         l459
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -9769,9 +9737,9 @@ l461:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l462
+	JMP         l458
 
-l463:
+l459:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9833,7 +9801,7 @@ l463:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l462:
+l458:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -9847,7 +9815,7 @@ l462:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l461
+	JB           l457
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -9855,17 +9823,17 @@ l462:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l459
+	JMP          l455
 
-l460:
+l456:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l464:
+l460:
 	CMPQ        DX, BX
-	JAE         l466
+	JAE         l462
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -9900,9 +9868,9 @@ l464:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l465
+	JMP         l461
 
-l466:
+l462:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9964,7 +9932,7 @@ l466:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l465:
+l461:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10062,7 +10030,7 @@ l465:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l468
+	JAE          l464
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -10097,9 +10065,9 @@ l465:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l467
+	JMP          l463
 
-l468:
+l464:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -10161,7 +10129,7 @@ l468:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l467:
+l463:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10260,7 +10228,7 @@ l467:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l464
+	JB           l460
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10270,13 +10238,13 @@ l467:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l459:
+l455:
 	MOVQ 24(SP), SI
-	JMP  l454
+	JMP  l450
 
-l458:
+l454:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l469
+	JNE          l465
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -10289,9 +10257,9 @@ l458:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l470
+	JAE          l466
 
-l471:
+l467:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -10305,9 +10273,9 @@ l471:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l473
+	JAE         l469
 
-l472:
+l468:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -10321,18 +10289,18 @@ l472:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l472
+	JB          l468
 
-l473:
+l469:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l474
+	JE         l470
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l474:
+l470:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -10347,15 +10315,15 @@ l474:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l471
+	JB      l467
 
-l470:
+l466:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l475
+	JAE    l471
 
-l476:
+l472:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -10378,9 +10346,9 @@ l476:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l476
+	JB          l472
 
-l475:
+l471:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -10397,15 +10365,15 @@ l475:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l454
+	JMP         l450
 
-l469:
+l465:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l477
+	JNE          l473
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l479
+	JNE          l475
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -10414,7 +10382,7 @@ l469:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l480:
+l476:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -10431,7 +10399,7 @@ l480:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l480
+	JB           l476
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -10439,15 +10407,15 @@ l480:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l478
+	JMP          l474
 
-l479:
+l475:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l481:
+l477:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -10648,7 +10616,7 @@ l481:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l481
+	JB           l477
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10658,84 +10626,84 @@ l481:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l478:
-	JMP l454
+l474:
+	JMP l450
 
-l477:
-l454:
+l473:
+l450:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l453
+	JB   l449
 
-l452:
+l448:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l451:
+l447:
 	VMOVSD termFrame_length+0(AX), X5
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l482
+	JAE    l478
 
-l483:
+l479:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l484
+	JAE     l480
 
-l485:
+l481:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l485
+	JB     l481
 
-l484:
+l480:
 	VUCOMISD X0, X6
-	JCC      l486
+	JCC      l482
 	VMOVAPD  X0, X6
 	MOVQ     DI, CX
-	JPC      l487
+	JPC      l483
 	VMOVAPD  X0, X5
 	MOVQ     SI, BX
 
-l487:
-l486:
+l483:
+l482:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l483
+	JB   l479
 
-l482:
+l478:
 	TESTQ   CX, CX
-	JZ      l488
+	JZ      l484
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l490
+	JE      l486
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l492
+	JE      l488
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 
-l493:
+l489:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l495
+	JNE  l491
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l496
+	JAE  l492
 
-l497:
+l493:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10767,16 +10735,16 @@ l497:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l497
+	JB           l493
 
-l496:
+l492:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l498
+	JAE  l494
 
-l499:
+l495:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10787,55 +10755,55 @@ l499:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l499
+	JB           l495
+
+l494:
+	JMP l490
+
+l491:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l496
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y4
+	VFMADD231PD  (R8), Y4, Y0
+	VFMADD231PD  32(R8), Y4, Y1
+	VFMADD231PD  64(R8), Y4, Y2
+	VFMADD231PD  96(R8), Y4, Y3
+	JMP          l490
+
+l496:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l497
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y4
+	VFMADD231PD  (R8), Y4, Y0
+	VFMADD231PD  32(R8), Y4, Y1
+	VFMADD231PD  64(R8), Y4, Y2
+	VFMADD231PD  96(R8), Y4, Y3
+	JMP          l490
+
+l497:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l498
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VMOVUPD     32(R9), Y4
+	VFMADD231PD 32(R8), Y4, Y1
+	VMOVUPD     64(R9), Y4
+	VFMADD231PD 64(R8), Y4, Y2
+	VMOVUPD     96(R9), Y4
+	VFMADD231PD 96(R8), Y4, Y3
+	JMP         l490
 
 l498:
-	JMP l494
-
-l495:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l500
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y4
-	VFMADD231PD  (R8), Y4, Y0
-	VFMADD231PD  32(R8), Y4, Y1
-	VFMADD231PD  64(R8), Y4, Y2
-	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l494
-
-l500:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l501
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y4
-	VFMADD231PD  (R8), Y4, Y0
-	VFMADD231PD  32(R8), Y4, Y1
-	VFMADD231PD  64(R8), Y4, Y2
-	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l494
-
-l501:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l502
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(R8), Y4, Y1
-	VMOVUPD     64(R9), Y4
-	VFMADD231PD 64(R8), Y4, Y2
-	VMOVUPD     96(R9), Y4
-	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l494
-
-l502:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l503
+	JNE         l499
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -10846,13 +10814,13 @@ l502:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l494
+	JMP         l490
 
-l503:
-l494:
+l499:
+l490:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l493
+	JB           l489
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -10895,9 +10863,9 @@ l494:
 	VMOVUPD      Y2, 32(CX)(BX*1)
 	VMOVUPD      Y3, 64(CX)(BX*1)
 	VMOVUPD      Y4, 96(CX)(BX*1)
-	JMP          l491
+	JMP          l487
 
-l492:
+l488:
 	VBROADCASTSD X5, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
@@ -10905,18 +10873,18 @@ l492:
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-l504:
+l500:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l506
+	JNE  l502
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l507
+	JAE  l503
 
-l508:
+l504:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10948,16 +10916,16 @@ l508:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l508
+	JB           l504
 
-l507:
+l503:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l509
+	JAE  l505
 
-l510:
+l506:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10968,55 +10936,55 @@ l510:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l510
+	JB           l506
+
+l505:
+	JMP l501
+
+l502:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l507
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y5
+	VFMADD231PD  (R8), Y5, Y1
+	VFMADD231PD  32(R8), Y5, Y2
+	VFMADD231PD  64(R8), Y5, Y3
+	VFMADD231PD  96(R8), Y5, Y4
+	JMP          l501
+
+l507:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l508
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y5
+	VFMADD231PD  (R8), Y5, Y1
+	VFMADD231PD  32(R8), Y5, Y2
+	VFMADD231PD  64(R8), Y5, Y3
+	VFMADD231PD  96(R8), Y5, Y4
+	JMP          l501
+
+l508:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l509
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y5
+	VFMADD231PD (R8), Y5, Y1
+	VMOVUPD     32(R9), Y5
+	VFMADD231PD 32(R8), Y5, Y2
+	VMOVUPD     64(R9), Y5
+	VFMADD231PD 64(R8), Y5, Y3
+	VMOVUPD     96(R9), Y5
+	VFMADD231PD 96(R8), Y5, Y4
+	JMP         l501
 
 l509:
-	JMP l505
-
-l506:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l511
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y5
-	VFMADD231PD  (R8), Y5, Y1
-	VFMADD231PD  32(R8), Y5, Y2
-	VFMADD231PD  64(R8), Y5, Y3
-	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l505
-
-l511:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l512
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y5
-	VFMADD231PD  (R8), Y5, Y1
-	VFMADD231PD  32(R8), Y5, Y2
-	VFMADD231PD  64(R8), Y5, Y3
-	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l505
-
-l512:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l513
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y5
-	VFMADD231PD (R8), Y5, Y1
-	VMOVUPD     32(R9), Y5
-	VFMADD231PD 32(R8), Y5, Y2
-	VMOVUPD     64(R9), Y5
-	VFMADD231PD 64(R8), Y5, Y3
-	VMOVUPD     96(R9), Y5
-	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l505
-
-l513:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l514
+	JNE         l510
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -11027,13 +10995,13 @@ l513:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l505
+	JMP         l501
 
-l514:
-l505:
+l510:
+l501:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l504
+	JB           l500
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -11045,10 +11013,10 @@ l505:
 	VMOVUPD      Y3, 64(CX)(DI*1)
 	VMOVUPD      Y4, 96(CX)(DI*1)
 
-l491:
-	JMP l489
+l487:
+	JMP l485
 
-l490:
+l486:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -11058,11 +11026,11 @@ l490:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l515
+	JE     l511
 	VMULSD X6, X5, X5
 	VDIVSD sparseRow_squares+0(R8), X5, X5
 
-l515:
+l511:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X5, X0, X0
@@ -11071,26 +11039,26 @@ l515:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l516
+	JAE    l512
 
-l517:
+l513:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l517
+	JB           l513
 
-l516:
-l489:
-l488:
+l512:
+l485:
+l484:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l450
+	JB   l446
 	VZEROUPPER
 	RET
 
@@ -11099,7 +11067,7 @@ l488:
 TEXT ·iterateAVX2x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l518:
+l514:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11111,7 +11079,7 @@ l518:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l520
+	JE           l516
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x2(SB)
 	MOVQ         f+0(FP), AX
@@ -11123,20 +11091,20 @@ l518:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l521
+	JE           l517
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x2(SB)
 	MOVQ         f+0(FP), AX
 
-l521:
+l517:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l519
+	JMP  l515
 
-l520:
+l516:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -11157,16 +11125,16 @@ l520:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l522:
+l518:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l523
+	JAE     l519
 
-l524:
+l520:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (BX)(R14*8), Y5, Y1
@@ -11175,9 +11143,9 @@ l524:
 	VFMADD231PD  96(BX)(R14*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l524
+	JB           l520
 
-l523:
+l519:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -11194,12 +11162,12 @@ l523:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l522
+	JB           l518
 	MOVQ         8(SP), CX
 
-l519:
+l515:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l525
+	JE   l521
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -11211,25 +11179,25 @@ l519:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l526
+	JE   l522
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l526:
+l522:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l525:
+l521:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l518
+	JNZ  l514
 	VZEROUPPER
 	RET
 
@@ -11238,9 +11206,69 @@ l525:
 TEXT ·mixAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l528
+	JNE  l524
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l530
+	JE   l526
+	XORL CX, CX
+
+l527:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, (SP)
+
+l528:
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l529
+
+l530:
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	PREFETCHT0  64(BX)(R11*8)
+	PREFETCHT0  128(BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y6, Y0
+	VFMADD231PD 32(BX)(R11*8), Y6, Y1
+	VFMADD231PD 64(BX)(R11*8), Y6, Y2
+	VFMADD231PD 96(BX)(R11*8), Y6, Y3
+	VFMADD231PD 128(BX)(R11*8), Y6, Y4
+	VFMADD231PD 160(BX)(R11*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l530
+
+l529:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l528
+	MOVQ    (SP), CX
+	ADDQ    $0x000000c0, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l527
+	JMP     l525
+
+l526:
 	XORL CX, CX
 
 l531:
@@ -11253,7 +11281,7 @@ l531:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, (SP)
+	MOVQ    CX, 8(SP)
 
 l532:
 	VXORPD       Y0, Y0, Y0
@@ -11268,10 +11296,6 @@ l532:
 	JAE          l533
 
 l534:
-	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
-	PREFETCHT0  (BX)(R11*8)
-	PREFETCHT0  64(BX)(R11*8)
-	PREFETCHT0  128(BX)(R11*8)
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -11294,16 +11318,22 @@ l533:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l532
-	MOVQ    (SP), CX
+	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l531
-	JMP     l529
 
-l530:
+l525:
+	JMP l523
+
+l524:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l535
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l537
 	XORL CX, CX
 
-l535:
+l538:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11313,33 +11343,37 @@ l535:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 8(SP)
+	MOVQ    CX, 16(SP)
 
-l536:
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VBROADCASTSD (R10)(DX*8), Y6
-	MOVLQSX      4(DI)(DX*4), CX
+l539:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l540
+
+l541:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JAE          l537
+	JB           l541
 
-l538:
-	MOVLQSX     (R9)(R8*4), R11
-	VFMADD231PD (BX)(R11*8), Y6, Y0
-	VFMADD231PD 32(BX)(R11*8), Y6, Y1
-	VFMADD231PD 64(BX)(R11*8), Y6, Y2
-	VFMADD231PD 96(BX)(R11*8), Y6, Y3
-	VFMADD231PD 128(BX)(R11*8), Y6, Y4
-	VFMADD231PD 160(BX)(R11*8), Y6, Y5
-	ADDQ        $0x01, R8
-	CMPQ        R8, CX
-	JB          l538
-
-l537:
+l540:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11349,20 +11383,14 @@ l537:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l536
-	MOVQ    8(SP), CX
+	JB      l539
+	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l535
+	JB      l538
+	JMP     l536
 
-l529:
-	JMP l527
-
-l528:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l539
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l541
+l537:
 	XORL CX, CX
 
 l542:
@@ -11375,7 +11403,7 @@ l542:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 16(SP)
+	MOVQ    CX, 24(SP)
 
 l543:
 	VXORPD  Y0, Y0, Y0
@@ -11389,10 +11417,6 @@ l543:
 	JAE     l544
 
 l545:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11416,16 +11440,22 @@ l544:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l543
-	MOVQ    16(SP), CX
+	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l542
-	JMP     l540
 
-l541:
+l536:
+	JMP l523
+
+l535:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l546
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l548
 	XORL CX, CX
 
-l546:
+l549:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11435,33 +11465,53 @@ l546:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 24(SP)
+	MOVQ    CX, 32(SP)
 
-l547:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l548
+l550:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD 128(BX)(CX*1), Y4
+	VMOVUPD 160(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l551
 
-l549:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Y6
-	VFMADD231PD  (BX)(R11*8), Y6, Y0
-	VFMADD231PD  32(BX)(R11*8), Y6, Y1
-	VFMADD231PD  64(BX)(R11*8), Y6, Y2
-	VFMADD231PD  96(BX)(R11*8), Y6, Y3
-	VFMADD231PD  128(BX)(R11*8), Y6, Y4
-	VFMADD231PD  160(BX)(R11*8), Y6, Y5
+l552:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	PREFETCHT0   128(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(R12*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(BX)(R12*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(BX)(R12*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(BX)(R12*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(BX)(R12*8), Y9
+	VSUBPD       128(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(BX)(R12*8), Y9
+	VSUBPD       160(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l549
+	CMPQ         R8, R11
+	JB           l552
 
-l548:
+l551:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11471,20 +11521,14 @@ l548:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l547
-	MOVQ    24(SP), CX
+	JB      l550
+	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l546
+	JB      l549
+	JMP     l547
 
-l540:
-	JMP l527
-
-l539:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l550
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l552
+l548:
 	XORL CX, CX
 
 l553:
@@ -11497,7 +11541,7 @@ l553:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 40(SP)
 
 l554:
 	MOVQ    DX, CX
@@ -11515,10 +11559,6 @@ l554:
 	JAE     l555
 
 l556:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	PREFETCHT0   128(BX)(R12*8)
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -11554,16 +11594,22 @@ l555:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l554
-	MOVQ    32(SP), CX
+	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
 	JB      l553
-	JMP     l551
 
-l552:
+l547:
+	JMP l523
+
+l546:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l557
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l559
 	XORL CX, CX
 
-l557:
+l560:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11573,72 +11619,62 @@ l557:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 48(SP)
 
-l558:
-	MOVQ    DX, CX
-	IMULQ   frame_rowBytes+0(AX), CX
-	VMOVUPD (BX)(CX*1), Y0
-	VMOVUPD 32(BX)(CX*1), Y1
-	VMOVUPD 64(BX)(CX*1), Y2
-	VMOVUPD 96(BX)(CX*1), Y3
-	VMOVUPD 128(BX)(CX*1), Y4
-	VMOVUPD 160(BX)(CX*1), Y5
-	VMOVUPD (BX)(CX*1), Y6
-	VMOVUPD 32(BX)(CX*1), Y7
-	MOVLQSX 4(DI)(DX*4), R11
-	CMPQ    R8, R11
-	JAE     l559
+l561:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l562
 
-l560:
-	MOVLQSX      (R9)(R8*4), R12
-	VBROADCASTSD (R10)(R8*8), Y8
-	VMOVUPD      (BX)(R12*8), Y9
-	VSUBPD       Y6, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(BX)(R12*8), Y9
-	VSUBPD       Y7, Y9, Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(BX)(R12*8), Y9
-	VSUBPD       64(BX)(CX*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(BX)(R12*8), Y9
-	VSUBPD       96(BX)(CX*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(BX)(R12*8), Y9
-	VSUBPD       128(BX)(CX*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      160(BX)(R12*8), Y9
-	VSUBPD       160(BX)(CX*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y5
+l563:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	PREFETCHT0   128(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R11*8), Y6, Y0
+	VFMADD231PD  32(BX)(R11*8), Y6, Y1
+	VFMADD231PD  64(BX)(R11*8), Y6, Y2
+	VFMADD231PD  96(BX)(R11*8), Y6, Y3
+	VFMADD231PD  128(BX)(R11*8), Y6, Y4
+	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
-	CMPQ         R8, R11
+	CMPQ         R8, CX
+	JB           l563
+
+l562:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
+	VDIVPD       Y6, Y0, Y0
+	VDIVPD       Y6, Y1, Y1
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y6, Y3, Y3
+	VDIVPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 160(SI)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l561
+	MOVQ         48(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
 	JB           l560
+	JMP          l558
 
 l559:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	VMOVUPD Y4, 128(SI)
-	VMOVUPD Y5, 160(SI)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l558
-	MOVQ    40(SP), CX
-	ADDQ    $0x000000c0, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l557
-
-l551:
-	JMP l527
-
-l550:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l561
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l563
 	XORL CX, CX
 
 l564:
@@ -11651,7 +11687,7 @@ l564:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 56(SP)
 
 l565:
 	VXORPD  Y0, Y0, Y0
@@ -11665,10 +11701,6 @@ l565:
 	JAE     l566
 
 l567:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	PREFETCHT0   128(BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11700,80 +11732,16 @@ l566:
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
 	JB           l565
-	MOVQ         48(SP), CX
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l564
-	JMP          l562
-
-l563:
-	XORL CX, CX
-
-l568:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
-
-l569:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l570
-
-l571:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Y6
-	VFMADD231PD  (BX)(R11*8), Y6, Y0
-	VFMADD231PD  32(BX)(R11*8), Y6, Y1
-	VFMADD231PD  64(BX)(R11*8), Y6, Y2
-	VFMADD231PD  96(BX)(R11*8), Y6, Y3
-	VFMADD231PD  128(BX)(R11*8), Y6, Y4
-	VFMADD231PD  160(BX)(R11*8), Y6, Y5
-	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l571
-
-l570:
-	MOVQ         frame_masses+0(AX), CX
-	VBROADCASTSD (CX)(DX*8), Y6
-	VDIVPD       Y6, Y0, Y0
-	VDIVPD       Y6, Y1, Y1
-	VDIVPD       Y6, Y2, Y2
-	VDIVPD       Y6, Y3, Y3
-	VDIVPD       Y6, Y4, Y4
-	VDIVPD       Y6, Y5, Y5
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
-	VMOVUPD      Y2, 64(SI)
-	VMOVUPD      Y3, 96(SI)
-	VMOVUPD      Y4, 128(SI)
-	VMOVUPD      Y5, 160(SI)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l569
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l568
+	JB           l564
 
-l562:
-	JMP l527
+l558:
+	JMP l523
 
-l561:
-l527:
+l557:
+l523:
 	VZEROUPPER
 	RET
 
@@ -11782,25 +11750,25 @@ l527:
 TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l572:
-	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+l568:
+	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
-	MOVQ       row_a+0(DX), DI
+	MOVQ       row_a+0(BX), DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l573:
+l569:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -11815,18 +11783,18 @@ l573:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l573
+	JB           l569
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (SI)
-	ADDQ         $0x08, SI
-	ADDQ         $0x10, DX
-	CMPQ         DX, BX
-	JB           l572
+	VSUBSD       row_b+0(BX), X0, X0
+	VMOVSD       X0, (DX)
+	ADDQ         $0x08, DX
+	ADDQ         $0x10, BX
+	CMPQ         BX, SI
+	JB           l568
 	VZEROUPPER
 	RET
 
@@ -11836,7 +11804,7 @@ TEXT ·directAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l574:
+l570:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11856,7 +11824,7 @@ l574:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l575:
+l571:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11866,9 +11834,9 @@ l575:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l576
+	JAE     l572
 
-l577:
+l573:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (R11)(R13*8), Y7, Y1
@@ -11879,9 +11847,9 @@ l577:
 	VFMADD231PD  160(R11)(R13*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l577
+	JB           l573
 
-l576:
+l572:
 	VMOVSD  frame_c+0(AX), X7
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -11892,9 +11860,9 @@ l576:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l578
+	JAE     l574
 
-l579:
+l575:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
@@ -11911,16 +11879,16 @@ l579:
 	VADDSD       X9, X8, X8
 	VSUBSD       row_b+0(R13), X8, X8
 	VUCOMISD     X7, X8
-	JBE          l580
+	JBE          l576
 	VMOVAPD      X8, X7
 	MOVQ         R14, R11
 
-l580:
+l576:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l579
+	JB   l575
 
-l578:
+l574:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -11928,7 +11896,7 @@ l578:
 	VFNMADD231PD 128(SI), Y0, Y5
 	VFNMADD231PD 160(SI), Y0, Y6
 	TESTQ        R11, R11
-	JZ           l581
+	JZ           l577
 	VBROADCASTSD frame_b+0(AX), Y7
 	VFNMADD231PD (R11), Y7, Y1
 	VFNMADD231PD 32(R11), Y7, Y2
@@ -11937,7 +11905,7 @@ l578:
 	VFNMADD231PD 128(R11), Y7, Y5
 	VFNMADD231PD 160(R11), Y7, Y6
 
-l581:
+l577:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -11948,14 +11916,14 @@ l581:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l575
+	JB      l571
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l574
+	JB      l570
 	VZEROUPPER
 	RET
 
@@ -11964,15 +11932,47 @@ l581:
 TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l583
+	JE   l579
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l584
+	JE   l580
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l581
+
+l582:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l582
+
+l581:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l583
+
+l584:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l584
+
+l583:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -11988,7 +11988,7 @@ l586:
 l585:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
+	MOVQ frame_start+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -12002,38 +12002,6 @@ l588:
 	JB         l588
 
 l587:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l589
-
-l590:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l590
-
-l589:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l591
-
-l592:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l592
-
-l591:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -12042,21 +12010,21 @@ l591:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l593
+	JAE     l589
 
-l594:
+l590:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l594
+	JB         l590
 
-l593:
-l584:
+l589:
+l580:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l596
+	JNE  l592
 	XORL CX, CX
 
-l597:
+l593:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12081,7 +12049,7 @@ l597:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l598:
+l594:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -12091,9 +12059,9 @@ l598:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l599
+	JAE          l595
 
-l600:
+l596:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -12107,9 +12075,9 @@ l600:
 	VFMADD231PD 160(BX)(R15*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l600
+	JB          l596
 
-l599:
+l595:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12147,19 +12115,19 @@ l599:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l598
+	JB           l594
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l597
-	JMP          l595
+	JB           l593
+	JMP          l591
 
-l596:
+l592:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l601
+	JNE  l597
 	XORL CX, CX
 
-l602:
+l598:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12184,7 +12152,7 @@ l602:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l603:
+l599:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12193,9 +12161,9 @@ l603:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l604
+	JAE     l600
 
-l605:
+l601:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12210,9 +12178,9 @@ l605:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l605
+	JB           l601
 
-l604:
+l600:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12250,19 +12218,19 @@ l604:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l603
+	JB           l599
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l602
-	JMP          l595
+	JB           l598
+	JMP          l591
 
-l601:
+l597:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l606
+	JNE  l602
 	XORL CX, CX
 
-l607:
+l603:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12287,7 +12255,7 @@ l607:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l608:
+l604:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -12300,9 +12268,9 @@ l608:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l609
+	JAE     l605
 
-l610:
+l606:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -12329,9 +12297,9 @@ l610:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l610
+	JB           l606
 
-l609:
+l605:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12369,19 +12337,19 @@ l609:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l608
+	JB           l604
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l607
-	JMP          l595
+	JB           l603
+	JMP          l591
 
-l606:
+l602:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l611
+	JNE  l607
 	XORL CX, CX
 
-l612:
+l608:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12406,7 +12374,7 @@ l612:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l613:
+l609:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12415,9 +12383,9 @@ l613:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l614
+	JAE     l610
 
-l615:
+l611:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12432,9 +12400,9 @@ l615:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l615
+	JB           l611
 
-l614:
+l610:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y2, Y2
@@ -12480,23 +12448,23 @@ l614:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l613
+	JB           l609
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l612
-	JMP          l595
+	JB           l608
+	JMP          l591
 
-l611:
-l595:
-	JMP l582
+l607:
+l591:
+	JMP l578
 
-l583:
+l579:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l617
+	JNE  l613
 	XORL CX, CX
 
-l618:
+l614:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12508,7 +12476,7 @@ l618:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l619:
+l615:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -12518,9 +12486,9 @@ l619:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l620
+	JAE          l616
 
-l621:
+l617:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -12530,9 +12498,9 @@ l621:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l621
+	JB          l617
 
-l620:
+l616:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12542,19 +12510,19 @@ l620:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l619
+	JB      l615
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l618
-	JMP     l616
+	JB      l614
+	JMP     l612
 
-l617:
+l613:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l622
+	JNE  l618
 	XORL CX, CX
 
-l623:
+l619:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12566,7 +12534,7 @@ l623:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l624:
+l620:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12575,9 +12543,9 @@ l624:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l625
+	JAE     l621
 
-l626:
+l622:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12588,9 +12556,9 @@ l626:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l626
+	JB           l622
 
-l625:
+l621:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12600,19 +12568,19 @@ l625:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l624
+	JB      l620
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l623
-	JMP     l616
+	JB      l619
+	JMP     l612
 
-l622:
+l618:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l627
+	JNE  l623
 	XORL CX, CX
 
-l628:
+l624:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12624,7 +12592,7 @@ l628:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l629:
+l625:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -12637,9 +12605,9 @@ l629:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l630
+	JAE     l626
 
-l631:
+l627:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -12662,9 +12630,9 @@ l631:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l631
+	JB           l627
 
-l630:
+l626:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12674,19 +12642,19 @@ l630:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l629
+	JB      l625
 	MOVQ    48(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l628
-	JMP     l616
+	JB      l624
+	JMP     l612
 
-l627:
+l623:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l632
+	JNE  l628
 	XORL CX, CX
 
-l633:
+l629:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12698,7 +12666,7 @@ l633:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l634:
+l630:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12707,9 +12675,9 @@ l634:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l635
+	JAE     l631
 
-l636:
+l632:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12720,9 +12688,9 @@ l636:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l636
+	JB           l632
 
-l635:
+l631:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -12740,15 +12708,15 @@ l635:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l634
+	JB           l630
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l633
-	JMP          l616
+	JB           l629
+	JMP          l612
 
-l632:
-l616:
+l628:
+l612:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -12766,12 +12734,12 @@ l616:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l637:
+l633:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l638:
+l634:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -12813,12 +12781,12 @@ l638:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l638
+	JB           l634
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l639:
+l635:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -12860,12 +12828,12 @@ l639:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l639
+	JB           l635
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l640:
+l636:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -12907,12 +12875,12 @@ l640:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l640
+	JB           l636
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l641:
+l637:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -12954,7 +12922,7 @@ l641:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l641
+	JB           l637
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -12969,11 +12937,11 @@ l641:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l637
+	JB           l633
 
-l582:
+l578:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l643
+	JNE   l639
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -12981,10 +12949,10 @@ l582:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l644:
+l640:
 	XORL SI, SI
 
-l645:
+l641:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -13011,38 +12979,38 @@ l645:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l645
+	JB           l641
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l644
-	JMP          l642
+	JB           l640
+	JMP          l638
 
-l643:
-l642:
+l639:
+l638:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l646
+	JE           l642
 	VBROADCASTSD frame_a+0(AX), Y0
-	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	IMULQ        frame_rowBytes+0(AX), DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l647:
-	VMOVUPD      (DX), Y1
-	VFNMADD231PD (CX), Y0, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $0x20, DX
+l643:
+	VMOVUPD      (CX), Y1
+	VFNMADD231PD (DX), Y0, Y1
+	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
-	CMPQ         CX, BX
-	JB           l647
+	ADDQ         $0x20, DX
+	CMPQ         DX, BX
+	JB           l643
 
-l646:
+l642:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l648
+	JZ           l644
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -13060,11 +13028,11 @@ l646:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l649:
+l645:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l650:
+l646:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -13088,11 +13056,11 @@ l650:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l650
+	JB          l646
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l651:
+l647:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -13116,11 +13084,11 @@ l651:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l651
+	JB          l647
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l652:
+l648:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -13144,11 +13112,11 @@ l652:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l652
+	JB          l648
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l653:
+l649:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -13172,7 +13140,7 @@ l653:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l653
+	JB          l649
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -13187,17 +13155,17 @@ l653:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l649
+	JB          l645
 
-l648:
+l644:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l654
+	JAE  l650
 
-l655:
+l651:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -13220,16 +13188,16 @@ l655:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l655
+	JB           l651
 
-l654:
+l650:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l656
+	JAE  l652
 
-l657:
+l653:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -13251,7 +13219,7 @@ l657:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l658:
+l654:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -13266,11 +13234,11 @@ l658:
 	VMOVUPD Y6, 160(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l658
+	JB      l654
 	CMPQ    R10, R9
-	JAE     l659
+	JAE     l655
 
-l660:
+l656:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -13295,15 +13263,15 @@ l660:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l660
+	JB           l656
 
-l659:
+l655:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l657
+	JB   l653
 
-l656:
+l652:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -13314,30 +13282,14 @@ l656:
 TEXT ·resolveAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l661
+	JE   l657
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l662
+	JAE  l658
 
-l663:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l663
-
-l662:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l664
-
-l665:
+l659:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -13347,18 +13299,18 @@ l665:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l665
+	JB         l659
 
-l664:
-l661:
+l658:
+l657:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l666
+	JAE  l660
 
-l667:
+l661:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -13371,7 +13323,7 @@ l667:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l668:
+l662:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -13386,7 +13338,7 @@ l668:
 	VFMADD231PD  160(R9)(R11*1), Y2, Y1
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l668
+	JB           l662
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13401,32 +13353,32 @@ l668:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l667
+	JB           l661
 
-l666:
+l660:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l669
+	JE           l663
 	VXORPD       Y0, Y0, Y0
 
-l669:
+l663:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l670
+	JAE    l664
 
-l671:
+l665:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l672
+	JE     l666
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l673:
+l667:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -13441,7 +13393,7 @@ l673:
 	VFMADD231PD  160(BX)(SI*1), Y4, Y3
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l673
+	JB           l667
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -13452,7 +13404,7 @@ l673:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l672:
+l666:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -13463,7 +13415,7 @@ l672:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l674:
+l668:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -13483,7 +13435,7 @@ l674:
 	VFNMADD231PD 160(R8)(R9*1), Y0, Y7
 	VFNMADD231PD 160(BX)(R9*1), Y1, Y7
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l676
+	JNE          l670
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y8
@@ -13496,10 +13448,10 @@ l674:
 	VFMADD231PD  96(DI)(R9*1), Y8, Y5
 	VFMADD231PD  128(DI)(R9*1), Y8, Y6
 	VFMADD231PD  160(DI)(R9*1), Y8, Y7
-	JMP          l675
+	JMP          l669
 
-l676:
-l675:
+l670:
+l669:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -13508,12 +13460,12 @@ l675:
 	VMOVUPD Y7, 160(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l674
+	JB      l668
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l671
+	JB      l665
 
-l670:
+l664:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -13540,13 +13492,13 @@ TEXT ·evaluateAVX2x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l677
+	JAE     l671
 
-l678:
+l672:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l680
+	JNE          l674
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -13555,7 +13507,7 @@ l678:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l681:
+l675:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -13571,7 +13523,7 @@ l681:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l682:
+l676:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -13604,7 +13556,7 @@ l682:
 	VFMADD231PD  160(R9)(R13*1), Y11, Y10
 	ADDQ         $0x000000c0, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l682
+	JB           l676
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -13632,7 +13584,7 @@ l682:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l681
+	JB           l675
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -13648,18 +13600,18 @@ l682:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l679
+	JMP          l673
 
-l680:
+l674:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l683
+	JNE    l677
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l684:
+l678:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -13674,7 +13626,7 @@ l684:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l684
+	JB           l678
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13685,18 +13637,18 @@ l684:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l679
+	JMP          l673
 
-l683:
+l677:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l685
+	JNE          l679
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l687
+	JNE          l681
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -13705,9 +13657,9 @@ l683:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l688:
+l682:
 	CMPQ        DX, BX
-	JAE         l690
+	JAE         l684
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -13752,9 +13704,9 @@ l688:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l689
+	JMP         l683
 
-l690:
+l684:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13783,7 +13735,7 @@ l690:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l691:
+l685:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -13816,7 +13768,7 @@ l691:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l691
+	JB          l685
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -13831,7 +13783,7 @@ l691:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l689:
+l683:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -13845,7 +13797,7 @@ l689:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l688
+	JB           l682
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -13853,17 +13805,17 @@ l689:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l686
+	JMP          l680
 
-l687:
+l681:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l692:
+l686:
 	CMPQ        DX, BX
-	JAE         l694
+	JAE         l688
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -13908,9 +13860,9 @@ l692:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l693
+	JMP         l687
 
-l694:
+l688:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13939,7 +13891,7 @@ l694:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l695:
+l689:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -13972,7 +13924,7 @@ l695:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l695
+	JB          l689
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -13987,7 +13939,7 @@ l695:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l693:
+l687:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14085,7 +14037,7 @@ l693:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l697
+	JAE          l691
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -14130,9 +14082,9 @@ l693:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l696
+	JMP          l690
 
-l697:
+l691:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -14161,7 +14113,7 @@ l697:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l698:
+l692:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -14194,7 +14146,7 @@ l698:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l698
+	JB          l692
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -14209,7 +14161,7 @@ l698:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l696:
+l690:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14308,7 +14260,7 @@ l696:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l692
+	JB           l686
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14318,14 +14270,14 @@ l696:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l686:
+l680:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l679
+	JMP  l673
 
-l685:
+l679:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l699
+	JNE          l693
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -14339,9 +14291,9 @@ l685:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l700
+	JAE          l694
 
-l701:
+l695:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -14355,9 +14307,9 @@ l701:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l703
+	JAE         l697
 
-l702:
+l696:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -14371,18 +14323,18 @@ l702:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l702
+	JB          l696
 
-l703:
+l697:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l704
+	JE         l698
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l704:
+l698:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -14397,15 +14349,15 @@ l704:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l701
+	JB      l695
 
-l700:
+l694:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l705
+	JAE    l699
 
-l706:
+l700:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -14428,9 +14380,9 @@ l706:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l706
+	JB          l700
 
-l705:
+l699:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -14448,15 +14400,15 @@ l705:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l679
+	JMP         l673
 
-l699:
+l693:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l707
+	JNE          l701
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l709
+	JNE          l703
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -14465,7 +14417,7 @@ l699:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l710:
+l704:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -14482,7 +14434,7 @@ l710:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l710
+	JB           l704
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -14490,15 +14442,15 @@ l710:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l708
+	JMP          l702
 
-l709:
+l703:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l711:
+l705:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -14699,7 +14651,7 @@ l711:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l711
+	JB           l705
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14709,16 +14661,16 @@ l711:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l708:
-	JMP l679
+l702:
+	JMP l673
 
-l707:
-l679:
+l701:
+l673:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l678
+	JB   l672
 
-l677:
+l671:
 	VZEROUPPER
 	RET
 
@@ -14736,7 +14688,7 @@ TEXT ·descendAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l712:
+l706:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -14744,11 +14696,11 @@ l712:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l714
+	JE      l708
 
-l715:
+l709:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l716
+	JNE          l710
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -14756,12 +14708,12 @@ l715:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l718
+	JNE          l712
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l720
+	JNE          l714
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -14770,9 +14722,9 @@ l715:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l721:
+l715:
 	CMPQ        CX, DX
-	JAE         l723
+	JAE         l717
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      192(CX), Y4, Y6
@@ -14817,9 +14769,9 @@ l721:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l722
+	JMP         l716
 
-l723:
+l717:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14848,7 +14800,7 @@ l723:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l724:
+l718:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -14881,7 +14833,7 @@ l724:
 	VFMADD231PD 160(R13)(R9*1), Y12, Y11
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l724
+	JB          l718
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -14896,7 +14848,7 @@ l724:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l722:
+l716:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -14907,18 +14859,18 @@ l722:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l721
-	JMP     l719
+	JB      l715
+	JMP     l713
 
-l720:
+l714:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l725:
+l719:
 	CMPQ        CX, DX
-	JAE         l727
+	JAE         l721
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      192(CX), Y0, Y2
@@ -14963,9 +14915,9 @@ l725:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l726
+	JMP         l720
 
-l727:
+l721:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14994,7 +14946,7 @@ l727:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l728:
+l722:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -15027,7 +14979,7 @@ l728:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l728
+	JB          l722
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -15042,7 +14994,7 @@ l728:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l726:
+l720:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -15101,7 +15053,7 @@ l726:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l730
+	JAE          l724
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       192(CX), Y0, Y2
@@ -15146,9 +15098,9 @@ l726:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l729
+	JMP          l723
 
-l730:
+l724:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -15177,7 +15129,7 @@ l730:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l731:
+l725:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -15210,7 +15162,7 @@ l731:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l731
+	JB          l725
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -15225,7 +15177,7 @@ l731:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l729:
+l723:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -15285,18 +15237,18 @@ l729:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l725
+	JB           l719
 
-l719:
-	JMP l717
+l713:
+	JMP l711
 
-l718:
+l712:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l732
+	JNE          l726
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l734
+	JNE          l728
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -15305,7 +15257,7 @@ l718:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l735:
+l729:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -15319,16 +15271,16 @@ l735:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l735
-	JMP     l733
+	JB      l729
+	JMP     l727
 
-l734:
+l728:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l736:
+l730:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -15451,14 +15403,14 @@ l736:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l736
+	JB           l730
 
-l733:
-	JMP l717
+l727:
+	JMP l711
 
-l732:
+l726:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l737
+	JNE          l731
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15467,7 +15419,7 @@ l732:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l738:
+l732:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -15483,7 +15435,7 @@ l738:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l739:
+l733:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -15516,7 +15468,7 @@ l739:
 	VFMADD231PD  160(BX)(R11*1), Y11, Y10
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l739
+	JB           l733
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15544,7 +15496,7 @@ l739:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l738
+	JB           l732
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15560,19 +15512,19 @@ l739:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l717
+	JMP          l711
 
-l737:
-l717:
+l731:
+l711:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l716:
+l710:
 	XORL R8, R8
 
-l740:
+l734:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -15580,16 +15532,16 @@ l740:
 	VMOVUPD 128(DX)(R8*1), Y4
 	VMOVUPD 160(DX)(R8*1), Y5
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l742
+	JNE     l736
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l743
+	JAE     l737
 
-l744:
+l738:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15633,16 +15585,16 @@ l744:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l744
+	JB           l738
 
-l743:
+l737:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l745
+	JAE  l739
 
-l746:
+l740:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15656,44 +15608,44 @@ l746:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l746
+	JB           l740
 
-l745:
-	JMP l741
+l739:
+	JMP l735
+
+l736:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l741
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y0
+	VFMADD231PD  32(R9)(R8*1), Y6, Y1
+	VFMADD231PD  64(R9)(R8*1), Y6, Y2
+	VFMADD231PD  96(R9)(R8*1), Y6, Y3
+	VFMADD231PD  128(R9)(R8*1), Y6, Y4
+	VFMADD231PD  160(R9)(R8*1), Y6, Y5
+	JMP          l735
+
+l741:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l742
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y0
+	VFMADD231PD  32(R9)(R8*1), Y6, Y1
+	VFMADD231PD  64(R9)(R8*1), Y6, Y2
+	VFMADD231PD  96(R9)(R8*1), Y6, Y3
+	VFMADD231PD  128(R9)(R8*1), Y6, Y4
+	VFMADD231PD  160(R9)(R8*1), Y6, Y5
+	JMP          l735
 
 l742:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l747
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y6
-	VFMADD231PD  (R9)(R8*1), Y6, Y0
-	VFMADD231PD  32(R9)(R8*1), Y6, Y1
-	VFMADD231PD  64(R9)(R8*1), Y6, Y2
-	VFMADD231PD  96(R9)(R8*1), Y6, Y3
-	VFMADD231PD  128(R9)(R8*1), Y6, Y4
-	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l741
-
-l747:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l748
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y6
-	VFMADD231PD  (R9)(R8*1), Y6, Y0
-	VFMADD231PD  32(R9)(R8*1), Y6, Y1
-	VFMADD231PD  64(R9)(R8*1), Y6, Y2
-	VFMADD231PD  96(R9)(R8*1), Y6, Y3
-	VFMADD231PD  128(R9)(R8*1), Y6, Y4
-	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l741
-
-l748:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l749
+	JNE         l743
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15708,11 +15660,11 @@ l748:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l741
+	JMP         l735
 
-l749:
+l743:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l750
+	JNE         l744
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15727,13 +15679,13 @@ l749:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l741
+	JMP         l735
 
-l750:
-l741:
+l744:
+l735:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l752
+	JB           l746
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -15751,9 +15703,9 @@ l741:
 	VMOVUPD      Y3, 96(R10)(R8*1)
 	VMOVUPD      Y4, 128(R10)(R8*1)
 	VMOVUPD      Y5, 160(R10)(R8*1)
-	JMP          l751
+	JMP          l745
 
-l752:
+l746:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -15762,17 +15714,17 @@ l752:
 	VMOVUPD Y4, 128(R9)(R8*1)
 	VMOVUPD Y5, 160(R9)(R8*1)
 
-l751:
+l745:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l740
+	JB   l734
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l715
-	JMP  l713
+	JB   l709
+	JMP  l707
 
-l714:
+l708:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -15780,7 +15732,7 @@ l714:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l753:
+l747:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -15801,16 +15753,16 @@ l753:
 	VMOVUPD      Y6, 160(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l753
+	JB           l747
 
-l713:
+l707:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l712
+	JB   l706
 	VZEROUPPER
 	RET
 
@@ -15825,25 +15777,25 @@ TEXT ·penaliseAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l754:
+l748:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l755
+	JNE     l749
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l756
+	JAE     l750
 
-l757:
+l751:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l759
+	JNE          l753
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15852,7 +15804,7 @@ l757:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l760:
+l754:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -15868,7 +15820,7 @@ l760:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l761:
+l755:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -15901,7 +15853,7 @@ l761:
 	VFMADD231PD  160(R8)(R12*1), Y11, Y10
 	ADDQ         $0x000000c0, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l761
+	JB           l755
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15929,7 +15881,7 @@ l761:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l760
+	JB           l754
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15945,18 +15897,18 @@ l761:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l758
+	JMP          l752
 
-l759:
+l753:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l762
+	JNE    l756
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l763:
+l757:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -15971,7 +15923,7 @@ l763:
 	VFMADD231PD  160(DX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l763
+	JB           l757
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -15982,17 +15934,17 @@ l763:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l758
+	JMP          l752
 
-l762:
+l756:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l764
+	JNE          l758
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l766
+	JNE          l760
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -16001,9 +15953,9 @@ l762:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l767:
+l761:
 	CMPQ        DX, BX
-	JAE         l769
+	JAE         l763
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -16048,9 +16000,9 @@ l767:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l768
+	JMP         l762
 
-l769:
+l763:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16079,7 +16031,7 @@ l769:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l770:
+l764:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -16112,7 +16064,7 @@ l770:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l770
+	JB          l764
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -16127,7 +16079,7 @@ l770:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l768:
+l762:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -16141,7 +16093,7 @@ l768:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l767
+	JB           l761
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -16149,17 +16101,17 @@ l768:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l765
+	JMP          l759
 
-l766:
+l760:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l771:
+l765:
 	CMPQ        DX, BX
-	JAE         l773
+	JAE         l767
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -16204,9 +16156,9 @@ l771:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l772
+	JMP         l766
 
-l773:
+l767:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16235,7 +16187,7 @@ l773:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l774:
+l768:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -16268,7 +16220,7 @@ l774:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l774
+	JB          l768
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -16283,7 +16235,7 @@ l774:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l772:
+l766:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -16381,7 +16333,7 @@ l772:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l776
+	JAE          l770
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -16426,9 +16378,9 @@ l772:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l775
+	JMP          l769
 
-l776:
+l770:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16457,7 +16409,7 @@ l776:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l777:
+l771:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -16490,7 +16442,7 @@ l777:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l777
+	JB          l771
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -16505,7 +16457,7 @@ l777:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l775:
+l769:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -16604,7 +16556,7 @@ l775:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l771
+	JB           l765
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16614,13 +16566,13 @@ l775:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l765:
+l759:
 	MOVQ 24(SP), SI
-	JMP  l758
+	JMP  l752
 
-l764:
+l758:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l778
+	JNE          l772
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -16633,9 +16585,9 @@ l764:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l779
+	JAE          l773
 
-l780:
+l774:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -16649,9 +16601,9 @@ l780:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l782
+	JAE         l776
 
-l781:
+l775:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -16665,18 +16617,18 @@ l781:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l781
+	JB          l775
 
-l782:
+l776:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l783
+	JE         l777
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l783:
+l777:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -16691,15 +16643,15 @@ l783:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l780
+	JB      l774
 
-l779:
+l773:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l784
+	JAE    l778
 
-l785:
+l779:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -16722,9 +16674,9 @@ l785:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l785
+	JB          l779
 
-l784:
+l778:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -16741,15 +16693,15 @@ l784:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l758
+	JMP         l752
 
-l778:
+l772:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l786
+	JNE          l780
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l788
+	JNE          l782
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -16758,7 +16710,7 @@ l778:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l789:
+l783:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -16775,7 +16727,7 @@ l789:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l789
+	JB           l783
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -16783,15 +16735,15 @@ l789:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l787
+	JMP          l781
 
-l788:
+l782:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l790:
+l784:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -16992,7 +16944,7 @@ l790:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l790
+	JB           l784
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17002,69 +16954,69 @@ l790:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l787:
-	JMP l758
+l781:
+	JMP l752
 
-l786:
-l758:
+l780:
+l752:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l757
+	JB   l751
 
-l756:
+l750:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l755:
+l749:
 	VMOVSD termFrame_length+0(AX), X7
 	VMOVSD termFrame_threshold+0(AX), X8
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l791
+	JAE    l785
 
-l792:
+l786:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l793
+	JAE     l787
 
-l794:
+l788:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l794
+	JB     l788
 
-l793:
+l787:
 	VUCOMISD X0, X8
-	JCC      l795
+	JCC      l789
 	VMOVAPD  X0, X8
 	MOVQ     DI, CX
-	JPC      l796
+	JPC      l790
 	VMOVAPD  X0, X7
 	MOVQ     SI, BX
 
-l796:
-l795:
+l790:
+l789:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l792
+	JB   l786
 
-l791:
+l785:
 	TESTQ   CX, CX
-	JZ      l797
+	JZ      l791
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l799
+	JE      l793
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l801
+	JE      l795
 	XORL    DI, DI
 
-l802:
+l796:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17073,18 +17025,18 @@ l802:
 	VXORPD Y5, Y5, Y5
 	MOVQ   CX, R8
 
-l803:
+l797:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l805
+	JNE  l799
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l806
+	JAE  l800
 
-l807:
+l801:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -17128,16 +17080,16 @@ l807:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l807
+	JB           l801
 
-l806:
+l800:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l808
+	JAE  l802
 
-l809:
+l803:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -17151,44 +17103,44 @@ l809:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l809
+	JB           l803
 
-l808:
-	JMP l804
+l802:
+	JMP l798
+
+l799:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l804
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y6
+	VFMADD231PD  (R9)(DI*1), Y6, Y0
+	VFMADD231PD  32(R9)(DI*1), Y6, Y1
+	VFMADD231PD  64(R9)(DI*1), Y6, Y2
+	VFMADD231PD  96(R9)(DI*1), Y6, Y3
+	VFMADD231PD  128(R9)(DI*1), Y6, Y4
+	VFMADD231PD  160(R9)(DI*1), Y6, Y5
+	JMP          l798
+
+l804:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l805
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y6
+	VFMADD231PD  (R9)(DI*1), Y6, Y0
+	VFMADD231PD  32(R9)(DI*1), Y6, Y1
+	VFMADD231PD  64(R9)(DI*1), Y6, Y2
+	VFMADD231PD  96(R9)(DI*1), Y6, Y3
+	VFMADD231PD  128(R9)(DI*1), Y6, Y4
+	VFMADD231PD  160(R9)(DI*1), Y6, Y5
+	JMP          l798
 
 l805:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l810
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y6
-	VFMADD231PD  (R9)(DI*1), Y6, Y0
-	VFMADD231PD  32(R9)(DI*1), Y6, Y1
-	VFMADD231PD  64(R9)(DI*1), Y6, Y2
-	VFMADD231PD  96(R9)(DI*1), Y6, Y3
-	VFMADD231PD  128(R9)(DI*1), Y6, Y4
-	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l804
-
-l810:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l811
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y6
-	VFMADD231PD  (R9)(DI*1), Y6, Y0
-	VFMADD231PD  32(R9)(DI*1), Y6, Y1
-	VFMADD231PD  64(R9)(DI*1), Y6, Y2
-	VFMADD231PD  96(R9)(DI*1), Y6, Y3
-	VFMADD231PD  128(R9)(DI*1), Y6, Y4
-	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l804
-
-l811:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l812
+	JNE         l806
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -17203,11 +17155,11 @@ l811:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l804
+	JMP         l798
 
-l812:
+l806:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l813
+	JNE         l807
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -17222,13 +17174,13 @@ l812:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l804
+	JMP         l798
 
-l813:
-l804:
+l807:
+l798:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l803
+	JB      l797
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -17238,13 +17190,13 @@ l804:
 	VMOVUPD Y5, 160(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l802
+	JB      l796
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l814:
+l808:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -17259,7 +17211,7 @@ l814:
 	VFMADD231PD  160(CX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l814
+	JB           l808
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17272,7 +17224,7 @@ l814:
 	VBROADCASTSD X7, Y0
 	XORL         BX, BX
 
-l815:
+l809:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -17295,14 +17247,14 @@ l815:
 	VMOVUPD      Y6, 160(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l815
-	JMP          l800
+	JB           l809
+	JMP          l794
 
-l801:
+l795:
 	VBROADCASTSD X7, Y0
 	XORL         DI, DI
 
-l816:
+l810:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -17311,18 +17263,18 @@ l816:
 	VXORPD Y6, Y6, Y6
 	MOVQ   CX, R8
 
-l817:
+l811:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l819
+	JNE  l813
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l820
+	JAE  l814
 
-l821:
+l815:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -17366,16 +17318,16 @@ l821:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l821
+	JB           l815
 
-l820:
+l814:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l822
+	JAE  l816
 
-l823:
+l817:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -17389,44 +17341,44 @@ l823:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l823
+	JB           l817
 
-l822:
-	JMP l818
+l816:
+	JMP l812
+
+l813:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l818
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y7
+	VFMADD231PD  (R9)(DI*1), Y7, Y1
+	VFMADD231PD  32(R9)(DI*1), Y7, Y2
+	VFMADD231PD  64(R9)(DI*1), Y7, Y3
+	VFMADD231PD  96(R9)(DI*1), Y7, Y4
+	VFMADD231PD  128(R9)(DI*1), Y7, Y5
+	VFMADD231PD  160(R9)(DI*1), Y7, Y6
+	JMP          l812
+
+l818:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l819
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y7
+	VFMADD231PD  (R9)(DI*1), Y7, Y1
+	VFMADD231PD  32(R9)(DI*1), Y7, Y2
+	VFMADD231PD  64(R9)(DI*1), Y7, Y3
+	VFMADD231PD  96(R9)(DI*1), Y7, Y4
+	VFMADD231PD  128(R9)(DI*1), Y7, Y5
+	VFMADD231PD  160(R9)(DI*1), Y7, Y6
+	JMP          l812
 
 l819:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l824
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y7
-	VFMADD231PD  (R9)(DI*1), Y7, Y1
-	VFMADD231PD  32(R9)(DI*1), Y7, Y2
-	VFMADD231PD  64(R9)(DI*1), Y7, Y3
-	VFMADD231PD  96(R9)(DI*1), Y7, Y4
-	VFMADD231PD  128(R9)(DI*1), Y7, Y5
-	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l818
-
-l824:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l825
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y7
-	VFMADD231PD  (R9)(DI*1), Y7, Y1
-	VFMADD231PD  32(R9)(DI*1), Y7, Y2
-	VFMADD231PD  64(R9)(DI*1), Y7, Y3
-	VFMADD231PD  96(R9)(DI*1), Y7, Y4
-	VFMADD231PD  128(R9)(DI*1), Y7, Y5
-	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l818
-
-l825:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l826
+	JNE         l820
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -17441,11 +17393,11 @@ l825:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l818
+	JMP         l812
 
-l826:
+l820:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l827
+	JNE         l821
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -17460,13 +17412,13 @@ l826:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l818
+	JMP         l812
 
-l827:
-l818:
+l821:
+l812:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l817
+	JB           l811
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -17483,12 +17435,12 @@ l818:
 	VMOVUPD      Y6, 160(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l816
+	JB           l810
 
-l800:
-	JMP l798
+l794:
+	JMP l792
 
-l799:
+l793:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -17498,11 +17450,11 @@ l799:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l828
+	JE     l822
 	VMULSD X8, X7, X7
 	VDIVSD sparseRow_squares+0(R8), X7, X7
 
-l828:
+l822:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X7, X0, X0
@@ -17511,26 +17463,26 @@ l828:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l829
+	JAE    l823
 
-l830:
+l824:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l830
+	JB           l824
 
-l829:
-l798:
-l797:
+l823:
+l792:
+l791:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l754
+	JB   l748
 	VZEROUPPER
 	RET
 
@@ -17539,7 +17491,7 @@ l797:
 TEXT ·iterateAVX2x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l831:
+l825:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -17551,7 +17503,7 @@ l831:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l833
+	JE           l827
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x3(SB)
 	MOVQ         f+0(FP), AX
@@ -17563,23 +17515,23 @@ l831:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l834
+	JE           l828
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x3(SB)
 	MOVQ         f+0(FP), AX
 
-l834:
+l828:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l832
+	JMP  l826
 
-l833:
+l827:
 	XORL CX, CX
 
-l835:
+l829:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -17599,7 +17551,7 @@ l835:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l836:
+l830:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -17608,9 +17560,9 @@ l836:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l837
+	JAE     l831
 
-l838:
+l832:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (BX)(R14*8), Y7, Y1
@@ -17621,9 +17573,9 @@ l838:
 	VFMADD231PD  160(BX)(R14*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l838
+	JB           l832
 
-l837:
+l831:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -17646,15 +17598,15 @@ l837:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l836
+	JB           l830
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l835
+	JB           l829
 
-l832:
+l826:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l839
+	JE   l833
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -17666,25 +17618,25 @@ l832:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l840
+	JE   l834
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l840:
+l834:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l839:
+l833:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l831
+	JNZ  l825
 	VZEROUPPER
 	RET
 
@@ -17693,12 +17645,12 @@ l839:
 TEXT ·mixAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l842
+	JNE  l836
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l844
+	JE   l838
 	XORL CX, CX
 
-l845:
+l839:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17710,7 +17662,7 @@ l845:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l846:
+l840:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17722,9 +17674,9 @@ l846:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l847
+	JAE          l841
 
-l848:
+l842:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -17741,9 +17693,9 @@ l848:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l848
+	JB          l842
 
-l847:
+l841:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17755,17 +17707,17 @@ l847:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l846
+	JB      l840
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l845
-	JMP     l843
+	JB      l839
+	JMP     l837
 
-l844:
+l838:
 	XORL CX, CX
 
-l849:
+l843:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17777,7 +17729,7 @@ l849:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l850:
+l844:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17789,9 +17741,9 @@ l850:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l851
+	JAE          l845
 
-l852:
+l846:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -17803,9 +17755,9 @@ l852:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l852
+	JB          l846
 
-l851:
+l845:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17817,23 +17769,23 @@ l851:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l850
+	JB      l844
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l849
+	JB      l843
 
-l843:
-	JMP l841
+l837:
+	JMP l835
 
-l842:
+l836:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l853
+	JNE  l847
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l855
+	JE   l849
 	XORL CX, CX
 
-l856:
+l850:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17845,7 +17797,7 @@ l856:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l857:
+l851:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17856,9 +17808,9 @@ l857:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l858
+	JAE     l852
 
-l859:
+l853:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -17876,9 +17828,9 @@ l859:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l859
+	JB           l853
 
-l858:
+l852:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17890,17 +17842,17 @@ l858:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l857
+	JB      l851
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l856
-	JMP     l854
+	JB      l850
+	JMP     l848
 
-l855:
+l849:
 	XORL CX, CX
 
-l860:
+l854:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17912,7 +17864,7 @@ l860:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l861:
+l855:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17923,9 +17875,9 @@ l861:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l862
+	JAE     l856
 
-l863:
+l857:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -17938,9 +17890,9 @@ l863:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l863
+	JB           l857
 
-l862:
+l856:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17952,23 +17904,23 @@ l862:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l861
+	JB      l855
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l860
+	JB      l854
 
-l854:
-	JMP l841
+l848:
+	JMP l835
 
-l853:
+l847:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l864
+	JNE  l858
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l866
+	JE   l860
 	XORL CX, CX
 
-l867:
+l861:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17980,7 +17932,7 @@ l867:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l868:
+l862:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -17995,9 +17947,9 @@ l868:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l869
+	JAE     l863
 
-l870:
+l864:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -18031,9 +17983,9 @@ l870:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l870
+	JB           l864
 
-l869:
+l863:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18045,17 +17997,17 @@ l869:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l868
+	JB      l862
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l867
-	JMP     l865
+	JB      l861
+	JMP     l859
 
-l866:
+l860:
 	XORL CX, CX
 
-l871:
+l865:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18067,7 +18019,7 @@ l871:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l872:
+l866:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -18082,9 +18034,9 @@ l872:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l873
+	JAE     l867
 
-l874:
+l868:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -18113,9 +18065,9 @@ l874:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l874
+	JB           l868
 
-l873:
+l867:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18127,23 +18079,23 @@ l873:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l872
+	JB      l866
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l871
+	JB      l865
 
-l865:
-	JMP l841
+l859:
+	JMP l835
 
-l864:
+l858:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l875
+	JNE  l869
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l877
+	JE   l871
 	XORL CX, CX
 
-l878:
+l872:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18155,7 +18107,7 @@ l878:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l879:
+l873:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18166,9 +18118,9 @@ l879:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l880
+	JAE     l874
 
-l881:
+l875:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -18186,9 +18138,9 @@ l881:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l881
+	JB           l875
 
-l880:
+l874:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -18210,17 +18162,17 @@ l880:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l879
+	JB           l873
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l878
-	JMP          l876
+	JB           l872
+	JMP          l870
 
-l877:
+l871:
 	XORL CX, CX
 
-l882:
+l876:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18232,7 +18184,7 @@ l882:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l883:
+l877:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18243,9 +18195,9 @@ l883:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l884
+	JAE     l878
 
-l885:
+l879:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -18258,9 +18210,9 @@ l885:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l885
+	JB           l879
 
-l884:
+l878:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -18282,17 +18234,17 @@ l884:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l883
+	JB           l877
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l882
+	JB           l876
 
-l876:
-	JMP l841
+l870:
+	JMP l835
 
-l875:
-l841:
+l869:
+l835:
 	VZEROUPPER
 	RET
 
@@ -18301,26 +18253,26 @@ l841:
 TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l886:
-	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+l880:
+	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
 	PREFETCHT0 192(DI)
-	MOVQ       row_a+0(DX), DI
+	MOVQ       row_a+0(BX), DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l887:
+l881:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -18339,18 +18291,18 @@ l887:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l887
+	JB           l881
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
-	VSUBSD       row_b+0(DX), X0, X0
-	VMOVSD       X0, (SI)
-	ADDQ         $0x08, SI
-	ADDQ         $0x10, DX
-	CMPQ         DX, BX
-	JB           l886
+	VSUBSD       row_b+0(BX), X0, X0
+	VMOVSD       X0, (DX)
+	ADDQ         $0x08, DX
+	ADDQ         $0x10, BX
+	CMPQ         BX, SI
+	JB           l880
 	VZEROUPPER
 	RET
 
@@ -18360,7 +18312,7 @@ TEXT ·directAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l888:
+l882:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -18380,7 +18332,7 @@ l888:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l889:
+l883:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18392,9 +18344,9 @@ l889:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l890
+	JAE     l884
 
-l891:
+l885:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (R11)(R13*8), Y9, Y1
@@ -18407,9 +18359,9 @@ l891:
 	VFMADD231PD  224(R11)(R13*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l891
+	JB           l885
 
-l890:
+l884:
 	VMOVSD  frame_c+0(AX), X9
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -18420,9 +18372,9 @@ l890:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l892
+	JAE     l886
 
-l893:
+l887:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y10, Y10, Y10
 	VXORPD       Y11, Y11, Y11
@@ -18441,16 +18393,16 @@ l893:
 	VADDSD       X11, X10, X10
 	VSUBSD       row_b+0(R13), X10, X10
 	VUCOMISD     X9, X10
-	JBE          l894
+	JBE          l888
 	VMOVAPD      X10, X9
 	MOVQ         R14, R11
 
-l894:
+l888:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l893
+	JB   l887
 
-l892:
+l886:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -18460,7 +18412,7 @@ l892:
 	VFNMADD231PD 192(SI), Y0, Y7
 	VFNMADD231PD 224(SI), Y0, Y8
 	TESTQ        R11, R11
-	JZ           l895
+	JZ           l889
 	VBROADCASTSD frame_b+0(AX), Y9
 	VFNMADD231PD (R11), Y9, Y1
 	VFNMADD231PD 32(R11), Y9, Y2
@@ -18471,7 +18423,7 @@ l892:
 	VFNMADD231PD 192(R11), Y9, Y7
 	VFNMADD231PD 224(R11), Y9, Y8
 
-l895:
+l889:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -18484,14 +18436,14 @@ l895:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l889
+	JB      l883
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l888
+	JB      l882
 	VZEROUPPER
 	RET
 
@@ -18500,15 +18452,63 @@ l895:
 TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l897
+	JE   l891
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l898
+	JE   l892
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l893
+
+l894:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l894
+
+l893:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l895
+
+l896:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l896
+
+l895:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l897
+
+l898:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l898
+
+l897:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -18522,54 +18522,6 @@ l900:
 	JB         l900
 
 l899:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l901
-
-l902:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l902
-
-l901:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l903
-
-l904:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l904
-
-l903:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l905
-
-l906:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l906
-
-l905:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -18578,21 +18530,21 @@ l905:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l907
+	JAE     l901
 
-l908:
+l902:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l908
+	JB         l902
 
-l907:
-l898:
+l901:
+l892:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l910
+	JNE  l904
 	XORL CX, CX
 
-l911:
+l905:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18617,7 +18569,7 @@ l911:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l912:
+l906:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -18629,9 +18581,9 @@ l912:
 	VBROADCASTSD (R10)(DX*8), Y10
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l913
+	JAE          l907
 
-l914:
+l908:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -18648,9 +18600,9 @@ l914:
 	VFMADD231PD 224(BX)(R15*8), Y10, Y9
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l914
+	JB          l908
 
-l913:
+l907:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18699,19 +18651,19 @@ l913:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l912
+	JB           l906
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l911
-	JMP          l909
+	JB           l905
+	JMP          l903
 
-l910:
+l904:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l915
+	JNE  l909
 	XORL CX, CX
 
-l916:
+l910:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18736,7 +18688,7 @@ l916:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l917:
+l911:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -18747,9 +18699,9 @@ l917:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l918
+	JAE     l912
 
-l919:
+l913:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -18767,9 +18719,9 @@ l919:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l919
+	JB           l913
 
-l918:
+l912:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18818,19 +18770,19 @@ l918:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l917
+	JB           l911
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l916
-	JMP          l909
+	JB           l910
+	JMP          l903
 
-l915:
+l909:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l920
+	JNE  l914
 	XORL CX, CX
 
-l921:
+l915:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18855,7 +18807,7 @@ l921:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l922:
+l916:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -18870,9 +18822,9 @@ l922:
 	VMOVUPD 32(BX)(CX*1), Y11
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l923
+	JAE     l917
 
-l924:
+l918:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -18906,9 +18858,9 @@ l924:
 	VFMADD231PD  Y13, Y12, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l924
+	JB           l918
 
-l923:
+l917:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18957,19 +18909,19 @@ l923:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l922
+	JB           l916
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l921
-	JMP          l909
+	JB           l915
+	JMP          l903
 
-l920:
+l914:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l925
+	JNE  l919
 	XORL CX, CX
 
-l926:
+l920:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18994,7 +18946,7 @@ l926:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l927:
+l921:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -19005,9 +18957,9 @@ l927:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l928
+	JAE     l922
 
-l929:
+l923:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -19025,9 +18977,9 @@ l929:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l929
+	JB           l923
 
-l928:
+l922:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y10
 	VDIVPD       Y10, Y2, Y2
@@ -19086,23 +19038,23 @@ l928:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l927
+	JB           l921
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l926
-	JMP          l909
+	JB           l920
+	JMP          l903
 
-l925:
-l909:
-	JMP l896
+l919:
+l903:
+	JMP l890
 
-l897:
+l891:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l931
+	JNE  l925
 	XORL CX, CX
 
-l932:
+l926:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19114,7 +19066,7 @@ l932:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l933:
+l927:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -19126,9 +19078,9 @@ l933:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l934
+	JAE          l928
 
-l935:
+l929:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -19140,9 +19092,9 @@ l935:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l935
+	JB          l929
 
-l934:
+l928:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19154,19 +19106,19 @@ l934:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l933
+	JB      l927
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l932
-	JMP     l930
+	JB      l926
+	JMP     l924
 
-l931:
+l925:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l936
+	JNE  l930
 	XORL CX, CX
 
-l937:
+l931:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19178,7 +19130,7 @@ l937:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l938:
+l932:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19189,9 +19141,9 @@ l938:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l939
+	JAE     l933
 
-l940:
+l934:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19204,9 +19156,9 @@ l940:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l940
+	JB           l934
 
-l939:
+l933:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19218,19 +19170,19 @@ l939:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l938
+	JB      l932
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l937
-	JMP     l930
+	JB      l931
+	JMP     l924
 
-l936:
+l930:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l941
+	JNE  l935
 	XORL CX, CX
 
-l942:
+l936:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19242,7 +19194,7 @@ l942:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l943:
+l937:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -19257,9 +19209,9 @@ l943:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l944
+	JAE     l938
 
-l945:
+l939:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -19288,9 +19240,9 @@ l945:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l945
+	JB           l939
 
-l944:
+l938:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19302,19 +19254,19 @@ l944:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l943
+	JB      l937
 	MOVQ    48(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l942
-	JMP     l930
+	JB      l936
+	JMP     l924
 
-l941:
+l935:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l946
+	JNE  l940
 	XORL CX, CX
 
-l947:
+l941:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19326,7 +19278,7 @@ l947:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l948:
+l942:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19337,9 +19289,9 @@ l948:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l949
+	JAE     l943
 
-l950:
+l944:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19352,9 +19304,9 @@ l950:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l950
+	JB           l944
 
-l949:
+l943:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -19376,15 +19328,15 @@ l949:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l948
+	JB           l942
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l947
-	JMP          l930
+	JB           l941
+	JMP          l924
 
-l946:
-l930:
+l940:
+l924:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -19402,12 +19354,12 @@ l930:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l951:
+l945:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l952:
+l946:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -19461,12 +19413,12 @@ l952:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l952
+	JB           l946
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l953:
+l947:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -19520,12 +19472,12 @@ l953:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l953
+	JB           l947
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l954:
+l948:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -19579,12 +19531,12 @@ l954:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l954
+	JB           l948
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l955:
+l949:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -19638,7 +19590,7 @@ l955:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l955
+	JB           l949
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -19653,11 +19605,11 @@ l955:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l951
+	JB           l945
 
-l896:
+l890:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l957
+	JNE   l951
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -19665,10 +19617,10 @@ l896:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l958:
+l952:
 	XORL SI, SI
 
-l959:
+l953:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -19701,38 +19653,38 @@ l959:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l959
+	JB           l953
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l958
-	JMP          l956
+	JB           l952
+	JMP          l950
 
-l957:
-l956:
+l951:
+l950:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l960
+	JE           l954
 	VBROADCASTSD frame_a+0(AX), Y0
-	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	IMULQ        frame_rowBytes+0(AX), DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l961:
-	VMOVUPD      (DX), Y1
-	VFNMADD231PD (CX), Y0, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $0x20, DX
+l955:
+	VMOVUPD      (CX), Y1
+	VFNMADD231PD (DX), Y0, Y1
+	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
-	CMPQ         CX, BX
-	JB           l961
+	ADDQ         $0x20, DX
+	CMPQ         DX, BX
+	JB           l955
 
-l960:
+l954:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l962
+	JZ           l956
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -19750,11 +19702,11 @@ l960:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l963:
+l957:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l964:
+l958:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -19784,11 +19736,11 @@ l964:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l964
+	JB          l958
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l965:
+l959:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -19818,11 +19770,11 @@ l965:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l965
+	JB          l959
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l966:
+l960:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -19852,11 +19804,11 @@ l966:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l966
+	JB          l960
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l967:
+l961:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -19886,7 +19838,7 @@ l967:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l967
+	JB          l961
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -19901,17 +19853,17 @@ l967:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l963
+	JB          l957
 
-l962:
+l956:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l968
+	JAE  l962
 
-l969:
+l963:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -19934,16 +19886,16 @@ l969:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l969
+	JB           l963
 
-l968:
+l962:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l970
+	JAE  l964
 
-l971:
+l965:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -19965,7 +19917,7 @@ l971:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l972:
+l966:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -19984,11 +19936,11 @@ l972:
 	VMOVUPD Y8, 224(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l972
+	JB      l966
 	CMPQ    R10, R9
-	JAE     l973
+	JAE     l967
 
-l974:
+l968:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -20013,15 +19965,15 @@ l974:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l974
+	JB           l968
 
-l973:
+l967:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l971
+	JB   l965
 
-l970:
+l964:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -20032,30 +19984,14 @@ l970:
 TEXT ·resolveAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l975
+	JE   l969
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l976
+	JAE  l970
 
-l977:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l977
-
-l976:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l978
-
-l979:
+l971:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -20066,18 +20002,18 @@ l979:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l979
+	JB         l971
 
-l978:
-l975:
+l970:
+l969:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l980
+	JAE  l972
 
-l981:
+l973:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -20090,7 +20026,7 @@ l981:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l982:
+l974:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -20109,7 +20045,7 @@ l982:
 	VFMADD231PD  224(R9)(R11*1), Y2, Y1
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l982
+	JB           l974
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20124,32 +20060,32 @@ l982:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l981
+	JB           l973
 
-l980:
+l972:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l983
+	JE           l975
 	VXORPD       Y0, Y0, Y0
 
-l983:
+l975:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l984
+	JAE    l976
 
-l985:
+l977:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l986
+	JE     l978
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l987:
+l979:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -20168,7 +20104,7 @@ l987:
 	VFMADD231PD  224(BX)(SI*1), Y4, Y3
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l987
+	JB           l979
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -20179,7 +20115,7 @@ l987:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l986:
+l978:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -20190,7 +20126,7 @@ l986:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l988:
+l980:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -20216,7 +20152,7 @@ l988:
 	VFNMADD231PD 224(R8)(R9*1), Y0, Y9
 	VFNMADD231PD 224(BX)(R9*1), Y1, Y9
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l990
+	JNE          l982
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y10
@@ -20231,10 +20167,10 @@ l988:
 	VFMADD231PD  160(DI)(R9*1), Y10, Y7
 	VFMADD231PD  192(DI)(R9*1), Y10, Y8
 	VFMADD231PD  224(DI)(R9*1), Y10, Y9
-	JMP          l989
+	JMP          l981
 
-l990:
-l989:
+l982:
+l981:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -20245,12 +20181,12 @@ l989:
 	VMOVUPD Y9, 224(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l988
+	JB      l980
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l985
+	JB      l977
 
-l984:
+l976:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -20277,13 +20213,13 @@ TEXT ·evaluateAVX2x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l991
+	JAE     l983
 
-l992:
+l984:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l994
+	JNE          l986
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -20292,7 +20228,7 @@ l992:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l995:
+l987:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -20308,7 +20244,7 @@ l995:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l996:
+l988:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -20351,7 +20287,7 @@ l996:
 	VFMADD231PD  224(R9)(R13*1), Y11, Y10
 	ADDQ         $0x00000100, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l996
+	JB           l988
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -20379,7 +20315,7 @@ l996:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l995
+	JB           l987
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -20395,18 +20331,18 @@ l996:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l993
+	JMP          l985
 
-l994:
+l986:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l997
+	JNE    l989
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l998:
+l990:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -20425,7 +20361,7 @@ l998:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l998
+	JB           l990
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20436,18 +20372,18 @@ l998:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l993
+	JMP          l985
 
-l997:
+l989:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l999
+	JNE          l991
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1001
+	JNE          l993
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -20456,9 +20392,9 @@ l997:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1002:
+l994:
 	CMPQ        DX, BX
-	JAE         l1004
+	JAE         l996
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -20513,9 +20449,9 @@ l1002:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1003
+	JMP         l995
 
-l1004:
+l996:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20544,7 +20480,7 @@ l1004:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1005:
+l997:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -20587,7 +20523,7 @@ l1005:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1005
+	JB          l997
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -20602,7 +20538,7 @@ l1005:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1003:
+l995:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -20616,7 +20552,7 @@ l1003:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l1002
+	JB           l994
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -20624,17 +20560,17 @@ l1003:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1000
+	JMP          l992
 
-l1001:
+l993:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1006:
+l998:
 	CMPQ        DX, BX
-	JAE         l1008
+	JAE         l1000
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -20689,9 +20625,9 @@ l1006:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1007
+	JMP         l999
 
-l1008:
+l1000:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20720,7 +20656,7 @@ l1008:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1009:
+l1001:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -20763,7 +20699,7 @@ l1009:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1009
+	JB          l1001
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -20778,7 +20714,7 @@ l1009:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1007:
+l999:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -20876,7 +20812,7 @@ l1007:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1011
+	JAE          l1003
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -20931,9 +20867,9 @@ l1007:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1010
+	JMP          l1002
 
-l1011:
+l1003:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20962,7 +20898,7 @@ l1011:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1012:
+l1004:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -21005,7 +20941,7 @@ l1012:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1012
+	JB          l1004
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -21020,7 +20956,7 @@ l1012:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1010:
+l1002:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21119,7 +21055,7 @@ l1010:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l1006
+	JB           l998
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21129,14 +21065,14 @@ l1010:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1000:
+l992:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l993
+	JMP  l985
 
-l999:
+l991:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1013
+	JNE          l1005
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -21150,9 +21086,9 @@ l999:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1014
+	JAE          l1006
 
-l1015:
+l1007:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -21166,9 +21102,9 @@ l1015:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1017
+	JAE         l1009
 
-l1016:
+l1008:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -21182,18 +21118,18 @@ l1016:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1016
+	JB          l1008
 
-l1017:
+l1009:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1018
+	JE         l1010
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1018:
+l1010:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -21208,15 +21144,15 @@ l1018:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1015
+	JB      l1007
 
-l1014:
+l1006:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1019
+	JAE    l1011
 
-l1020:
+l1012:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -21239,9 +21175,9 @@ l1020:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1020
+	JB          l1012
 
-l1019:
+l1011:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -21259,15 +21195,15 @@ l1019:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l993
+	JMP         l985
 
-l1013:
+l1005:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1021
+	JNE          l1013
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1023
+	JNE          l1015
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -21276,7 +21212,7 @@ l1013:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1024:
+l1016:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -21293,7 +21229,7 @@ l1024:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l1024
+	JB           l1016
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -21301,15 +21237,15 @@ l1024:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1022
+	JMP          l1014
 
-l1023:
+l1015:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1025:
+l1017:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -21510,7 +21446,7 @@ l1025:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l1025
+	JB           l1017
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21520,16 +21456,16 @@ l1025:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1022:
-	JMP l993
+l1014:
+	JMP l985
 
-l1021:
-l993:
+l1013:
+l985:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l992
+	JB   l984
 
-l991:
+l983:
 	VZEROUPPER
 	RET
 
@@ -21547,7 +21483,7 @@ TEXT ·descendAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1026:
+l1018:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -21555,11 +21491,11 @@ l1026:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1028
+	JE      l1020
 
-l1029:
+l1021:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1030
+	JNE          l1022
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -21567,12 +21503,12 @@ l1029:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1032
+	JNE          l1024
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1034
+	JNE          l1026
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -21581,9 +21517,9 @@ l1029:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1035:
+l1027:
 	CMPQ        CX, DX
-	JAE         l1037
+	JAE         l1029
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      256(CX), Y4, Y6
@@ -21638,9 +21574,9 @@ l1035:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l1036
+	JMP         l1028
 
-l1037:
+l1029:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21669,7 +21605,7 @@ l1037:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l1038:
+l1030:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -21712,7 +21648,7 @@ l1038:
 	VFMADD231PD 224(R13)(R9*1), Y12, Y11
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1038
+	JB          l1030
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -21727,7 +21663,7 @@ l1038:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l1036:
+l1028:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -21738,18 +21674,18 @@ l1036:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1035
-	JMP     l1033
+	JB      l1027
+	JMP     l1025
 
-l1034:
+l1026:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1039:
+l1031:
 	CMPQ        CX, DX
-	JAE         l1041
+	JAE         l1033
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      256(CX), Y0, Y2
@@ -21804,9 +21740,9 @@ l1039:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l1040
+	JMP         l1032
 
-l1041:
+l1033:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21835,7 +21771,7 @@ l1041:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1042:
+l1034:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -21878,7 +21814,7 @@ l1042:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1042
+	JB          l1034
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -21893,7 +21829,7 @@ l1042:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1040:
+l1032:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21952,7 +21888,7 @@ l1040:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l1044
+	JAE          l1036
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       256(CX), Y0, Y2
@@ -22007,9 +21943,9 @@ l1040:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l1043
+	JMP          l1035
 
-l1044:
+l1036:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -22038,7 +21974,7 @@ l1044:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1045:
+l1037:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -22081,7 +22017,7 @@ l1045:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1045
+	JB          l1037
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -22096,7 +22032,7 @@ l1045:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1043:
+l1035:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -22156,18 +22092,18 @@ l1043:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1039
+	JB           l1031
 
-l1033:
-	JMP l1031
+l1025:
+	JMP l1023
 
-l1032:
+l1024:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1046
+	JNE          l1038
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1048
+	JNE          l1040
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -22176,7 +22112,7 @@ l1032:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1049:
+l1041:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -22190,16 +22126,16 @@ l1049:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1049
-	JMP     l1047
+	JB      l1041
+	JMP     l1039
 
-l1048:
+l1040:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1050:
+l1042:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -22322,14 +22258,14 @@ l1050:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1050
+	JB           l1042
 
-l1047:
-	JMP l1031
+l1039:
+	JMP l1023
 
-l1046:
+l1038:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1051
+	JNE          l1043
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -22338,7 +22274,7 @@ l1046:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1052:
+l1044:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -22354,7 +22290,7 @@ l1052:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l1053:
+l1045:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -22397,7 +22333,7 @@ l1053:
 	VFMADD231PD  224(BX)(R11*1), Y11, Y10
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l1053
+	JB           l1045
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -22425,7 +22361,7 @@ l1053:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l1052
+	JB           l1044
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -22441,19 +22377,19 @@ l1053:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l1031
+	JMP          l1023
 
-l1051:
-l1031:
+l1043:
+l1023:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1030:
+l1022:
 	XORL R8, R8
 
-l1054:
+l1046:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -22463,16 +22399,16 @@ l1054:
 	VMOVUPD 192(DX)(R8*1), Y6
 	VMOVUPD 224(DX)(R8*1), Y7
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1056
+	JNE     l1048
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1057
+	JAE     l1049
 
-l1058:
+l1050:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -22528,16 +22464,16 @@ l1058:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1058
+	JB           l1050
 
-l1057:
+l1049:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1059
+	JAE  l1051
 
-l1060:
+l1052:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -22554,96 +22490,96 @@ l1060:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1060
+	JB           l1052
 
-l1059:
-	JMP l1055
+l1051:
+	JMP l1047
+
+l1048:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l1053
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y8
+	VFMADD231PD  (R9)(R8*1), Y8, Y0
+	VFMADD231PD  32(R9)(R8*1), Y8, Y1
+	VFMADD231PD  64(R9)(R8*1), Y8, Y2
+	VFMADD231PD  96(R9)(R8*1), Y8, Y3
+	VFMADD231PD  128(R9)(R8*1), Y8, Y4
+	VFMADD231PD  160(R9)(R8*1), Y8, Y5
+	VFMADD231PD  192(R9)(R8*1), Y8, Y6
+	VFMADD231PD  224(R9)(R8*1), Y8, Y7
+	JMP          l1047
+
+l1053:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l1054
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y8
+	VFMADD231PD  (R9)(R8*1), Y8, Y0
+	VFMADD231PD  32(R9)(R8*1), Y8, Y1
+	VFMADD231PD  64(R9)(R8*1), Y8, Y2
+	VFMADD231PD  96(R9)(R8*1), Y8, Y3
+	VFMADD231PD  128(R9)(R8*1), Y8, Y4
+	VFMADD231PD  160(R9)(R8*1), Y8, Y5
+	VFMADD231PD  192(R9)(R8*1), Y8, Y6
+	VFMADD231PD  224(R9)(R8*1), Y8, Y7
+	JMP          l1047
+
+l1054:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l1055
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y8
+	VFMADD231PD (R9)(R8*1), Y8, Y0
+	VMOVUPD     32(R10)(R8*1), Y8
+	VFMADD231PD 32(R9)(R8*1), Y8, Y1
+	VMOVUPD     64(R10)(R8*1), Y8
+	VFMADD231PD 64(R9)(R8*1), Y8, Y2
+	VMOVUPD     96(R10)(R8*1), Y8
+	VFMADD231PD 96(R9)(R8*1), Y8, Y3
+	VMOVUPD     128(R10)(R8*1), Y8
+	VFMADD231PD 128(R9)(R8*1), Y8, Y4
+	VMOVUPD     160(R10)(R8*1), Y8
+	VFMADD231PD 160(R9)(R8*1), Y8, Y5
+	VMOVUPD     192(R10)(R8*1), Y8
+	VFMADD231PD 192(R9)(R8*1), Y8, Y6
+	VMOVUPD     224(R10)(R8*1), Y8
+	VFMADD231PD 224(R9)(R8*1), Y8, Y7
+	JMP         l1047
+
+l1055:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l1056
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y8
+	VFMADD231PD (R9)(R8*1), Y8, Y0
+	VMOVUPD     32(R10)(R8*1), Y8
+	VFMADD231PD 32(R9)(R8*1), Y8, Y1
+	VMOVUPD     64(R10)(R8*1), Y8
+	VFMADD231PD 64(R9)(R8*1), Y8, Y2
+	VMOVUPD     96(R10)(R8*1), Y8
+	VFMADD231PD 96(R9)(R8*1), Y8, Y3
+	VMOVUPD     128(R10)(R8*1), Y8
+	VFMADD231PD 128(R9)(R8*1), Y8, Y4
+	VMOVUPD     160(R10)(R8*1), Y8
+	VFMADD231PD 160(R9)(R8*1), Y8, Y5
+	VMOVUPD     192(R10)(R8*1), Y8
+	VFMADD231PD 192(R9)(R8*1), Y8, Y6
+	VMOVUPD     224(R10)(R8*1), Y8
+	VFMADD231PD 224(R9)(R8*1), Y8, Y7
+	JMP         l1047
 
 l1056:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1061
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y8
-	VFMADD231PD  (R9)(R8*1), Y8, Y0
-	VFMADD231PD  32(R9)(R8*1), Y8, Y1
-	VFMADD231PD  64(R9)(R8*1), Y8, Y2
-	VFMADD231PD  96(R9)(R8*1), Y8, Y3
-	VFMADD231PD  128(R9)(R8*1), Y8, Y4
-	VFMADD231PD  160(R9)(R8*1), Y8, Y5
-	VFMADD231PD  192(R9)(R8*1), Y8, Y6
-	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1055
-
-l1061:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1062
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y8
-	VFMADD231PD  (R9)(R8*1), Y8, Y0
-	VFMADD231PD  32(R9)(R8*1), Y8, Y1
-	VFMADD231PD  64(R9)(R8*1), Y8, Y2
-	VFMADD231PD  96(R9)(R8*1), Y8, Y3
-	VFMADD231PD  128(R9)(R8*1), Y8, Y4
-	VFMADD231PD  160(R9)(R8*1), Y8, Y5
-	VFMADD231PD  192(R9)(R8*1), Y8, Y6
-	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1055
-
-l1062:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1063
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Y8
-	VFMADD231PD (R9)(R8*1), Y8, Y0
-	VMOVUPD     32(R10)(R8*1), Y8
-	VFMADD231PD 32(R9)(R8*1), Y8, Y1
-	VMOVUPD     64(R10)(R8*1), Y8
-	VFMADD231PD 64(R9)(R8*1), Y8, Y2
-	VMOVUPD     96(R10)(R8*1), Y8
-	VFMADD231PD 96(R9)(R8*1), Y8, Y3
-	VMOVUPD     128(R10)(R8*1), Y8
-	VFMADD231PD 128(R9)(R8*1), Y8, Y4
-	VMOVUPD     160(R10)(R8*1), Y8
-	VFMADD231PD 160(R9)(R8*1), Y8, Y5
-	VMOVUPD     192(R10)(R8*1), Y8
-	VFMADD231PD 192(R9)(R8*1), Y8, Y6
-	VMOVUPD     224(R10)(R8*1), Y8
-	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1055
-
-l1063:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1064
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Y8
-	VFMADD231PD (R9)(R8*1), Y8, Y0
-	VMOVUPD     32(R10)(R8*1), Y8
-	VFMADD231PD 32(R9)(R8*1), Y8, Y1
-	VMOVUPD     64(R10)(R8*1), Y8
-	VFMADD231PD 64(R9)(R8*1), Y8, Y2
-	VMOVUPD     96(R10)(R8*1), Y8
-	VFMADD231PD 96(R9)(R8*1), Y8, Y3
-	VMOVUPD     128(R10)(R8*1), Y8
-	VFMADD231PD 128(R9)(R8*1), Y8, Y4
-	VMOVUPD     160(R10)(R8*1), Y8
-	VFMADD231PD 160(R9)(R8*1), Y8, Y5
-	VMOVUPD     192(R10)(R8*1), Y8
-	VFMADD231PD 192(R9)(R8*1), Y8, Y6
-	VMOVUPD     224(R10)(R8*1), Y8
-	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1055
-
-l1064:
-l1055:
+l1047:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1066
+	JB           l1058
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -22665,9 +22601,9 @@ l1055:
 	VMOVUPD      Y5, 160(R10)(R8*1)
 	VMOVUPD      Y6, 192(R10)(R8*1)
 	VMOVUPD      Y7, 224(R10)(R8*1)
-	JMP          l1065
+	JMP          l1057
 
-l1066:
+l1058:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -22678,17 +22614,17 @@ l1066:
 	VMOVUPD Y6, 192(R9)(R8*1)
 	VMOVUPD Y7, 224(R9)(R8*1)
 
-l1065:
+l1057:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1054
+	JB   l1046
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1029
-	JMP  l1027
+	JB   l1021
+	JMP  l1019
 
-l1028:
+l1020:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -22696,7 +22632,7 @@ l1028:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1067:
+l1059:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -22723,16 +22659,16 @@ l1067:
 	VMOVUPD      Y8, 224(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1067
+	JB           l1059
 
-l1027:
+l1019:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1026
+	JB   l1018
 	VZEROUPPER
 	RET
 
@@ -22747,25 +22683,25 @@ TEXT ·penaliseAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1068:
+l1060:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1069
+	JNE     l1061
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1070
+	JAE     l1062
 
-l1071:
+l1063:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1073
+	JNE          l1065
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -22774,7 +22710,7 @@ l1071:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1074:
+l1066:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -22790,7 +22726,7 @@ l1074:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l1075:
+l1067:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -22833,7 +22769,7 @@ l1075:
 	VFMADD231PD  224(R8)(R12*1), Y11, Y10
 	ADDQ         $0x00000100, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l1075
+	JB           l1067
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -22861,7 +22797,7 @@ l1075:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l1074
+	JB           l1066
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -22877,18 +22813,18 @@ l1075:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1072
+	JMP          l1064
 
-l1073:
+l1065:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1076
+	JNE    l1068
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l1077:
+l1069:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -22907,7 +22843,7 @@ l1077:
 	VFMADD231PD  224(DX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1077
+	JB           l1069
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -22918,17 +22854,17 @@ l1077:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1072
+	JMP          l1064
 
-l1076:
+l1068:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1078
+	JNE          l1070
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1080
+	JNE          l1072
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -22937,9 +22873,9 @@ l1076:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1081:
+l1073:
 	CMPQ        DX, BX
-	JAE         l1083
+	JAE         l1075
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -22994,9 +22930,9 @@ l1081:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1082
+	JMP         l1074
 
-l1083:
+l1075:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -23025,7 +22961,7 @@ l1083:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1084:
+l1076:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -23068,7 +23004,7 @@ l1084:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1084
+	JB          l1076
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -23083,7 +23019,7 @@ l1084:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1082:
+l1074:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -23097,7 +23033,7 @@ l1082:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l1081
+	JB           l1073
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -23105,17 +23041,17 @@ l1082:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1079
+	JMP          l1071
 
-l1080:
+l1072:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1085:
+l1077:
 	CMPQ        DX, BX
-	JAE         l1087
+	JAE         l1079
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -23170,9 +23106,9 @@ l1085:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1086
+	JMP         l1078
 
-l1087:
+l1079:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -23201,7 +23137,7 @@ l1087:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1088:
+l1080:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -23244,7 +23180,7 @@ l1088:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1088
+	JB          l1080
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -23259,7 +23195,7 @@ l1088:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1086:
+l1078:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23357,7 +23293,7 @@ l1086:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1090
+	JAE          l1082
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -23412,9 +23348,9 @@ l1086:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1089
+	JMP          l1081
 
-l1090:
+l1082:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -23443,7 +23379,7 @@ l1090:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1091:
+l1083:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -23486,7 +23422,7 @@ l1091:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1091
+	JB          l1083
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -23501,7 +23437,7 @@ l1091:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1089:
+l1081:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23600,7 +23536,7 @@ l1089:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l1085
+	JB           l1077
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23610,13 +23546,13 @@ l1089:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1079:
+l1071:
 	MOVQ 24(SP), SI
-	JMP  l1072
+	JMP  l1064
 
-l1078:
+l1070:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1092
+	JNE          l1084
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -23629,9 +23565,9 @@ l1078:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1093
+	JAE          l1085
 
-l1094:
+l1086:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -23645,9 +23581,9 @@ l1094:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1096
+	JAE         l1088
 
-l1095:
+l1087:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -23661,18 +23597,18 @@ l1095:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1095
+	JB          l1087
 
-l1096:
+l1088:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1097
+	JE         l1089
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1097:
+l1089:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -23687,15 +23623,15 @@ l1097:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1094
+	JB      l1086
 
-l1093:
+l1085:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1098
+	JAE    l1090
 
-l1099:
+l1091:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -23718,9 +23654,9 @@ l1099:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1099
+	JB          l1091
 
-l1098:
+l1090:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -23737,15 +23673,15 @@ l1098:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1072
+	JMP         l1064
 
-l1092:
+l1084:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1100
+	JNE          l1092
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1102
+	JNE          l1094
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -23754,7 +23690,7 @@ l1092:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1103:
+l1095:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -23771,7 +23707,7 @@ l1103:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1103
+	JB           l1095
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -23779,15 +23715,15 @@ l1103:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1101
+	JMP          l1093
 
-l1102:
+l1094:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1104:
+l1096:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -23988,7 +23924,7 @@ l1104:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l1104
+	JB           l1096
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23998,69 +23934,69 @@ l1104:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1101:
-	JMP l1072
+l1093:
+	JMP l1064
 
-l1100:
-l1072:
+l1092:
+l1064:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1071
+	JB   l1063
 
-l1070:
+l1062:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1069:
+l1061:
 	VMOVSD termFrame_length+0(AX), X9
 	VMOVSD termFrame_threshold+0(AX), X10
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1105
+	JAE    l1097
 
-l1106:
+l1098:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1107
+	JAE     l1099
 
-l1108:
+l1100:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1108
+	JB     l1100
 
-l1107:
+l1099:
 	VUCOMISD X0, X10
-	JCC      l1109
+	JCC      l1101
 	VMOVAPD  X0, X10
 	MOVQ     DI, CX
-	JPC      l1110
+	JPC      l1102
 	VMOVAPD  X0, X9
 	MOVQ     SI, BX
 
-l1110:
-l1109:
+l1102:
+l1101:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1106
+	JB   l1098
 
-l1105:
+l1097:
 	TESTQ   CX, CX
-	JZ      l1111
+	JZ      l1103
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1113
+	JE      l1105
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1115
+	JE      l1107
 	XORL    DI, DI
 
-l1116:
+l1108:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -24071,18 +24007,18 @@ l1116:
 	VXORPD Y7, Y7, Y7
 	MOVQ   CX, R8
 
-l1117:
+l1109:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1119
+	JNE  l1111
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1120
+	JAE  l1112
 
-l1121:
+l1113:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24138,16 +24074,16 @@ l1121:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1121
+	JB           l1113
 
-l1120:
+l1112:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1122
+	JAE  l1114
 
-l1123:
+l1115:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24164,96 +24100,96 @@ l1123:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1123
+	JB           l1115
 
-l1122:
-	JMP l1118
+l1114:
+	JMP l1110
+
+l1111:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l1116
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y8
+	VFMADD231PD  (R9)(DI*1), Y8, Y0
+	VFMADD231PD  32(R9)(DI*1), Y8, Y1
+	VFMADD231PD  64(R9)(DI*1), Y8, Y2
+	VFMADD231PD  96(R9)(DI*1), Y8, Y3
+	VFMADD231PD  128(R9)(DI*1), Y8, Y4
+	VFMADD231PD  160(R9)(DI*1), Y8, Y5
+	VFMADD231PD  192(R9)(DI*1), Y8, Y6
+	VFMADD231PD  224(R9)(DI*1), Y8, Y7
+	JMP          l1110
+
+l1116:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l1117
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y8
+	VFMADD231PD  (R9)(DI*1), Y8, Y0
+	VFMADD231PD  32(R9)(DI*1), Y8, Y1
+	VFMADD231PD  64(R9)(DI*1), Y8, Y2
+	VFMADD231PD  96(R9)(DI*1), Y8, Y3
+	VFMADD231PD  128(R9)(DI*1), Y8, Y4
+	VFMADD231PD  160(R9)(DI*1), Y8, Y5
+	VFMADD231PD  192(R9)(DI*1), Y8, Y6
+	VFMADD231PD  224(R9)(DI*1), Y8, Y7
+	JMP          l1110
+
+l1117:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l1118
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y8
+	VFMADD231PD (R9)(DI*1), Y8, Y0
+	VMOVUPD     32(R10)(DI*1), Y8
+	VFMADD231PD 32(R9)(DI*1), Y8, Y1
+	VMOVUPD     64(R10)(DI*1), Y8
+	VFMADD231PD 64(R9)(DI*1), Y8, Y2
+	VMOVUPD     96(R10)(DI*1), Y8
+	VFMADD231PD 96(R9)(DI*1), Y8, Y3
+	VMOVUPD     128(R10)(DI*1), Y8
+	VFMADD231PD 128(R9)(DI*1), Y8, Y4
+	VMOVUPD     160(R10)(DI*1), Y8
+	VFMADD231PD 160(R9)(DI*1), Y8, Y5
+	VMOVUPD     192(R10)(DI*1), Y8
+	VFMADD231PD 192(R9)(DI*1), Y8, Y6
+	VMOVUPD     224(R10)(DI*1), Y8
+	VFMADD231PD 224(R9)(DI*1), Y8, Y7
+	JMP         l1110
+
+l1118:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l1119
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y8
+	VFMADD231PD (R9)(DI*1), Y8, Y0
+	VMOVUPD     32(R10)(DI*1), Y8
+	VFMADD231PD 32(R9)(DI*1), Y8, Y1
+	VMOVUPD     64(R10)(DI*1), Y8
+	VFMADD231PD 64(R9)(DI*1), Y8, Y2
+	VMOVUPD     96(R10)(DI*1), Y8
+	VFMADD231PD 96(R9)(DI*1), Y8, Y3
+	VMOVUPD     128(R10)(DI*1), Y8
+	VFMADD231PD 128(R9)(DI*1), Y8, Y4
+	VMOVUPD     160(R10)(DI*1), Y8
+	VFMADD231PD 160(R9)(DI*1), Y8, Y5
+	VMOVUPD     192(R10)(DI*1), Y8
+	VFMADD231PD 192(R9)(DI*1), Y8, Y6
+	VMOVUPD     224(R10)(DI*1), Y8
+	VFMADD231PD 224(R9)(DI*1), Y8, Y7
+	JMP         l1110
 
 l1119:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1124
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y8
-	VFMADD231PD  (R9)(DI*1), Y8, Y0
-	VFMADD231PD  32(R9)(DI*1), Y8, Y1
-	VFMADD231PD  64(R9)(DI*1), Y8, Y2
-	VFMADD231PD  96(R9)(DI*1), Y8, Y3
-	VFMADD231PD  128(R9)(DI*1), Y8, Y4
-	VFMADD231PD  160(R9)(DI*1), Y8, Y5
-	VFMADD231PD  192(R9)(DI*1), Y8, Y6
-	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1118
-
-l1124:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1125
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y8
-	VFMADD231PD  (R9)(DI*1), Y8, Y0
-	VFMADD231PD  32(R9)(DI*1), Y8, Y1
-	VFMADD231PD  64(R9)(DI*1), Y8, Y2
-	VFMADD231PD  96(R9)(DI*1), Y8, Y3
-	VFMADD231PD  128(R9)(DI*1), Y8, Y4
-	VFMADD231PD  160(R9)(DI*1), Y8, Y5
-	VFMADD231PD  192(R9)(DI*1), Y8, Y6
-	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1118
-
-l1125:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1126
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y8
-	VFMADD231PD (R9)(DI*1), Y8, Y0
-	VMOVUPD     32(R10)(DI*1), Y8
-	VFMADD231PD 32(R9)(DI*1), Y8, Y1
-	VMOVUPD     64(R10)(DI*1), Y8
-	VFMADD231PD 64(R9)(DI*1), Y8, Y2
-	VMOVUPD     96(R10)(DI*1), Y8
-	VFMADD231PD 96(R9)(DI*1), Y8, Y3
-	VMOVUPD     128(R10)(DI*1), Y8
-	VFMADD231PD 128(R9)(DI*1), Y8, Y4
-	VMOVUPD     160(R10)(DI*1), Y8
-	VFMADD231PD 160(R9)(DI*1), Y8, Y5
-	VMOVUPD     192(R10)(DI*1), Y8
-	VFMADD231PD 192(R9)(DI*1), Y8, Y6
-	VMOVUPD     224(R10)(DI*1), Y8
-	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1118
-
-l1126:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1127
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y8
-	VFMADD231PD (R9)(DI*1), Y8, Y0
-	VMOVUPD     32(R10)(DI*1), Y8
-	VFMADD231PD 32(R9)(DI*1), Y8, Y1
-	VMOVUPD     64(R10)(DI*1), Y8
-	VFMADD231PD 64(R9)(DI*1), Y8, Y2
-	VMOVUPD     96(R10)(DI*1), Y8
-	VFMADD231PD 96(R9)(DI*1), Y8, Y3
-	VMOVUPD     128(R10)(DI*1), Y8
-	VFMADD231PD 128(R9)(DI*1), Y8, Y4
-	VMOVUPD     160(R10)(DI*1), Y8
-	VFMADD231PD 160(R9)(DI*1), Y8, Y5
-	VMOVUPD     192(R10)(DI*1), Y8
-	VFMADD231PD 192(R9)(DI*1), Y8, Y6
-	VMOVUPD     224(R10)(DI*1), Y8
-	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1118
-
-l1127:
-l1118:
+l1110:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l1117
+	JB      l1109
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -24265,13 +24201,13 @@ l1118:
 	VMOVUPD Y7, 224(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l1116
+	JB      l1108
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l1128:
+l1120:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -24290,7 +24226,7 @@ l1128:
 	VFMADD231PD  224(CX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1128
+	JB           l1120
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -24303,7 +24239,7 @@ l1128:
 	VBROADCASTSD X9, Y0
 	XORL         BX, BX
 
-l1129:
+l1121:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -24332,14 +24268,14 @@ l1129:
 	VMOVUPD      Y8, 224(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1129
-	JMP          l1114
+	JB           l1121
+	JMP          l1106
 
-l1115:
+l1107:
 	VBROADCASTSD X9, Y0
 	XORL         DI, DI
 
-l1130:
+l1122:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -24350,18 +24286,18 @@ l1130:
 	VXORPD Y8, Y8, Y8
 	MOVQ   CX, R8
 
-l1131:
+l1123:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1133
+	JNE  l1125
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1134
+	JAE  l1126
 
-l1135:
+l1127:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -24417,16 +24353,16 @@ l1135:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1135
+	JB           l1127
 
-l1134:
+l1126:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1136
+	JAE  l1128
 
-l1137:
+l1129:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -24443,96 +24379,96 @@ l1137:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1137
+	JB           l1129
 
-l1136:
-	JMP l1132
+l1128:
+	JMP l1124
+
+l1125:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l1130
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y9
+	VFMADD231PD  (R9)(DI*1), Y9, Y1
+	VFMADD231PD  32(R9)(DI*1), Y9, Y2
+	VFMADD231PD  64(R9)(DI*1), Y9, Y3
+	VFMADD231PD  96(R9)(DI*1), Y9, Y4
+	VFMADD231PD  128(R9)(DI*1), Y9, Y5
+	VFMADD231PD  160(R9)(DI*1), Y9, Y6
+	VFMADD231PD  192(R9)(DI*1), Y9, Y7
+	VFMADD231PD  224(R9)(DI*1), Y9, Y8
+	JMP          l1124
+
+l1130:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l1131
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y9
+	VFMADD231PD  (R9)(DI*1), Y9, Y1
+	VFMADD231PD  32(R9)(DI*1), Y9, Y2
+	VFMADD231PD  64(R9)(DI*1), Y9, Y3
+	VFMADD231PD  96(R9)(DI*1), Y9, Y4
+	VFMADD231PD  128(R9)(DI*1), Y9, Y5
+	VFMADD231PD  160(R9)(DI*1), Y9, Y6
+	VFMADD231PD  192(R9)(DI*1), Y9, Y7
+	VFMADD231PD  224(R9)(DI*1), Y9, Y8
+	JMP          l1124
+
+l1131:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l1132
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y9
+	VFMADD231PD (R9)(DI*1), Y9, Y1
+	VMOVUPD     32(R10)(DI*1), Y9
+	VFMADD231PD 32(R9)(DI*1), Y9, Y2
+	VMOVUPD     64(R10)(DI*1), Y9
+	VFMADD231PD 64(R9)(DI*1), Y9, Y3
+	VMOVUPD     96(R10)(DI*1), Y9
+	VFMADD231PD 96(R9)(DI*1), Y9, Y4
+	VMOVUPD     128(R10)(DI*1), Y9
+	VFMADD231PD 128(R9)(DI*1), Y9, Y5
+	VMOVUPD     160(R10)(DI*1), Y9
+	VFMADD231PD 160(R9)(DI*1), Y9, Y6
+	VMOVUPD     192(R10)(DI*1), Y9
+	VFMADD231PD 192(R9)(DI*1), Y9, Y7
+	VMOVUPD     224(R10)(DI*1), Y9
+	VFMADD231PD 224(R9)(DI*1), Y9, Y8
+	JMP         l1124
+
+l1132:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l1133
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y9
+	VFMADD231PD (R9)(DI*1), Y9, Y1
+	VMOVUPD     32(R10)(DI*1), Y9
+	VFMADD231PD 32(R9)(DI*1), Y9, Y2
+	VMOVUPD     64(R10)(DI*1), Y9
+	VFMADD231PD 64(R9)(DI*1), Y9, Y3
+	VMOVUPD     96(R10)(DI*1), Y9
+	VFMADD231PD 96(R9)(DI*1), Y9, Y4
+	VMOVUPD     128(R10)(DI*1), Y9
+	VFMADD231PD 128(R9)(DI*1), Y9, Y5
+	VMOVUPD     160(R10)(DI*1), Y9
+	VFMADD231PD 160(R9)(DI*1), Y9, Y6
+	VMOVUPD     192(R10)(DI*1), Y9
+	VFMADD231PD 192(R9)(DI*1), Y9, Y7
+	VMOVUPD     224(R10)(DI*1), Y9
+	VFMADD231PD 224(R9)(DI*1), Y9, Y8
+	JMP         l1124
 
 l1133:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1138
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y9
-	VFMADD231PD  (R9)(DI*1), Y9, Y1
-	VFMADD231PD  32(R9)(DI*1), Y9, Y2
-	VFMADD231PD  64(R9)(DI*1), Y9, Y3
-	VFMADD231PD  96(R9)(DI*1), Y9, Y4
-	VFMADD231PD  128(R9)(DI*1), Y9, Y5
-	VFMADD231PD  160(R9)(DI*1), Y9, Y6
-	VFMADD231PD  192(R9)(DI*1), Y9, Y7
-	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1132
-
-l1138:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1139
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y9
-	VFMADD231PD  (R9)(DI*1), Y9, Y1
-	VFMADD231PD  32(R9)(DI*1), Y9, Y2
-	VFMADD231PD  64(R9)(DI*1), Y9, Y3
-	VFMADD231PD  96(R9)(DI*1), Y9, Y4
-	VFMADD231PD  128(R9)(DI*1), Y9, Y5
-	VFMADD231PD  160(R9)(DI*1), Y9, Y6
-	VFMADD231PD  192(R9)(DI*1), Y9, Y7
-	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1132
-
-l1139:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1140
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y9
-	VFMADD231PD (R9)(DI*1), Y9, Y1
-	VMOVUPD     32(R10)(DI*1), Y9
-	VFMADD231PD 32(R9)(DI*1), Y9, Y2
-	VMOVUPD     64(R10)(DI*1), Y9
-	VFMADD231PD 64(R9)(DI*1), Y9, Y3
-	VMOVUPD     96(R10)(DI*1), Y9
-	VFMADD231PD 96(R9)(DI*1), Y9, Y4
-	VMOVUPD     128(R10)(DI*1), Y9
-	VFMADD231PD 128(R9)(DI*1), Y9, Y5
-	VMOVUPD     160(R10)(DI*1), Y9
-	VFMADD231PD 160(R9)(DI*1), Y9, Y6
-	VMOVUPD     192(R10)(DI*1), Y9
-	VFMADD231PD 192(R9)(DI*1), Y9, Y7
-	VMOVUPD     224(R10)(DI*1), Y9
-	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1132
-
-l1140:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1141
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y9
-	VFMADD231PD (R9)(DI*1), Y9, Y1
-	VMOVUPD     32(R10)(DI*1), Y9
-	VFMADD231PD 32(R9)(DI*1), Y9, Y2
-	VMOVUPD     64(R10)(DI*1), Y9
-	VFMADD231PD 64(R9)(DI*1), Y9, Y3
-	VMOVUPD     96(R10)(DI*1), Y9
-	VFMADD231PD 96(R9)(DI*1), Y9, Y4
-	VMOVUPD     128(R10)(DI*1), Y9
-	VFMADD231PD 128(R9)(DI*1), Y9, Y5
-	VMOVUPD     160(R10)(DI*1), Y9
-	VFMADD231PD 160(R9)(DI*1), Y9, Y6
-	VMOVUPD     192(R10)(DI*1), Y9
-	VFMADD231PD 192(R9)(DI*1), Y9, Y7
-	VMOVUPD     224(R10)(DI*1), Y9
-	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1132
-
-l1141:
-l1132:
+l1124:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l1131
+	JB           l1123
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -24553,12 +24489,12 @@ l1132:
 	VMOVUPD      Y8, 224(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1130
+	JB           l1122
 
-l1114:
-	JMP l1112
+l1106:
+	JMP l1104
 
-l1113:
+l1105:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -24568,11 +24504,11 @@ l1113:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1142
+	JE     l1134
 	VMULSD X10, X9, X9
 	VDIVSD sparseRow_squares+0(R8), X9, X9
 
-l1142:
+l1134:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X9, X0, X0
@@ -24581,26 +24517,26 @@ l1142:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1143
+	JAE    l1135
 
-l1144:
+l1136:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1144
+	JB           l1136
 
-l1143:
-l1112:
-l1111:
+l1135:
+l1104:
+l1103:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1068
+	JB   l1060
 	VZEROUPPER
 	RET
 
@@ -24609,7 +24545,7 @@ l1111:
 TEXT ·iterateAVX2x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1145:
+l1137:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -24621,7 +24557,7 @@ l1145:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1147
+	JE           l1139
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x4(SB)
 	MOVQ         f+0(FP), AX
@@ -24633,23 +24569,23 @@ l1145:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1148
+	JE           l1140
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x4(SB)
 	MOVQ         f+0(FP), AX
 
-l1148:
+l1140:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1146
+	JMP  l1138
 
-l1147:
+l1139:
 	XORL CX, CX
 
-l1149:
+l1141:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -24669,7 +24605,7 @@ l1149:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1150:
+l1142:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -24680,9 +24616,9 @@ l1150:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1151
+	JAE     l1143
 
-l1152:
+l1144:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (BX)(R14*8), Y9, Y1
@@ -24695,9 +24631,9 @@ l1152:
 	VFMADD231PD  224(BX)(R14*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1152
+	JB           l1144
 
-l1151:
+l1143:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -24726,15 +24662,15 @@ l1151:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1150
+	JB           l1142
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1149
+	JB           l1141
 
-l1146:
+l1138:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1153
+	JE   l1145
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -24746,25 +24682,25 @@ l1146:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1154
+	JE   l1146
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1154:
+l1146:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1153:
+l1145:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1145
+	JNZ  l1137
 	VZEROUPPER
 	RET
 
@@ -24774,10 +24710,10 @@ TEXT ·lanesAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1155:
+l1147:
 	XORL DX, DX
 
-l1156:
+l1148:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24818,33 +24754,33 @@ l1156:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1157:
+l1149:
 	VXORPD  Y0, Y0, Y0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1158
+	JAE     l1150
 
-l1159:
+l1151:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y1
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Y1, Y0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1159
+	JB          l1151
 
-l1158:
+l1150:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD laneFrame_steps+128(AX), Y2
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1160
+	JAE     l1152
 
-l1161:
+l1153:
 	VMULPD    (DI), Y0, Y3
 	VSUBPD    64(DI), Y3, Y3
 	VCMPPD    $0x1e, Y2, Y3, Y4
@@ -24852,9 +24788,9 @@ l1161:
 	VBLENDVPD Y4, (DI), Y1, Y1
 	ADDQ      $0x00000080, DI
 	CMPQ      DI, R10
-	JB        l1161
+	JB        l1153
 
-l1160:
+l1152:
 	VMOVUPD      laneFrame_steps+0(AX), Y2
 	VMOVUPD      laneFrame_steps+64(AX), Y3
 	VFNMADD231PD (DI), Y2, Y0
@@ -24864,17 +24800,17 @@ l1160:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1157
+	JB           l1149
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1156
+	JB           l1148
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1155
+	JB           l1147
 	VZEROUPPER
 	RET
 
@@ -24884,10 +24820,10 @@ TEXT ·lanesAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1162:
+l1154:
 	XORL DX, DX
 
-l1163:
+l1155:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24928,16 +24864,16 @@ l1163:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1164:
+l1156:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1165
+	JAE     l1157
 
-l1166:
+l1158:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y2
 	ADDQ        $0x04, BX
@@ -24945,9 +24881,9 @@ l1166:
 	VFMADD231PD 64(R8)(R11*1), Y2, Y1
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1166
+	JB          l1158
 
-l1165:
+l1157:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VMOVUPD laneFrame_steps+128(AX), Y4
@@ -24955,9 +24891,9 @@ l1165:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1167
+	JAE     l1159
 
-l1168:
+l1160:
 	VMULPD    (DI), Y0, Y5
 	VMULPD    64(DI), Y1, Y6
 	VADDPD    Y6, Y5, Y5
@@ -24968,9 +24904,9 @@ l1168:
 	VBLENDVPD Y6, 64(DI), Y3, Y3
 	ADDQ      $0x000000c0, DI
 	CMPQ      DI, R10
-	JB        l1168
+	JB        l1160
 
-l1167:
+l1159:
 	VMOVUPD      laneFrame_steps+0(AX), Y4
 	VMOVUPD      laneFrame_steps+64(AX), Y5
 	VFNMADD231PD (DI), Y4, Y0
@@ -24983,17 +24919,17 @@ l1167:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1164
+	JB           l1156
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1163
+	JB           l1155
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1162
+	JB           l1154
 	VZEROUPPER
 	RET
 
@@ -25003,10 +24939,10 @@ TEXT ·lanesAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1169:
+l1161:
 	XORL DX, DX
 
-l1170:
+l1162:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25047,7 +24983,7 @@ l1170:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1171:
+l1163:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25055,9 +24991,9 @@ l1171:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1172
+	JAE     l1164
 
-l1173:
+l1165:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y3
 	ADDQ        $0x04, BX
@@ -25066,9 +25002,9 @@ l1173:
 	VFMADD231PD 128(R8)(R11*1), Y3, Y2
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1173
+	JB          l1165
 
-l1172:
+l1164:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
@@ -25077,9 +25013,9 @@ l1172:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1174
+	JAE     l1166
 
-l1175:
+l1167:
 	VMULPD    (DI), Y0, Y7
 	VMULPD    128(DI), Y2, Y8
 	VADDPD    Y8, Y7, Y7
@@ -25093,9 +25029,9 @@ l1175:
 	VBLENDVPD Y8, 128(DI), Y5, Y5
 	ADDQ      $0x00000100, DI
 	CMPQ      DI, R10
-	JB        l1175
+	JB        l1167
 
-l1174:
+l1166:
 	VMOVUPD      laneFrame_steps+0(AX), Y6
 	VMOVUPD      laneFrame_steps+64(AX), Y7
 	VFNMADD231PD (DI), Y6, Y0
@@ -25111,17 +25047,17 @@ l1174:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1171
+	JB           l1163
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1170
+	JB           l1162
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1169
+	JB           l1161
 	VZEROUPPER
 	RET
 
@@ -25131,10 +25067,10 @@ TEXT ·lanesAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1176:
+l1168:
 	XORL DX, DX
 
-l1177:
+l1169:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25175,7 +25111,7 @@ l1177:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1178:
+l1170:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25184,9 +25120,9 @@ l1178:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1179
+	JAE     l1171
 
-l1180:
+l1172:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y4
 	ADDQ        $0x04, BX
@@ -25196,9 +25132,9 @@ l1180:
 	VFMADD231PD 192(R8)(R11*1), Y4, Y3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1180
+	JB          l1172
 
-l1179:
+l1171:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
@@ -25208,9 +25144,9 @@ l1179:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1181
+	JAE     l1173
 
-l1182:
+l1174:
 	VMULPD    (DI), Y0, Y9
 	VMULPD    128(DI), Y2, Y10
 	VADDPD    Y10, Y9, Y9
@@ -25227,9 +25163,9 @@ l1182:
 	VBLENDVPD Y10, 192(DI), Y7, Y7
 	ADDQ      $0x00000140, DI
 	CMPQ      DI, R10
-	JB        l1182
+	JB        l1174
 
-l1181:
+l1173:
 	VMOVUPD      laneFrame_steps+0(AX), Y8
 	VMOVUPD      laneFrame_steps+64(AX), Y9
 	VFNMADD231PD (DI), Y8, Y0
@@ -25248,17 +25184,17 @@ l1181:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1178
+	JB           l1170
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1177
+	JB           l1169
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1176
+	JB           l1168
 	VZEROUPPER
 	RET
 
@@ -25268,10 +25204,10 @@ TEXT ·lanesAVX2x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1183:
+l1175:
 	XORL DX, DX
 
-l1184:
+l1176:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25312,7 +25248,7 @@ l1184:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1185:
+l1177:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25322,9 +25258,9 @@ l1185:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1186
+	JAE     l1178
 
-l1187:
+l1179:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y5
 	ADDQ        $0x04, BX
@@ -25335,9 +25271,9 @@ l1187:
 	VFMADD231PD 256(R8)(R11*1), Y5, Y4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1187
+	JB          l1179
 
-l1186:
+l1178:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
@@ -25348,9 +25284,9 @@ l1186:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1188
+	JAE     l1180
 
-l1189:
+l1181:
 	VMULPD    (DI), Y0, Y11
 	VMULPD    256(DI), Y4, Y12
 	VADDPD    Y12, Y11, Y11
@@ -25370,9 +25306,9 @@ l1189:
 	VBLENDVPD Y12, 256(DI), Y9, Y9
 	ADDQ      $0x00000180, DI
 	CMPQ      DI, R10
-	JB        l1189
+	JB        l1181
 
-l1188:
+l1180:
 	VMOVUPD      laneFrame_steps+0(AX), Y10
 	VMOVUPD      laneFrame_steps+64(AX), Y11
 	VFNMADD231PD (DI), Y10, Y0
@@ -25394,17 +25330,17 @@ l1188:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1185
+	JB           l1177
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1184
+	JB           l1176
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1183
+	JB           l1175
 	VZEROUPPER
 	RET
 
@@ -25414,10 +25350,10 @@ TEXT ·lanesAVX2x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1190:
+l1182:
 	XORL DX, DX
 
-l1191:
+l1183:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25458,7 +25394,7 @@ l1191:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1192:
+l1184:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25469,9 +25405,9 @@ l1192:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1193
+	JAE     l1185
 
-l1194:
+l1186:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y6
 	ADDQ        $0x04, BX
@@ -25483,9 +25419,9 @@ l1194:
 	VFMADD231PD 320(R8)(R11*1), Y6, Y5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1194
+	JB          l1186
 
-l1193:
+l1185:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -25498,9 +25434,9 @@ l1193:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1195
+	JAE     l1187
 
-l1196:
+l1188:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25525,9 +25461,9 @@ l1196:
 	VMOVUPD   Y12, 320(R9)
 	ADDQ      $0x000001c0, DI
 	CMPQ      DI, R10
-	JB        l1196
+	JB        l1188
 
-l1195:
+l1187:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25552,17 +25488,17 @@ l1195:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1192
+	JB           l1184
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1191
+	JB           l1183
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1190
+	JB           l1182
 	VZEROUPPER
 	RET
 
@@ -25572,10 +25508,10 @@ TEXT ·lanesAVX2x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1197:
+l1189:
 	XORL DX, DX
 
-l1198:
+l1190:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25616,7 +25552,7 @@ l1198:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1199:
+l1191:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25628,9 +25564,9 @@ l1199:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1200
+	JAE     l1192
 
-l1201:
+l1193:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y7
 	ADDQ        $0x04, BX
@@ -25643,9 +25579,9 @@ l1201:
 	VFMADD231PD 384(R8)(R11*1), Y7, Y6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1201
+	JB          l1193
 
-l1200:
+l1192:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
@@ -25661,9 +25597,9 @@ l1200:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1202
+	JAE     l1194
 
-l1203:
+l1195:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25695,9 +25631,9 @@ l1203:
 	VMOVUPD   Y12, 384(R9)
 	ADDQ      $0x00000200, DI
 	CMPQ      DI, R10
-	JB        l1203
+	JB        l1195
 
-l1202:
+l1194:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25725,17 +25661,17 @@ l1202:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1199
+	JB           l1191
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1198
+	JB           l1190
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1197
+	JB           l1189
 	VZEROUPPER
 	RET
 
@@ -25745,10 +25681,10 @@ TEXT ·lanesAVX2x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1204:
+l1196:
 	XORL DX, DX
 
-l1205:
+l1197:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25789,7 +25725,7 @@ l1205:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1206:
+l1198:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25802,9 +25738,9 @@ l1206:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1207
+	JAE     l1199
 
-l1208:
+l1200:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y8
 	ADDQ        $0x04, BX
@@ -25818,9 +25754,9 @@ l1208:
 	VFMADD231PD 448(R8)(R11*1), Y8, Y7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1208
+	JB          l1200
 
-l1207:
+l1199:
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
@@ -25839,9 +25775,9 @@ l1207:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1209
+	JAE     l1201
 
-l1210:
+l1202:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25880,9 +25816,9 @@ l1210:
 	VMOVUPD   Y12, 448(R9)
 	ADDQ      $0x00000240, DI
 	CMPQ      DI, R10
-	JB        l1210
+	JB        l1202
 
-l1209:
+l1201:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25913,17 +25849,17 @@ l1209:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1206
+	JB           l1198
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1205
+	JB           l1197
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1204
+	JB           l1196
 	VZEROUPPER
 	RET
 
@@ -25932,9 +25868,9 @@ l1209:
 TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1212
+	JNE     l1204
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1214
+	JE      l1206
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25947,66 +25883,66 @@ TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1215:
+l1207:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1217
+	JZ           l1209
 
-l1216:
+l1208:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1217
+	JE          l1209
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1217
+	JE          l1209
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1217
+	JE          l1209
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1217
+	JE          l1209
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1217
+	JE          l1209
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1217
+	JE          l1209
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1216
+	JMP         l1208
 
-l1217:
+l1209:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1215
+	JB      l1207
 	MOVQ    (SP), CX
-	JMP     l1213
+	JMP     l1205
 
-l1214:
+l1206:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26019,60 +25955,60 @@ l1214:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1218:
+l1210:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1220
+	JZ           l1212
 
-l1219:
+l1211:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1220
+	JE          l1212
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1220
+	JE          l1212
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1220
+	JE          l1212
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1220
+	JE          l1212
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1220
+	JE          l1212
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1220
+	JE          l1212
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1219
+	JMP         l1211
 
-l1220:
+l1212:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1218
+	JB      l1210
 	MOVQ    8(SP), CX
 
-l1213:
-	JMP l1211
+l1205:
+	JMP l1203
 
-l1212:
+l1204:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1221
+	JNE     l1213
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1223
+	JE      l1215
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26085,71 +26021,71 @@ l1212:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1224:
+l1216:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1226
+	JZ      l1218
 
-l1225:
+l1217:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1226
+	JE           l1218
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1226
+	JE           l1218
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1226
+	JE           l1218
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1226
+	JE           l1218
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1226
+	JE           l1218
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1226
+	JE           l1218
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1225
+	JMP          l1217
 
-l1226:
+l1218:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1224
+	JB      l1216
 	MOVQ    16(SP), CX
-	JMP     l1222
+	JMP     l1214
 
-l1223:
+l1215:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26162,65 +26098,65 @@ l1223:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1227:
+l1219:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1229
+	JZ      l1221
 
-l1228:
+l1220:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1229
+	JE           l1221
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1229
+	JE           l1221
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1229
+	JE           l1221
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1229
+	JE           l1221
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1229
+	JE           l1221
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1229
+	JE           l1221
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1228
+	JMP          l1220
 
-l1229:
+l1221:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1227
+	JB      l1219
 	MOVQ    24(SP), CX
 
-l1222:
-	JMP l1211
+l1214:
+	JMP l1203
 
-l1221:
+l1213:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1230
+	JNE     l1222
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1232
+	JE      l1224
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26233,7 +26169,7 @@ l1221:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1233:
+l1225:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -26241,9 +26177,9 @@ l1233:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1235
+	JZ      l1227
 
-l1234:
+l1226:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
@@ -26252,7 +26188,7 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1235
+	JE           l1227
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
@@ -26261,7 +26197,7 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1235
+	JE           l1227
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
@@ -26270,7 +26206,7 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1235
+	JE           l1227
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
@@ -26279,7 +26215,7 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1235
+	JE           l1227
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
@@ -26288,7 +26224,7 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1235
+	JE           l1227
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
@@ -26297,22 +26233,22 @@ l1234:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1235
+	JE           l1227
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1234
+	JMP          l1226
 
-l1235:
+l1227:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1233
+	JB      l1225
 	MOVQ    32(SP), CX
-	JMP     l1231
+	JMP     l1223
 
-l1232:
+l1224:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26325,7 +26261,7 @@ l1232:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1236:
+l1228:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -26333,72 +26269,72 @@ l1236:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1238
+	JZ      l1230
 
-l1237:
+l1229:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1238
+	JE           l1230
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1238
+	JE           l1230
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1238
+	JE           l1230
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1238
+	JE           l1230
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1238
+	JE           l1230
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1238
+	JE           l1230
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1237
+	JMP          l1229
 
-l1238:
+l1230:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1236
+	JB      l1228
 	MOVQ    40(SP), CX
 
-l1231:
-	JMP l1211
+l1223:
+	JMP l1203
 
-l1230:
+l1222:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1239
+	JNE     l1231
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1241
+	JE      l1233
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26411,61 +26347,61 @@ l1230:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1242:
+l1234:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1244
+	JZ      l1236
 
-l1243:
+l1235:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1244
+	JE           l1236
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1244
+	JE           l1236
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1244
+	JE           l1236
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1244
+	JE           l1236
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1244
+	JE           l1236
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1244
+	JE           l1236
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1243
+	JMP          l1235
 
-l1244:
+l1236:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -26474,11 +26410,11 @@ l1244:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1242
+	JB           l1234
 	MOVQ         48(SP), CX
-	JMP          l1240
+	JMP          l1232
 
-l1241:
+l1233:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26491,49 +26427,49 @@ l1241:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1245:
+l1237:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1247
+	JZ      l1239
 
-l1246:
+l1238:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1247
+	JE           l1239
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1247
+	JE           l1239
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1247
+	JE           l1239
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1247
+	JE           l1239
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1247
+	JE           l1239
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1247
+	JE           l1239
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1246
+	JMP          l1238
 
-l1247:
+l1239:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -26542,14 +26478,14 @@ l1247:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1245
+	JB           l1237
 	MOVQ         56(SP), CX
 
-l1240:
-	JMP l1211
+l1232:
+	JMP l1203
 
-l1239:
-l1211:
+l1231:
+l1203:
 	VZEROUPPER
 	RET
 
@@ -26580,7 +26516,7 @@ TEXT ·mixDenseAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1248:
+l1240:
 	VMOVUPD      (R12), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -26597,7 +26533,7 @@ l1248:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1248
+	JB           l1240
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -26620,34 +26556,34 @@ l1248:
 TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), AX
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l1249:
-	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
-	PREFETCHT0    (SI)
-	MOVQ          row_a+0(DX), SI
+l1241:
+	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
+	PREFETCHT0    (AX)
+	MOVQ          row_a+0(BX), AX
 	VXORPD        Z0, Z0, Z0
 	XORL          DI, DI
 	VMOVUPD       (CX)(DI*1), Z1
-	VFMADD231PD   (SI)(DI*1), Z1, Z0
+	VFMADD231PD   (AX)(DI*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (AX)
-	ADDQ          $0x08, AX
-	ADDQ          $0x10, DX
-	CMPQ          DX, BX
-	JB            l1249
+	VSUBSD        row_b+0(BX), X1, X1
+	VMOVSD        X1, (DX)
+	ADDQ          $0x08, DX
+	ADDQ          $0x10, BX
+	CMPQ          BX, SI
+	JB            l1241
 	VZEROUPPER
 	RET
 
@@ -26657,7 +26593,7 @@ TEXT ·directAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1250:
+l1242:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -26677,50 +26613,50 @@ l1250:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1251:
+l1243:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), R12
 	SUBQ    R8, R12
 	TESTQ   R12, R12
-	JZ      l1253
+	JZ      l1245
 
-l1252:
+l1244:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x01
-	JE           l1253
+	JE           l1245
 	MOVLQSX      4(R9)(R8*4), R13
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x02
-	JE           l1253
+	JE           l1245
 	MOVLQSX      8(R9)(R8*4), R13
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x03
-	JE           l1253
+	JE           l1245
 	MOVLQSX      12(R9)(R8*4), R13
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x04
-	JE           l1253
+	JE           l1245
 	MOVLQSX      16(R9)(R8*4), R13
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x05
-	JE           l1253
+	JE           l1245
 	MOVLQSX      20(R9)(R8*4), R13
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x06
-	JE           l1253
+	JE           l1245
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l1252
+	JMP          l1244
 
-l1253:
+l1245:
 	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X2
 	XORL    R11, R11
@@ -26732,9 +26668,9 @@ l1253:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1254
+	JAE     l1246
 
-l1255:
+l1247:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z3, Z3, Z3
 	VFMADD231PD   (R14), Z1, Z3
@@ -26746,36 +26682,36 @@ l1255:
 	VADDSD        X3, X4, X4
 	VSUBSD        row_b+0(R13), X4, X4
 	VUCOMISD      X2, X4
-	JBE           l1256
+	JBE           l1248
 	VMOVAPD       X4, X2
 	MOVQ          R14, R11
 
-l1256:
+l1248:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1255
+	JB   l1247
 
-l1254:
+l1246:
 	VFNMADD231PD (SI), Z0, Z1
 	TESTQ        R11, R11
-	JZ           l1257
+	JZ           l1249
 	VBROADCASTSD frame_b+0(AX), Z2
 	VFNMADD231PD (R11), Z2, Z1
 
-l1257:
+l1249:
 	VMOVUPD Z1, (BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1251
+	JB      l1243
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1250
+	JB      l1242
 	VZEROUPPER
 	RET
 
@@ -26784,9 +26720,9 @@ l1257:
 TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1259
+	JE   l1251
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1260
+	JE   l1252
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -26797,15 +26733,15 @@ TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1261
+	JAE  l1253
 
-l1262:
+l1254:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1262
+	JB         l1254
 
-l1261:
+l1253:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -26813,15 +26749,15 @@ l1261:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1263
+	JAE  l1255
 
-l1264:
+l1256:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1264
+	JB         l1256
 
-l1263:
+l1255:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -26829,15 +26765,15 @@ l1263:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1265
+	JAE  l1257
 
-l1266:
+l1258:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1266
+	JB         l1258
 
-l1265:
+l1257:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -26845,15 +26781,15 @@ l1265:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1267
+	JAE  l1259
 
-l1268:
+l1260:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1268
+	JB         l1260
 
-l1267:
+l1259:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -26862,18 +26798,18 @@ l1267:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1269
+	JAE     l1261
 
-l1270:
+l1262:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1270
+	JB         l1262
 
-l1269:
-l1260:
+l1261:
+l1252:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1272
+	JNE          l1264
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26899,56 +26835,56 @@ l1260:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1273:
+l1265:
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1275
+	JZ           l1267
 
-l1274:
+l1266:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x01
-	JE          l1275
+	JE          l1267
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x02
-	JE          l1275
+	JE          l1267
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x03
-	JE          l1275
+	JE          l1267
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x04
-	JE          l1275
+	JE          l1267
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x05
-	JE          l1275
+	JE          l1267
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x06
-	JE          l1275
+	JE          l1267
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1274
+	JMP         l1266
 
-l1275:
+l1267:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26961,13 +26897,13 @@ l1275:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1273
+	JB           l1265
 	MOVQ         (SP), CX
-	JMP          l1271
+	JMP          l1263
 
-l1272:
+l1264:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1276
+	JNE          l1268
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26992,6 +26928,219 @@ l1272:
 	MOVQ         frame_slopes+0(AX), R14
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
+
+l1269:
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1271
+
+l1270:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x01
+	JE           l1271
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x02
+	JE           l1271
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x03
+	JE           l1271
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x04
+	JE           l1271
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x05
+	JE           l1271
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x06
+	JE           l1271
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1270
+
+l1271:
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1269
+	MOVQ         8(SP), CX
+	JMP          l1263
+
+l1268:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l1272
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 16(SP)
+
+l1273:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1275
+
+l1274:
+	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x01
+	JE           l1275
+	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x02
+	JE           l1275
+	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x03
+	JE           l1275
+	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x04
+	JE           l1275
+	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x05
+	JE           l1275
+	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x06
+	JE           l1275
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1274
+
+l1275:
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1273
+	MOVQ         16(SP), CX
+	JMP          l1263
+
+l1272:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l1276
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 24(SP)
 
 l1277:
 	VXORPD  Z2, Z2, Z2
@@ -27049,219 +27198,6 @@ l1278:
 
 l1279:
 	ADDQ         CX, R8
-	VMOVUPD      Z2, (SI)
-	MOVLQSX      (R13)(DX*4), CX
-	PREFETCHT0   1024(R14)(CX*8)
-	PREFETCHT0   1024(R11)(SI*1)
-	PREFETCHT0   1024(R12)(SI*1)
-	VFNMADD231PD (R11)(SI*1), Z0, Z2
-	VFNMADD231PD (R14)(CX*8), Z1, Z2
-	VMOVUPD      Z2, (R12)(SI*1)
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1277
-	MOVQ         8(SP), CX
-	JMP          l1271
-
-l1276:
-	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1280
-	XORL         CX, CX
-	MOVQ         frame_lo+0(AX), DX
-	MOVQ         frame_x+0(AX), BX
-	ADDQ         CX, BX
-	MOVQ         frame_points+0(AX), SI
-	ADDQ         CX, SI
-	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), R8
-	MOVQ         frame_column+0(AX), R9
-	MOVQ         frame_weight+0(AX), R10
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	MOVQ         frame_lo+0(AX), R11
-	SHLQ         $0x06, R11
-	ADDQ         frame_cost+0(AX), R11
-	SUBQ         frame_points+0(AX), R11
-	MOVQ         frame_lo+0(AX), R12
-	SHLQ         $0x06, R12
-	ADDQ         frame_next+0(AX), R12
-	SUBQ         frame_points+0(AX), R12
-	MOVQ         frame_settled+0(AX), R13
-	MOVQ         frame_slopes+0(AX), R14
-	ADDQ         CX, R14
-	MOVQ         CX, 16(SP)
-
-l1281:
-	MOVQ    DX, CX
-	SHLQ    $0x06, CX
-	VMOVUPD (BX)(CX*1), Z2
-	VMOVUPD (BX)(CX*1), Z3
-	MOVLQSX 4(DI)(DX*4), CX
-	SUBQ    R8, CX
-	TESTQ   CX, CX
-	JZ      l1283
-
-l1282:
-	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R9)(R8*4), R15
-	VBROADCASTSD (R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x01
-	JE           l1283
-	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R9)(R8*4), R15
-	VBROADCASTSD 8(R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x02
-	JE           l1283
-	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R9)(R8*4), R15
-	VBROADCASTSD 16(R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x03
-	JE           l1283
-	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R9)(R8*4), R15
-	VBROADCASTSD 24(R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x04
-	JE           l1283
-	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R9)(R8*4), R15
-	VBROADCASTSD 32(R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x05
-	JE           l1283
-	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R9)(R8*4), R15
-	VBROADCASTSD 40(R10)(R8*8), Z4
-	VMOVUPD      (BX)(R15*8), Z5
-	VSUBPD       Z3, Z5, Z5
-	VFMADD231PD  Z5, Z4, Z2
-	CMPQ         CX, $0x06
-	JE           l1283
-	ADDQ         $0x06, R8
-	SUBQ         $0x06, CX
-	JMP          l1282
-
-l1283:
-	ADDQ         CX, R8
-	VMOVUPD      Z2, (SI)
-	MOVLQSX      (R13)(DX*4), CX
-	PREFETCHT0   1024(R14)(CX*8)
-	PREFETCHT0   1024(R11)(SI*1)
-	PREFETCHT0   1024(R12)(SI*1)
-	VFNMADD231PD (R11)(SI*1), Z0, Z2
-	VFNMADD231PD (R14)(CX*8), Z1, Z2
-	VMOVUPD      Z2, (R12)(SI*1)
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1281
-	MOVQ         16(SP), CX
-	JMP          l1271
-
-l1280:
-	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1284
-	XORL         CX, CX
-	MOVQ         frame_lo+0(AX), DX
-	MOVQ         frame_x+0(AX), BX
-	ADDQ         CX, BX
-	MOVQ         frame_points+0(AX), SI
-	ADDQ         CX, SI
-	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), R8
-	MOVQ         frame_column+0(AX), R9
-	MOVQ         frame_weight+0(AX), R10
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	MOVQ         frame_lo+0(AX), R11
-	SHLQ         $0x06, R11
-	ADDQ         frame_cost+0(AX), R11
-	SUBQ         frame_points+0(AX), R11
-	MOVQ         frame_lo+0(AX), R12
-	SHLQ         $0x06, R12
-	ADDQ         frame_next+0(AX), R12
-	SUBQ         frame_points+0(AX), R12
-	MOVQ         frame_settled+0(AX), R13
-	MOVQ         frame_slopes+0(AX), R14
-	ADDQ         CX, R14
-	MOVQ         CX, 24(SP)
-
-l1285:
-	VXORPD  Z2, Z2, Z2
-	MOVLQSX 4(DI)(DX*4), CX
-	SUBQ    R8, CX
-	TESTQ   CX, CX
-	JZ      l1287
-
-l1286:
-	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      (R9)(R8*4), R15
-	VBROADCASTSD (R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x01
-	JE           l1287
-	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      4(R9)(R8*4), R15
-	VBROADCASTSD 8(R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x02
-	JE           l1287
-	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      8(R9)(R8*4), R15
-	VBROADCASTSD 16(R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x03
-	JE           l1287
-	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      12(R9)(R8*4), R15
-	VBROADCASTSD 24(R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x04
-	JE           l1287
-	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      16(R9)(R8*4), R15
-	VBROADCASTSD 32(R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x05
-	JE           l1287
-	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	MOVLQSX      20(R9)(R8*4), R15
-	VBROADCASTSD 40(R10)(R8*8), Z3
-	VFMADD231PD  (BX)(R15*8), Z3, Z2
-	CMPQ         CX, $0x06
-	JE           l1287
-	ADDQ         $0x06, R8
-	SUBQ         $0x06, CX
-	JMP          l1286
-
-l1287:
-	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z2, Z2
@@ -27276,17 +27212,17 @@ l1287:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1285
+	JB           l1277
 	MOVQ         24(SP), CX
-	JMP          l1271
+	JMP          l1263
 
-l1284:
-l1271:
-	JMP l1258
+l1276:
+l1263:
+	JMP l1250
 
-l1259:
+l1251:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1289
+	JNE     l1281
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27299,56 +27235,56 @@ l1259:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1290:
+l1282:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1292
+	JZ           l1284
 
-l1291:
+l1283:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1292
+	JE          l1284
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1292
+	JE          l1284
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1292
+	JE          l1284
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1292
+	JE          l1284
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1292
+	JE          l1284
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1292
+	JE          l1284
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1291
+	JMP         l1283
 
-l1292:
+l1284:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1290
+	JB      l1282
 	MOVQ    32(SP), CX
-	JMP     l1288
+	JMP     l1280
 
-l1289:
+l1281:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1293
+	JNE     l1285
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27360,6 +27296,155 @@ l1289:
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
+
+l1286:
+	VXORPD  Z0, Z0, Z0
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1288
+
+l1287:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x01
+	JE           l1288
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x02
+	JE           l1288
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x03
+	JE           l1288
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x04
+	JE           l1288
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x05
+	JE           l1288
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
+	CMPQ         CX, $0x06
+	JE           l1288
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1287
+
+l1288:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1286
+	MOVQ    40(SP), CX
+	JMP     l1280
+
+l1285:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l1289
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l1290:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD (BX)(CX*1), Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1292
+
+l1291:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x01
+	JE           l1292
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x02
+	JE           l1292
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x03
+	JE           l1292
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x04
+	JE           l1292
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x05
+	JE           l1292
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x06
+	JE           l1292
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1291
+
+l1292:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1290
+	MOVQ    48(SP), CX
+	JMP     l1280
+
+l1289:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l1293
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
 
 l1294:
 	VXORPD  Z0, Z0, Z0
@@ -27404,155 +27489,6 @@ l1295:
 	JMP          l1295
 
 l1296:
-	ADDQ    CX, R8
-	VMOVUPD Z0, (SI)
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1294
-	MOVQ    40(SP), CX
-	JMP     l1288
-
-l1293:
-	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1297
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
-
-l1298:
-	MOVQ    DX, CX
-	SHLQ    $0x06, CX
-	VMOVUPD (BX)(CX*1), Z0
-	VMOVUPD (BX)(CX*1), Z1
-	MOVLQSX 4(DI)(DX*4), CX
-	SUBQ    R8, CX
-	TESTQ   CX, CX
-	JZ      l1300
-
-l1299:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x01
-	JE           l1300
-	MOVLQSX      4(R9)(R8*4), R11
-	VBROADCASTSD 8(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x02
-	JE           l1300
-	MOVLQSX      8(R9)(R8*4), R11
-	VBROADCASTSD 16(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x03
-	JE           l1300
-	MOVLQSX      12(R9)(R8*4), R11
-	VBROADCASTSD 24(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x04
-	JE           l1300
-	MOVLQSX      16(R9)(R8*4), R11
-	VBROADCASTSD 32(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x05
-	JE           l1300
-	MOVLQSX      20(R9)(R8*4), R11
-	VBROADCASTSD 40(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	CMPQ         CX, $0x06
-	JE           l1300
-	ADDQ         $0x06, R8
-	SUBQ         $0x06, CX
-	JMP          l1299
-
-l1300:
-	ADDQ    CX, R8
-	VMOVUPD Z0, (SI)
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1298
-	MOVQ    48(SP), CX
-	JMP     l1288
-
-l1297:
-	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1301
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
-
-l1302:
-	VXORPD  Z0, Z0, Z0
-	MOVLQSX 4(DI)(DX*4), CX
-	SUBQ    R8, CX
-	TESTQ   CX, CX
-	JZ      l1304
-
-l1303:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x01
-	JE           l1304
-	MOVLQSX      4(R9)(R8*4), R11
-	VBROADCASTSD 8(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x02
-	JE           l1304
-	MOVLQSX      8(R9)(R8*4), R11
-	VBROADCASTSD 16(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x03
-	JE           l1304
-	MOVLQSX      12(R9)(R8*4), R11
-	VBROADCASTSD 24(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x04
-	JE           l1304
-	MOVLQSX      16(R9)(R8*4), R11
-	VBROADCASTSD 32(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x05
-	JE           l1304
-	MOVLQSX      20(R9)(R8*4), R11
-	VBROADCASTSD 40(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x06
-	JE           l1304
-	ADDQ         $0x06, R8
-	SUBQ         $0x06, CX
-	JMP          l1303
-
-l1304:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -27561,12 +27497,12 @@ l1304:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1302
+	JB           l1294
 	MOVQ         56(SP), CX
-	JMP          l1288
+	JMP          l1280
 
-l1301:
-l1288:
+l1293:
+l1280:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -27584,7 +27520,7 @@ l1288:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1305:
+l1297:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -27676,11 +27612,11 @@ l1305:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1305
+	JB           l1297
 
-l1258:
+l1250:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1307
+	JNE  l1299
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -27688,7 +27624,7 @@ l1258:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1308:
+l1300:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	MOVQ         frame_masses+0(AX), SI
@@ -27701,35 +27637,35 @@ l1308:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1308
-	JMP          l1306
+	JB           l1300
+	JMP          l1298
 
-l1307:
-l1306:
+l1299:
+l1298:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1309
+	JE           l1301
 	VBROADCASTSD frame_a+0(AX), Z0
-	MOVQ         frame_lo+0(AX), CX
-	SHLQ         $0x06, CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	SHLQ         $0x06, DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1310:
-	VMOVUPD      (DX), Z1
-	VFNMADD231PD (CX), Z0, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $0x40, DX
+l1302:
+	VMOVUPD      (CX), Z1
+	VFNMADD231PD (DX), Z0, Z1
+	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
-	CMPQ         CX, BX
-	JB           l1310
+	ADDQ         $0x40, DX
+	CMPQ         DX, BX
+	JB           l1302
 
-l1309:
+l1301:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1311
+	JZ           l1303
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -27747,7 +27683,7 @@ l1309:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1312:
+l1304:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -27807,17 +27743,17 @@ l1312:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1312
+	JB          l1304
 
-l1311:
+l1303:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1313
+	JAE  l1305
 
-l1314:
+l1306:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -27840,16 +27776,16 @@ l1314:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1314
+	JB           l1306
 
-l1313:
+l1305:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1315
+	JAE  l1307
 
-l1316:
+l1308:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -27873,9 +27809,9 @@ l1316:
 	VMOVUPD      (DI)(R11*1), Z1
 	VMOVUPD      Z1, (R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1317
+	JAE          l1309
 
-l1318:
+l1310:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -27900,15 +27836,15 @@ l1318:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1318
+	JB           l1310
 
-l1317:
+l1309:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1316
+	JB   l1308
 
-l1315:
+l1307:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -27919,30 +27855,14 @@ l1315:
 TEXT ·resolveAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1319
+	JE   l1311
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1320
+	JAE  l1312
 
-l1321:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l1321
-
-l1320:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l1322
-
-l1323:
+l1313:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -27950,18 +27870,18 @@ l1323:
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1323
+	JB         l1313
 
-l1322:
-l1319:
+l1312:
+l1311:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1324
+	JAE  l1314
 
-l1325:
+l1315:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -27989,27 +27909,27 @@ l1325:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1325
+	JB            l1315
 
-l1324:
+l1314:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1326
+	JE           l1316
 	VXORPD       Z0, Z0, Z0
 
-l1326:
+l1316:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1327
+	JAE    l1317
 
-l1328:
+l1318:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1329
+	JE            l1319
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -28025,7 +27945,7 @@ l1328:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1329:
+l1319:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -28039,7 +27959,7 @@ l1329:
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
 	VFNMADD231PD (BX)(R9*1), Z1, Z2
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1331
+	JNE          l1321
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -28047,16 +27967,16 @@ l1329:
 	VBROADCASTSD constantTable_one+0(BX), Z3
 	VSUBPD       Z3, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
-	JMP          l1330
+	JMP          l1320
 
-l1331:
-l1330:
+l1321:
+l1320:
 	VMOVUPD Z2, (SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1328
+	JB      l1318
 
-l1327:
+l1317:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -28083,13 +28003,13 @@ TEXT ·evaluateAVX512x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1332
+	JAE     l1322
 
-l1333:
+l1323:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1335
+	JNE          l1325
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -28098,7 +28018,7 @@ l1333:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1336:
+l1326:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -28139,7 +28059,7 @@ l1336:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1336
+	JB            l1326
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -28155,11 +28075,11 @@ l1336:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1334
+	JMP           l1324
 
-l1335:
+l1325:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1337
+	JNE           l1327
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -28177,11 +28097,11 @@ l1335:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1334
+	JMP           l1324
 
-l1337:
+l1327:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1338
+	JNE          l1328
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -28189,7 +28109,7 @@ l1337:
 	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1340
+	JNE          l1330
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -28198,9 +28118,9 @@ l1337:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1341:
+l1331:
 	CMPQ          DX, BX
-	JAE           l1343
+	JAE           l1333
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -28219,9 +28139,9 @@ l1341:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1342
+	JMP           l1332
 
-l1343:
+l1333:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28264,7 +28184,7 @@ l1343:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1342:
+l1332:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -28278,7 +28198,7 @@ l1342:
 	VMOVUPD       Y3, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1341
+	JB            l1331
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -28286,16 +28206,16 @@ l1342:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1339
+	JMP           l1329
 
-l1340:
+l1330:
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1344:
+l1334:
 	CMPQ          DX, BX
-	JAE           l1346
+	JAE           l1336
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28314,9 +28234,9 @@ l1344:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1345
+	JMP           l1335
 
-l1346:
+l1336:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28359,9 +28279,9 @@ l1346:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1345:
+l1335:
 	CMPQ          DX, BX
-	JAE           l1348
+	JAE           l1338
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28380,9 +28300,9 @@ l1345:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1347
+	JMP           l1337
 
-l1348:
+l1338:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28425,7 +28345,7 @@ l1348:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1347:
+l1337:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z3, Z3
@@ -28499,7 +28419,7 @@ l1347:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1344
+	JB               l1334
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -28510,14 +28430,14 @@ l1347:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1339:
+l1329:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1334
+	JMP  l1324
 
-l1338:
+l1328:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1349
+	JNE          l1339
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -28531,9 +28451,9 @@ l1338:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1350
+	JAE          l1340
 
-l1351:
+l1341:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -28547,9 +28467,9 @@ l1351:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1353
+	JAE         l1343
 
-l1352:
+l1342:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -28563,18 +28483,18 @@ l1352:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1352
+	JB          l1342
 
-l1353:
+l1343:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1354
+	JE         l1344
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1354:
+l1344:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -28587,15 +28507,15 @@ l1354:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1351
+	JB        l1341
 
-l1350:
+l1340:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1355
+	JAE    l1345
 
-l1356:
+l1346:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -28616,9 +28536,9 @@ l1356:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1356
+	JB          l1346
 
-l1355:
+l1345:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -28636,15 +28556,15 @@ l1355:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1334
+	JMP         l1324
 
-l1349:
+l1339:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1357
+	JNE          l1347
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1359
+	JNE          l1349
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -28653,7 +28573,7 @@ l1349:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1360:
+l1350:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -28670,7 +28590,7 @@ l1360:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1360
+	JB            l1350
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -28678,14 +28598,14 @@ l1360:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1358
+	JMP           l1348
 
-l1359:
+l1349:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1361:
+l1351:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -28765,7 +28685,7 @@ l1361:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1361
+	JB               l1351
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -28776,16 +28696,16 @@ l1361:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1358:
-	JMP l1334
+l1348:
+	JMP l1324
 
-l1357:
-l1334:
+l1347:
+l1324:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1333
+	JB   l1323
 
-l1332:
+l1322:
 	VZEROUPPER
 	RET
 
@@ -28803,7 +28723,7 @@ TEXT ·descendAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1362:
+l1352:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -28811,11 +28731,11 @@ l1362:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1364
+	JE      l1354
 
-l1365:
+l1355:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1366
+	JNE          l1356
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -28823,13 +28743,13 @@ l1365:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1368
+	JNE          l1358
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1370
+	JNE          l1360
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y3
@@ -28838,9 +28758,9 @@ l1365:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1371:
+l1361:
 	CMPQ          CX, DX
-	JAE           l1373
+	JAE           l1363
 	VMULPD        (CX), Z0, Z5
 	VMULPD        64(CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
@@ -28859,9 +28779,9 @@ l1371:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1372
+	JMP           l1362
 
-l1373:
+l1363:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28904,7 +28824,7 @@ l1373:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1372:
+l1362:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y5, Y5
 	VMULPD  Y5, Y1, Y5
@@ -28915,17 +28835,17 @@ l1372:
 	VMOVUPD Y5, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1371
-	JMP     l1369
+	JB      l1361
+	JMP     l1359
 
-l1370:
+l1360:
 	VXORPD  Z2, Z2, Z2
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1374:
+l1364:
 	CMPQ          CX, DX
-	JAE           l1376
+	JAE           l1366
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -28944,9 +28864,9 @@ l1374:
 	VSHUFPD       $0x00, Y1, Y2, Y3
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
-	JMP           l1375
+	JMP           l1365
 
-l1376:
+l1366:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28989,9 +28909,9 @@ l1376:
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
 
-l1375:
+l1365:
 	CMPQ          CX, DX
-	JAE           l1378
+	JAE           l1368
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -29010,9 +28930,9 @@ l1375:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1377
+	JMP           l1367
 
-l1378:
+l1368:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -29055,7 +28975,7 @@ l1378:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1377:
+l1367:
 	VINSERTF64X4     $0x01, Y2, Z1, Z2
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z2, Z2
@@ -29104,18 +29024,18 @@ l1377:
 	VMOVUPD          Z5, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1374
+	JB               l1364
 
-l1369:
-	JMP l1367
+l1359:
+	JMP l1357
 
-l1368:
+l1358:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1379
+	JNE          l1369
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1381
+	JNE          l1371
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -29124,7 +29044,7 @@ l1368:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1382:
+l1372:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -29138,15 +29058,15 @@ l1382:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1382
-	JMP     l1380
+	JB      l1372
+	JMP     l1370
 
-l1381:
+l1371:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1383:
+l1373:
 	VMOVUPD          (R8)(DX*8), Y1
 	VMULPD           (CX)(DX*8), Y1, Y1
 	ADDQ             $0x04, DX
@@ -29201,14 +29121,14 @@ l1383:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1383
+	JB               l1373
 
-l1380:
-	JMP l1367
+l1370:
+	JMP l1357
 
-l1379:
+l1369:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1384
+	JNE          l1374
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y1
 	VXORPD       Y6, Y6, Y6
@@ -29217,7 +29137,7 @@ l1379:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1385:
+l1375:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -29258,7 +29178,7 @@ l1385:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1385
+	JB            l1375
 	VPERM2F128    $0x01, Y1, Y1, Y0
 	VMAXPD        Y1, Y0, Y2
 	VPERMILPD     $0x05, Y2, Y0
@@ -29274,29 +29194,29 @@ l1385:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1367
+	JMP           l1357
 
-l1384:
-l1367:
+l1374:
+l1357:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1366:
+l1356:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1387
+	JNE     l1377
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1388
+	JAE     l1378
 
-l1389:
+l1379:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
@@ -29312,70 +29232,70 @@ l1389:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l1389
+	JB           l1379
 
-l1388:
+l1378:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1390
+	JAE  l1380
 
-l1391:
+l1381:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l1391
+	JB           l1381
 
-l1390:
-	JMP l1386
+l1380:
+	JMP l1376
 
-l1387:
+l1377:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1392
+	JNE          l1382
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1386
+	JMP          l1376
 
-l1392:
+l1382:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1393
+	JNE          l1383
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1386
+	JMP          l1376
 
-l1393:
+l1383:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1394
+	JNE         l1384
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1386
+	JMP         l1376
 
-l1394:
+l1384:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1395
+	JNE         l1385
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1386
+	JMP         l1376
 
-l1395:
-l1386:
+l1385:
+l1376:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1397
+	JB           l1387
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -29383,20 +29303,20 @@ l1386:
 	VBROADCASTSD termFrame_length+0(AX), Z2
 	VFNMADD213PD (DX), Z2, Z0
 	VMOVUPD      Z0, (R8)
-	JMP          l1396
+	JMP          l1386
 
-l1397:
+l1387:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 
-l1396:
+l1386:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1365
-	JMP  l1363
+	JB   l1355
+	JMP  l1353
 
-l1364:
+l1354:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -29407,14 +29327,14 @@ l1364:
 	VFNMADD213PD (SI), Z0, Z2
 	VMOVUPD      Z2, (R8)
 
-l1363:
+l1353:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1362
+	JB   l1352
 	VZEROUPPER
 	RET
 
@@ -29429,25 +29349,25 @@ TEXT ·penaliseAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1398:
+l1388:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1399
+	JNE     l1389
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1400
+	JAE     l1390
 
-l1401:
+l1391:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1403
+	JNE          l1393
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -29456,7 +29376,7 @@ l1401:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1404:
+l1394:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -29497,7 +29417,7 @@ l1404:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1404
+	JB            l1394
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -29513,11 +29433,11 @@ l1404:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1402
+	JMP           l1392
 
-l1403:
+l1393:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1405
+	JNE           l1395
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -29535,18 +29455,18 @@ l1403:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1402
+	JMP           l1392
 
-l1405:
+l1395:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1406
+	JNE          l1396
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	VMOVUPD      (DI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1408
+	JNE          l1398
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -29555,9 +29475,9 @@ l1405:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1409:
+l1399:
 	CMPQ          DX, BX
-	JAE           l1411
+	JAE           l1401
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -29576,9 +29496,9 @@ l1409:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1410
+	JMP           l1400
 
-l1411:
+l1401:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29621,7 +29541,7 @@ l1411:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1410:
+l1400:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -29635,7 +29555,7 @@ l1410:
 	VMOVUPD       Y3, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1409
+	JB            l1399
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -29643,16 +29563,16 @@ l1410:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1407
+	JMP           l1397
 
-l1408:
+l1398:
 	VXORPD  Z2, Z2, Z2
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1412:
+l1402:
 	CMPQ          DX, BX
-	JAE           l1414
+	JAE           l1404
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -29671,9 +29591,9 @@ l1412:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1413
+	JMP           l1403
 
-l1414:
+l1404:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29716,9 +29636,9 @@ l1414:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1413:
+l1403:
 	CMPQ          DX, BX
-	JAE           l1416
+	JAE           l1406
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -29737,9 +29657,9 @@ l1413:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1415
+	JMP           l1405
 
-l1416:
+l1406:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29782,7 +29702,7 @@ l1416:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1415:
+l1405:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z3, Z3
@@ -29856,7 +29776,7 @@ l1415:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1412
+	JB               l1402
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -29867,13 +29787,13 @@ l1415:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1407:
+l1397:
 	MOVQ 24(SP), SI
-	JMP  l1402
+	JMP  l1392
 
-l1406:
+l1396:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1417
+	JNE          l1407
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -29886,9 +29806,9 @@ l1406:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1418
+	JAE          l1408
 
-l1419:
+l1409:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -29902,9 +29822,9 @@ l1419:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1421
+	JAE         l1411
 
-l1420:
+l1410:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -29918,18 +29838,18 @@ l1420:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1420
+	JB          l1410
 
-l1421:
+l1411:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1422
+	JE         l1412
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1422:
+l1412:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -29942,15 +29862,15 @@ l1422:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1419
+	JB        l1409
 
-l1418:
+l1408:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1423
+	JAE    l1413
 
-l1424:
+l1414:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -29971,9 +29891,9 @@ l1424:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1424
+	JB          l1414
 
-l1423:
+l1413:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -29990,15 +29910,15 @@ l1423:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1402
+	JMP         l1392
 
-l1417:
+l1407:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1425
+	JNE          l1415
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1427
+	JNE          l1417
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -30007,7 +29927,7 @@ l1417:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1428:
+l1418:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -30024,7 +29944,7 @@ l1428:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1428
+	JB            l1418
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -30032,14 +29952,14 @@ l1428:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1426
+	JMP           l1416
 
-l1427:
+l1417:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1429:
+l1419:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -30119,7 +30039,7 @@ l1429:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1429
+	JB               l1419
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -30130,81 +30050,81 @@ l1429:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1426:
-	JMP l1402
+l1416:
+	JMP l1392
 
-l1425:
-l1402:
+l1415:
+l1392:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1401
+	JB   l1391
 
-l1400:
+l1390:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1399:
+l1389:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1430
+	JAE    l1420
 
-l1431:
+l1421:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1432
+	JAE     l1422
 
-l1433:
+l1423:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1433
+	JB     l1423
 
-l1432:
+l1422:
 	VUCOMISD X0, X4
-	JCC      l1434
+	JCC      l1424
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l1435
+	JPC      l1425
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l1435:
-l1434:
+l1425:
+l1424:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1431
+	JB   l1421
 
-l1430:
+l1420:
 	TESTQ   CX, CX
-	JZ      l1436
+	JZ      l1426
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1438
+	JE      l1428
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1440
+	JE      l1430
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 
-l1441:
+l1431:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1443
+	JNE  l1433
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1444
+	JAE  l1434
 
-l1445:
+l1435:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
@@ -30220,70 +30140,70 @@ l1445:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1445
+	JB           l1435
 
-l1444:
+l1434:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1446
+	JAE  l1436
 
-l1447:
+l1437:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1447
+	JB           l1437
 
-l1446:
-	JMP l1442
+l1436:
+	JMP l1432
 
-l1443:
+l1433:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1448
+	JNE          l1438
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1442
+	JMP          l1432
 
-l1448:
+l1438:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1449
+	JNE          l1439
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1442
+	JMP          l1432
 
-l1449:
+l1439:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1450
+	JNE         l1440
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1442
+	JMP         l1432
 
-l1450:
+l1440:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1451
+	JNE         l1441
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1442
+	JMP         l1432
 
-l1451:
-l1442:
+l1441:
+l1432:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1441
+	JB            l1431
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	MOVQ          termFrame_spare+0(AX), CX
@@ -30308,25 +30228,25 @@ l1442:
 	ADDQ          DX, CX
 	VFNMADD213PD  (CX)(BX*1), Z1, Z2
 	VMOVUPD       Z2, (CX)(BX*1)
-	JMP           l1439
+	JMP           l1429
 
-l1440:
+l1430:
 	VBROADCASTSD X3, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 
-l1452:
+l1442:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1454
+	JNE  l1444
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1455
+	JAE  l1445
 
-l1456:
+l1446:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
@@ -30342,79 +30262,79 @@ l1456:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1456
+	JB           l1446
 
-l1455:
+l1445:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1457
+	JAE  l1447
 
-l1458:
+l1448:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1458
+	JB           l1448
 
-l1457:
-	JMP l1453
+l1447:
+	JMP l1443
 
-l1454:
+l1444:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1459
+	JNE          l1449
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1453
+	JMP          l1443
 
-l1459:
+l1449:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1460
+	JNE          l1450
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1453
+	JMP          l1443
 
-l1460:
+l1450:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1461
+	JNE         l1451
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1453
+	JMP         l1443
 
-l1461:
+l1451:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1462
+	JNE         l1452
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1453
+	JMP         l1443
 
-l1462:
-l1453:
+l1452:
+l1443:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1452
+	JB           l1442
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
 	VMOVUPD      Z2, (CX)(DI*1)
 
-l1439:
-	JMP l1437
+l1429:
+	JMP l1427
 
-l1438:
+l1428:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -30424,11 +30344,11 @@ l1438:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1463
+	JE     l1453
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l1463:
+l1453:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -30437,26 +30357,26 @@ l1463:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1464
+	JAE    l1454
 
-l1465:
+l1455:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1465
+	JB           l1455
 
-l1464:
-l1437:
-l1436:
+l1454:
+l1427:
+l1426:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1398
+	JB   l1388
 	VZEROUPPER
 	RET
 
@@ -30465,7 +30385,7 @@ l1436:
 TEXT ·iterateAVX512x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1466:
+l1456:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -30477,7 +30397,7 @@ l1466:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1468
+	JE           l1458
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x1(SB)
 	MOVQ         f+0(FP), AX
@@ -30489,20 +30409,20 @@ l1466:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1469
+	JE           l1459
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x1(SB)
 	MOVQ         f+0(FP), AX
 
-l1469:
+l1459:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1467
+	JMP  l1457
 
-l1468:
+l1458:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30523,49 +30443,49 @@ l1468:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1470:
+l1460:
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1472
+	JZ      l1462
 
-l1471:
+l1461:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x01
-	JE           l1472
+	JE           l1462
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x02
-	JE           l1472
+	JE           l1462
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x03
-	JE           l1472
+	JE           l1462
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x04
-	JE           l1472
+	JE           l1462
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x05
-	JE           l1472
+	JE           l1462
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x06
-	JE           l1472
+	JE           l1462
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1471
+	JMP          l1461
 
-l1472:
+l1462:
 	ADDQ         CX, R8
 	VMOVUPD      Z1, (SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -30574,12 +30494,12 @@ l1472:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1470
+	JB           l1460
 	MOVQ         8(SP), CX
 
-l1467:
+l1457:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1473
+	JE   l1463
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -30591,25 +30511,25 @@ l1467:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1474
+	JE   l1464
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1474:
+l1464:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1473:
+l1463:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1466
+	JNZ  l1456
 	VZEROUPPER
 	RET
 
@@ -30618,9 +30538,9 @@ l1473:
 TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1476
+	JNE     l1466
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1478
+	JE      l1468
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30633,15 +30553,15 @@ TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1479:
+l1469:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1480
+	JAE          l1470
 
-l1481:
+l1471:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -30650,19 +30570,19 @@ l1481:
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1481
+	JB          l1471
 
-l1480:
+l1470:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1479
+	JB      l1469
 	MOVQ    (SP), CX
-	JMP     l1477
+	JMP     l1467
 
-l1478:
+l1468:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30675,39 +30595,39 @@ l1478:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1482:
+l1472:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1483
+	JAE          l1473
 
-l1484:
+l1474:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1484
+	JB          l1474
 
-l1483:
+l1473:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1482
+	JB      l1472
 	MOVQ    8(SP), CX
 
-l1477:
-	JMP l1475
+l1467:
+	JMP l1465
 
-l1476:
+l1466:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1485
+	JNE     l1475
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1487
+	JE      l1477
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30720,14 +30640,14 @@ l1476:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1488:
+l1478:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1489
+	JAE     l1479
 
-l1490:
+l1480:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30737,19 +30657,19 @@ l1490:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1490
+	JB           l1480
 
-l1489:
+l1479:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1488
+	JB      l1478
 	MOVQ    16(SP), CX
-	JMP     l1486
+	JMP     l1476
 
-l1487:
+l1477:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30762,39 +30682,39 @@ l1487:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1491:
+l1481:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1492
+	JAE     l1482
 
-l1493:
+l1483:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1493
+	JB           l1483
 
-l1492:
+l1482:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1491
+	JB      l1481
 	MOVQ    24(SP), CX
 
-l1486:
-	JMP l1475
+l1476:
+	JMP l1465
 
-l1485:
+l1475:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1494
+	JNE     l1484
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1496
+	JE      l1486
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30807,7 +30727,7 @@ l1485:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1497:
+l1487:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -30816,9 +30736,9 @@ l1497:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1498
+	JAE     l1488
 
-l1499:
+l1489:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30832,19 +30752,19 @@ l1499:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1499
+	JB           l1489
 
-l1498:
+l1488:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1497
+	JB      l1487
 	MOVQ    32(SP), CX
-	JMP     l1495
+	JMP     l1485
 
-l1496:
+l1486:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30857,7 +30777,7 @@ l1496:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1500:
+l1490:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -30866,9 +30786,9 @@ l1500:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1501
+	JAE     l1491
 
-l1502:
+l1492:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -30879,25 +30799,25 @@ l1502:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1502
+	JB           l1492
 
-l1501:
+l1491:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1500
+	JB      l1490
 	MOVQ    40(SP), CX
 
-l1495:
-	JMP l1475
+l1485:
+	JMP l1465
 
-l1494:
+l1484:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1503
+	JNE     l1493
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1505
+	JE      l1495
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30910,14 +30830,14 @@ l1494:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1506:
+l1496:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1507
+	JAE     l1497
 
-l1508:
+l1498:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30927,9 +30847,9 @@ l1508:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1508
+	JB           l1498
 
-l1507:
+l1497:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30939,11 +30859,11 @@ l1507:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1506
+	JB           l1496
 	MOVQ         48(SP), CX
-	JMP          l1504
+	JMP          l1494
 
-l1505:
+l1495:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30956,23 +30876,23 @@ l1505:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1509:
+l1499:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1510
+	JAE     l1500
 
-l1511:
+l1501:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1511
+	JB           l1501
 
-l1510:
+l1500:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30982,14 +30902,14 @@ l1510:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1509
+	JB           l1499
 	MOVQ         56(SP), CX
 
-l1504:
-	JMP l1475
+l1494:
+	JMP l1465
 
-l1503:
-l1475:
+l1493:
+l1465:
 	VZEROUPPER
 	RET
 
@@ -31026,7 +30946,7 @@ TEXT ·mixDenseAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1512:
+l1502:
 	VMOVUPD      (R12), Z12
 	VMOVUPD      64(R12), Z13
 	VBROADCASTSD (BX)(R11*8), Z14
@@ -31050,7 +30970,7 @@ l1512:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1512
+	JB           l1502
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -31079,37 +30999,37 @@ l1512:
 TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), AX
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l1513:
-	MOVQ          row__size*const_rowsAhead+row_a+0(DX), SI
-	PREFETCHT0    (SI)
-	PREFETCHT0    64(SI)
-	MOVQ          row_a+0(DX), SI
+l1503:
+	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
+	PREFETCHT0    (AX)
+	PREFETCHT0    64(AX)
+	MOVQ          row_a+0(BX), AX
 	VXORPD        Z0, Z0, Z0
 	XORL          DI, DI
 	VMOVUPD       (CX)(DI*1), Z1
-	VFMADD231PD   (SI)(DI*1), Z1, Z0
+	VFMADD231PD   (AX)(DI*1), Z1, Z0
 	VMOVUPD       64(CX)(DI*1), Z1
-	VFMADD231PD   64(SI)(DI*1), Z1, Z0
+	VFMADD231PD   64(AX)(DI*1), Z1, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (AX)
-	ADDQ          $0x08, AX
-	ADDQ          $0x10, DX
-	CMPQ          DX, BX
-	JB            l1513
+	VSUBSD        row_b+0(BX), X1, X1
+	VMOVSD        X1, (DX)
+	ADDQ          $0x08, DX
+	ADDQ          $0x10, BX
+	CMPQ          BX, SI
+	JB            l1503
 	VZEROUPPER
 	RET
 
@@ -31119,7 +31039,7 @@ TEXT ·directAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1514:
+l1504:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -31139,24 +31059,24 @@ l1514:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1515:
+l1505:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1516
+	JAE     l1506
 
-l1517:
+l1507:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (R11)(R13*8), Z3, Z1
 	VFMADD231PD  64(R11)(R13*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1517
+	JB           l1507
 
-l1516:
+l1506:
 	VMOVSD  frame_c+0(AX), X3
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -31167,9 +31087,9 @@ l1516:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1518
+	JAE     l1508
 
-l1519:
+l1509:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z4, Z4, Z4
 	VFMADD231PD   (R14), Z1, Z4
@@ -31182,39 +31102,39 @@ l1519:
 	VADDSD        X4, X5, X5
 	VSUBSD        row_b+0(R13), X5, X5
 	VUCOMISD      X3, X5
-	JBE           l1520
+	JBE           l1510
 	VMOVAPD       X5, X3
 	MOVQ          R14, R11
 
-l1520:
+l1510:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1519
+	JB   l1509
 
-l1518:
+l1508:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	TESTQ        R11, R11
-	JZ           l1521
+	JZ           l1511
 	VBROADCASTSD frame_b+0(AX), Z3
 	VFNMADD231PD (R11), Z3, Z1
 	VFNMADD231PD 64(R11), Z3, Z2
 
-l1521:
+l1511:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	ADDQ    $0x00000080, BX
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1515
+	JB      l1505
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1514
+	JB      l1504
 	VZEROUPPER
 	RET
 
@@ -31223,9 +31143,9 @@ l1521:
 TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1523
+	JE   l1513
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1524
+	JE   l1514
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -31236,15 +31156,15 @@ TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1525
+	JAE  l1515
 
-l1526:
+l1516:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1526
+	JB         l1516
 
-l1525:
+l1515:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -31252,15 +31172,15 @@ l1525:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1527
+	JAE  l1517
 
-l1528:
+l1518:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1528
+	JB         l1518
 
-l1527:
+l1517:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -31268,15 +31188,15 @@ l1527:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1529
+	JAE  l1519
 
-l1530:
+l1520:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1530
+	JB         l1520
 
-l1529:
+l1519:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -31284,15 +31204,15 @@ l1529:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1531
+	JAE  l1521
 
-l1532:
+l1522:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1532
+	JB         l1522
 
-l1531:
+l1521:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -31301,18 +31221,18 @@ l1531:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1533
+	JAE     l1523
 
-l1534:
+l1524:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1534
+	JB         l1524
 
-l1533:
-l1524:
+l1523:
+l1514:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1536
+	JNE          l1526
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31338,15 +31258,15 @@ l1524:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1537:
+l1527:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1538
+	JAE          l1528
 
-l1539:
+l1529:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -31355,9 +31275,9 @@ l1539:
 	VFMADD231PD 64(BX)(R15*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1539
+	JB          l1529
 
-l1538:
+l1528:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31376,13 +31296,13 @@ l1538:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1537
+	JB           l1527
 	MOVQ         (SP), CX
-	JMP          l1535
+	JMP          l1525
 
-l1536:
+l1526:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1540
+	JNE          l1530
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31408,14 +31328,14 @@ l1536:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1541:
+l1531:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1542
+	JAE     l1532
 
-l1543:
+l1533:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31425,9 +31345,9 @@ l1543:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1543
+	JB           l1533
 
-l1542:
+l1532:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31446,13 +31366,13 @@ l1542:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1541
+	JB           l1531
 	MOVQ         8(SP), CX
-	JMP          l1535
+	JMP          l1525
 
-l1540:
+l1530:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1544
+	JNE          l1534
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31478,7 +31398,7 @@ l1540:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1545:
+l1535:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -31487,9 +31407,9 @@ l1545:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1546
+	JAE     l1536
 
-l1547:
+l1537:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31503,9 +31423,9 @@ l1547:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1547
+	JB           l1537
 
-l1546:
+l1536:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31524,13 +31444,13 @@ l1546:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1545
+	JB           l1535
 	MOVQ         16(SP), CX
-	JMP          l1535
+	JMP          l1525
 
-l1544:
+l1534:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1548
+	JNE          l1538
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31556,14 +31476,14 @@ l1544:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1549:
+l1539:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1550
+	JAE     l1540
 
-l1551:
+l1541:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31573,9 +31493,9 @@ l1551:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1551
+	JB           l1541
 
-l1550:
+l1540:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z2, Z2
@@ -31598,17 +31518,17 @@ l1550:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1549
+	JB           l1539
 	MOVQ         24(SP), CX
-	JMP          l1535
+	JMP          l1525
 
-l1548:
-l1535:
-	JMP l1522
+l1538:
+l1525:
+	JMP l1512
 
-l1523:
+l1513:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1553
+	JNE     l1543
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31621,35 +31541,35 @@ l1523:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1554:
+l1544:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1555
+	JAE          l1545
 
-l1556:
+l1546:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1556
+	JB          l1546
 
-l1555:
+l1545:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1554
+	JB      l1544
 	MOVQ    32(SP), CX
-	JMP     l1552
+	JMP     l1542
 
-l1553:
+l1543:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1557
+	JNE     l1547
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31662,35 +31582,35 @@ l1553:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1558:
+l1548:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1559
+	JAE     l1549
 
-l1560:
+l1550:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1560
+	JB           l1550
 
-l1559:
+l1549:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1558
+	JB      l1548
 	MOVQ    40(SP), CX
-	JMP     l1552
+	JMP     l1542
 
-l1557:
+l1547:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1561
+	JNE     l1551
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31703,7 +31623,7 @@ l1557:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1562:
+l1552:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -31712,9 +31632,9 @@ l1562:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1563
+	JAE     l1553
 
-l1564:
+l1554:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -31725,21 +31645,21 @@ l1564:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1564
+	JB           l1554
 
-l1563:
+l1553:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1562
+	JB      l1552
 	MOVQ    48(SP), CX
-	JMP     l1552
+	JMP     l1542
 
-l1561:
+l1551:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1565
+	JNE     l1555
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31752,23 +31672,23 @@ l1561:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1566:
+l1556:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1567
+	JAE     l1557
 
-l1568:
+l1558:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1568
+	JB           l1558
 
-l1567:
+l1557:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -31778,12 +31698,12 @@ l1567:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1566
+	JB           l1556
 	MOVQ         56(SP), CX
-	JMP          l1552
+	JMP          l1542
 
-l1565:
-l1552:
+l1555:
+l1542:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -31801,7 +31721,7 @@ l1552:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1569:
+l1559:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -31941,11 +31861,11 @@ l1569:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1569
+	JB           l1559
 
-l1522:
+l1512:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1571
+	JNE  l1561
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -31953,7 +31873,7 @@ l1522:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1572:
+l1562:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
@@ -31969,35 +31889,35 @@ l1572:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1572
-	JMP          l1570
+	JB           l1562
+	JMP          l1560
 
-l1571:
-l1570:
+l1561:
+l1560:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1573
+	JE           l1563
 	VBROADCASTSD frame_a+0(AX), Z0
-	MOVQ         frame_lo+0(AX), CX
-	SHLQ         $0x07, CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	SHLQ         $0x07, DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1574:
-	VMOVUPD      (DX), Z1
-	VFNMADD231PD (CX), Z0, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $0x40, DX
+l1564:
+	VMOVUPD      (CX), Z1
+	VFNMADD231PD (DX), Z0, Z1
+	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
-	CMPQ         CX, BX
-	JB           l1574
+	ADDQ         $0x40, DX
+	CMPQ         DX, BX
+	JB           l1564
 
-l1573:
+l1563:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1575
+	JZ           l1565
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -32015,7 +31935,7 @@ l1573:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1576:
+l1566:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -32099,17 +32019,17 @@ l1576:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1576
+	JB          l1566
 
-l1575:
+l1565:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1577
+	JAE  l1567
 
-l1578:
+l1568:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -32132,16 +32052,16 @@ l1578:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1578
+	JB           l1568
 
-l1577:
+l1567:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1579
+	JAE  l1569
 
-l1580:
+l1570:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -32167,9 +32087,9 @@ l1580:
 	VMOVUPD      Z1, (R8)(R11*1)
 	VMOVUPD      Z2, 64(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1581
+	JAE          l1571
 
-l1582:
+l1572:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -32194,15 +32114,15 @@ l1582:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1582
+	JB           l1572
 
-l1581:
+l1571:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1580
+	JB   l1570
 
-l1579:
+l1569:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -32213,30 +32133,14 @@ l1579:
 TEXT ·resolveAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1583
+	JE   l1573
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1584
+	JAE  l1574
 
-l1585:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l1585
-
-l1584:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l1586
-
-l1587:
+l1575:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -32245,18 +32149,18 @@ l1587:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1587
+	JB         l1575
 
-l1586:
-l1583:
+l1574:
+l1573:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1588
+	JAE  l1576
 
-l1589:
+l1577:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -32286,27 +32190,27 @@ l1589:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1589
+	JB            l1577
 
-l1588:
+l1576:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1590
+	JE           l1578
 	VXORPD       Z0, Z0, Z0
 
-l1590:
+l1578:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1591
+	JAE    l1579
 
-l1592:
+l1580:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1593
+	JE            l1581
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -32324,7 +32228,7 @@ l1592:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1593:
+l1581:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -32341,7 +32245,7 @@ l1593:
 	VFNMADD231PD 64(R8)(R9*1), Z0, Z3
 	VFNMADD231PD 64(BX)(R9*1), Z1, Z3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1595
+	JNE          l1583
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -32350,17 +32254,17 @@ l1593:
 	VSUBPD       Z4, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
 	VFMADD231PD  64(DI)(R9*1), Z1, Z3
-	JMP          l1594
+	JMP          l1582
 
-l1595:
-l1594:
+l1583:
+l1582:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1592
+	JB      l1580
 
-l1591:
+l1579:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -32387,13 +32291,13 @@ TEXT ·evaluateAVX512x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1596
+	JAE     l1584
 
-l1597:
+l1585:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1599
+	JNE          l1587
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -32402,7 +32306,7 @@ l1597:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1600:
+l1588:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -32448,7 +32352,7 @@ l1600:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1600
+	JB            l1588
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -32464,11 +32368,11 @@ l1600:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1598
+	JMP           l1586
 
-l1599:
+l1587:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1601
+	JNE           l1589
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -32488,11 +32392,11 @@ l1599:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1598
+	JMP           l1586
 
-l1601:
+l1589:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1602
+	JNE          l1590
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -32501,7 +32405,7 @@ l1601:
 	VMOVUPD      (SI), Z1
 	VMOVUPD      64(SI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1604
+	JNE          l1592
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -32510,9 +32414,9 @@ l1601:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1605:
+l1593:
 	CMPQ          DX, BX
-	JAE           l1607
+	JAE           l1595
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -32535,9 +32439,9 @@ l1605:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1606
+	JMP           l1594
 
-l1607:
+l1595:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32585,7 +32489,7 @@ l1607:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1606:
+l1594:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -32599,7 +32503,7 @@ l1606:
 	VMOVUPD       Y4, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1605
+	JB            l1593
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -32607,16 +32511,16 @@ l1606:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1603
+	JMP           l1591
 
-l1604:
+l1592:
 	VXORPD  Z3, Z3, Z3
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1608:
+l1596:
 	CMPQ          DX, BX
-	JAE           l1610
+	JAE           l1598
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -32639,9 +32543,9 @@ l1608:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1609
+	JMP           l1597
 
-l1610:
+l1598:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32689,9 +32593,9 @@ l1610:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1609:
+l1597:
 	CMPQ          DX, BX
-	JAE           l1612
+	JAE           l1600
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -32714,9 +32618,9 @@ l1609:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1611
+	JMP           l1599
 
-l1612:
+l1600:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32764,7 +32668,7 @@ l1612:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1611:
+l1599:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z4, Z4
@@ -32838,7 +32742,7 @@ l1611:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1608
+	JB               l1596
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -32849,14 +32753,14 @@ l1611:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1603:
+l1591:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1598
+	JMP  l1586
 
-l1602:
+l1590:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1613
+	JNE          l1601
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -32870,9 +32774,9 @@ l1602:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1614
+	JAE          l1602
 
-l1615:
+l1603:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -32886,9 +32790,9 @@ l1615:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1617
+	JAE         l1605
 
-l1616:
+l1604:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -32902,18 +32806,18 @@ l1616:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1616
+	JB          l1604
 
-l1617:
+l1605:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1618
+	JE         l1606
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1618:
+l1606:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -32926,15 +32830,15 @@ l1618:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1615
+	JB        l1603
 
-l1614:
+l1602:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1619
+	JAE    l1607
 
-l1620:
+l1608:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -32955,9 +32859,9 @@ l1620:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1620
+	JB          l1608
 
-l1619:
+l1607:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -32975,15 +32879,15 @@ l1619:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1598
+	JMP         l1586
 
-l1613:
+l1601:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1621
+	JNE          l1609
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1623
+	JNE          l1611
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -32992,7 +32896,7 @@ l1613:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1624:
+l1612:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -33009,7 +32913,7 @@ l1624:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1624
+	JB            l1612
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -33017,14 +32921,14 @@ l1624:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1622
+	JMP           l1610
 
-l1623:
+l1611:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1625:
+l1613:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -33104,7 +33008,7 @@ l1625:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1625
+	JB               l1613
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -33115,16 +33019,16 @@ l1625:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1622:
-	JMP l1598
+l1610:
+	JMP l1586
 
-l1621:
-l1598:
+l1609:
+l1586:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1597
+	JB   l1585
 
-l1596:
+l1584:
 	VZEROUPPER
 	RET
 
@@ -33142,7 +33046,7 @@ TEXT ·descendAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1626:
+l1614:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -33150,11 +33054,11 @@ l1626:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1628
+	JE      l1616
 
-l1629:
+l1617:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1630
+	JNE          l1618
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -33162,14 +33066,14 @@ l1629:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1632
+	JNE          l1620
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1634
+	JNE          l1622
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y4
@@ -33178,9 +33082,9 @@ l1629:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1635:
+l1623:
 	CMPQ          CX, DX
-	JAE           l1637
+	JAE           l1625
 	VMULPD        (CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
 	VMULPD        256(CX), Z0, Z8
@@ -33203,9 +33107,9 @@ l1635:
 	VSHUFPD       $0x00, Y7, Y6, Y8
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
-	JMP           l1636
+	JMP           l1624
 
-l1637:
+l1625:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33253,7 +33157,7 @@ l1637:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
 
-l1636:
+l1624:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y6, Y6
 	VMULPD  Y6, Y2, Y6
@@ -33264,17 +33168,17 @@ l1636:
 	VMOVUPD Y6, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1635
-	JMP     l1633
+	JB      l1623
+	JMP     l1621
 
-l1634:
+l1622:
 	VXORPD  Z3, Z3, Z3
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1638:
+l1626:
 	CMPQ          CX, DX
-	JAE           l1640
+	JAE           l1628
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -33297,9 +33201,9 @@ l1638:
 	VSHUFPD       $0x00, Y2, Y3, Y4
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1639
+	JMP           l1627
 
-l1640:
+l1628:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33347,9 +33251,9 @@ l1640:
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1639:
+l1627:
 	CMPQ          CX, DX
-	JAE           l1642
+	JAE           l1630
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -33372,9 +33276,9 @@ l1639:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1641
+	JMP           l1629
 
-l1642:
+l1630:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33422,7 +33326,7 @@ l1642:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1641:
+l1629:
 	VINSERTF64X4     $0x01, Y3, Z2, Z3
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z3, Z3
@@ -33471,18 +33375,18 @@ l1641:
 	VMOVUPD          Z6, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1638
+	JB               l1626
 
-l1633:
-	JMP l1631
+l1621:
+	JMP l1619
 
-l1632:
+l1620:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1643
+	JNE          l1631
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1645
+	JNE          l1633
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -33491,7 +33395,7 @@ l1632:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1646:
+l1634:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -33505,15 +33409,15 @@ l1646:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1646
-	JMP     l1644
+	JB      l1634
+	JMP     l1632
 
-l1645:
+l1633:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1647:
+l1635:
 	VMOVUPD          (R8)(DX*8), Y2
 	VMULPD           (CX)(DX*8), Y2, Y2
 	ADDQ             $0x04, DX
@@ -33568,14 +33472,14 @@ l1647:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1647
+	JB               l1635
 
-l1644:
-	JMP l1631
+l1632:
+	JMP l1619
 
-l1643:
+l1631:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1648
+	JNE          l1636
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y2
 	VXORPD       Y6, Y6, Y6
@@ -33584,7 +33488,7 @@ l1643:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1649:
+l1637:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -33630,7 +33534,7 @@ l1649:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1649
+	JB            l1637
 	VPERM2F128    $0x01, Y2, Y2, Y0
 	VMAXPD        Y2, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -33646,30 +33550,30 @@ l1649:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1631
+	JMP           l1619
 
-l1648:
-l1631:
+l1636:
+l1619:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1630:
+l1618:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1651
+	JNE     l1639
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_bytes+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1652
+	JAE     l1640
 
-l1653:
+l1641:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -33693,16 +33597,16 @@ l1653:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l1653
+	JB           l1641
 
-l1652:
+l1640:
 	MOVQ term_entries+0(SI), R11
 	ADDQ R9, R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1654
+	JAE  l1642
 
-l1655:
+l1643:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -33711,60 +33615,60 @@ l1655:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l1655
+	JB           l1643
 
-l1654:
-	JMP l1650
+l1642:
+	JMP l1638
 
-l1651:
+l1639:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1656
+	JNE          l1644
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1650
+	JMP          l1638
 
-l1656:
+l1644:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1657
+	JNE          l1645
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1650
+	JMP          l1638
 
-l1657:
+l1645:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1658
+	JNE         l1646
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1650
+	JMP         l1638
 
-l1658:
+l1646:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1659
+	JNE         l1647
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1650
+	JMP         l1638
 
-l1659:
-l1650:
+l1647:
+l1638:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1661
+	JB           l1649
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -33774,21 +33678,21 @@ l1650:
 	VFNMADD213PD 64(DX), Z3, Z1
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
-	JMP          l1660
+	JMP          l1648
 
-l1661:
+l1649:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 
-l1660:
+l1648:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1629
-	JMP  l1627
+	JB   l1617
+	JMP  l1615
 
-l1628:
+l1616:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -33802,14 +33706,14 @@ l1628:
 	VMOVUPD      Z1, (R8)
 	VMOVUPD      Z3, 64(R8)
 
-l1627:
+l1615:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1626
+	JB   l1614
 	VZEROUPPER
 	RET
 
@@ -33824,25 +33728,25 @@ TEXT ·penaliseAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1662:
+l1650:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1663
+	JNE     l1651
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1664
+	JAE     l1652
 
-l1665:
+l1653:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1667
+	JNE          l1655
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -33851,7 +33755,7 @@ l1665:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1668:
+l1656:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -33897,7 +33801,7 @@ l1668:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1668
+	JB            l1656
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -33913,11 +33817,11 @@ l1668:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1666
+	JMP           l1654
 
-l1667:
+l1655:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1669
+	JNE           l1657
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -33937,11 +33841,11 @@ l1667:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1666
+	JMP           l1654
 
-l1669:
+l1657:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1670
+	JNE          l1658
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -33949,7 +33853,7 @@ l1669:
 	VMOVUPD      (DI), Z1
 	VMOVUPD      64(DI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1672
+	JNE          l1660
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -33958,9 +33862,9 @@ l1669:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1673:
+l1661:
 	CMPQ          DX, BX
-	JAE           l1675
+	JAE           l1663
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -33983,9 +33887,9 @@ l1673:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1674
+	JMP           l1662
 
-l1675:
+l1663:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34033,7 +33937,7 @@ l1675:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1674:
+l1662:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -34047,7 +33951,7 @@ l1674:
 	VMOVUPD       Y4, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1673
+	JB            l1661
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -34055,16 +33959,16 @@ l1674:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1671
+	JMP           l1659
 
-l1672:
+l1660:
 	VXORPD  Z3, Z3, Z3
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1676:
+l1664:
 	CMPQ          DX, BX
-	JAE           l1678
+	JAE           l1666
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -34087,9 +33991,9 @@ l1676:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1677
+	JMP           l1665
 
-l1678:
+l1666:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34137,9 +34041,9 @@ l1678:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1677:
+l1665:
 	CMPQ          DX, BX
-	JAE           l1680
+	JAE           l1668
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -34162,9 +34066,9 @@ l1677:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1679
+	JMP           l1667
 
-l1680:
+l1668:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34212,7 +34116,7 @@ l1680:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1679:
+l1667:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z4, Z4
@@ -34286,7 +34190,7 @@ l1679:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1676
+	JB               l1664
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -34297,13 +34201,13 @@ l1679:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1671:
+l1659:
 	MOVQ 24(SP), SI
-	JMP  l1666
+	JMP  l1654
 
-l1670:
+l1658:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1681
+	JNE          l1669
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -34316,9 +34220,9 @@ l1670:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1682
+	JAE          l1670
 
-l1683:
+l1671:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -34332,9 +34236,9 @@ l1683:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1685
+	JAE         l1673
 
-l1684:
+l1672:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -34348,18 +34252,18 @@ l1684:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1684
+	JB          l1672
 
-l1685:
+l1673:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1686
+	JE         l1674
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1686:
+l1674:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -34372,15 +34276,15 @@ l1686:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1683
+	JB        l1671
 
-l1682:
+l1670:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1687
+	JAE    l1675
 
-l1688:
+l1676:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -34401,9 +34305,9 @@ l1688:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1688
+	JB          l1676
 
-l1687:
+l1675:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -34420,15 +34324,15 @@ l1687:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1666
+	JMP         l1654
 
-l1681:
+l1669:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1689
+	JNE          l1677
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1691
+	JNE          l1679
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -34437,7 +34341,7 @@ l1681:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1692:
+l1680:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -34454,7 +34358,7 @@ l1692:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1692
+	JB            l1680
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -34462,14 +34366,14 @@ l1692:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1690
+	JMP           l1678
 
-l1691:
+l1679:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1693:
+l1681:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -34549,7 +34453,7 @@ l1693:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1693
+	JB               l1681
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -34560,82 +34464,82 @@ l1693:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1690:
-	JMP l1666
+l1678:
+	JMP l1654
 
-l1689:
-l1666:
+l1677:
+l1654:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1665
+	JB   l1653
 
-l1664:
+l1652:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1663:
+l1651:
 	VMOVSD termFrame_length+0(AX), X4
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1694
+	JAE    l1682
 
-l1695:
+l1683:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1696
+	JAE     l1684
 
-l1697:
+l1685:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1697
+	JB     l1685
 
-l1696:
+l1684:
 	VUCOMISD X0, X5
-	JCC      l1698
+	JCC      l1686
 	VMOVAPD  X0, X5
 	MOVQ     DI, CX
-	JPC      l1699
+	JPC      l1687
 	VMOVAPD  X0, X4
 	MOVQ     SI, BX
 
-l1699:
-l1698:
+l1687:
+l1686:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1695
+	JB   l1683
 
-l1694:
+l1682:
 	TESTQ   CX, CX
-	JZ      l1700
+	JZ      l1688
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1702
+	JE      l1690
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1704
+	JE      l1692
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 
-l1705:
+l1693:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1707
+	JNE  l1695
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1708
+	JAE  l1696
 
-l1709:
+l1697:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -34659,16 +34563,16 @@ l1709:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1709
+	JB           l1697
 
-l1708:
+l1696:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1710
+	JAE  l1698
 
-l1711:
+l1699:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -34677,60 +34581,60 @@ l1711:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1711
+	JB           l1699
 
-l1710:
-	JMP l1706
+l1698:
+	JMP l1694
 
-l1707:
+l1695:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1712
+	JNE          l1700
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1706
+	JMP          l1694
 
-l1712:
+l1700:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1713
+	JNE          l1701
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1706
+	JMP          l1694
 
-l1713:
+l1701:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1714
+	JNE         l1702
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1706
+	JMP         l1694
 
-l1714:
+l1702:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1715
+	JNE         l1703
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1706
+	JMP         l1694
 
-l1715:
-l1706:
+l1703:
+l1694:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1705
+	JB            l1693
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	VMOVUPD       Z2, 64(CX)(DI*1)
@@ -34761,26 +34665,26 @@ l1706:
 	VFNMADD213PD  64(CX)(BX*1), Z1, Z3
 	VMOVUPD       Z2, (CX)(BX*1)
 	VMOVUPD       Z3, 64(CX)(BX*1)
-	JMP           l1703
+	JMP           l1691
 
-l1704:
+l1692:
 	VBROADCASTSD X4, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 
-l1716:
+l1704:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1718
+	JNE  l1706
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_bytes+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1719
+	JAE  l1707
 
-l1720:
+l1708:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -34804,16 +34708,16 @@ l1720:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1720
+	JB           l1708
 
-l1719:
+l1707:
 	MOVQ term_entries+0(CX), R11
 	ADDQ R9, R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1721
+	JAE  l1709
 
-l1722:
+l1710:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -34822,60 +34726,60 @@ l1722:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1722
+	JB           l1710
 
-l1721:
-	JMP l1717
+l1709:
+	JMP l1705
 
-l1718:
+l1706:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1723
+	JNE          l1711
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1717
+	JMP          l1705
 
-l1723:
+l1711:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1724
+	JNE          l1712
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1717
+	JMP          l1705
 
-l1724:
+l1712:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1725
+	JNE         l1713
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1717
+	JMP         l1705
 
-l1725:
+l1713:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1726
+	JNE         l1714
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1717
+	JMP         l1705
 
-l1726:
-l1717:
+l1714:
+l1705:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1716
+	JB           l1704
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
@@ -34883,10 +34787,10 @@ l1717:
 	VMOVUPD      Z2, (CX)(DI*1)
 	VMOVUPD      Z3, 64(CX)(DI*1)
 
-l1703:
-	JMP l1701
+l1691:
+	JMP l1689
 
-l1702:
+l1690:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -34896,11 +34800,11 @@ l1702:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1727
+	JE     l1715
 	VMULSD X5, X4, X4
 	VDIVSD sparseRow_squares+0(R8), X4, X4
 
-l1727:
+l1715:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X4, X0, X0
@@ -34909,26 +34813,26 @@ l1727:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1728
+	JAE    l1716
 
-l1729:
+l1717:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1729
+	JB           l1717
 
-l1728:
-l1701:
-l1700:
+l1716:
+l1689:
+l1688:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1662
+	JB   l1650
 	VZEROUPPER
 	RET
 
@@ -34937,7 +34841,7 @@ l1700:
 TEXT ·iterateAVX512x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1730:
+l1718:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -34949,7 +34853,7 @@ l1730:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1732
+	JE           l1720
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x2(SB)
 	MOVQ         f+0(FP), AX
@@ -34961,20 +34865,20 @@ l1730:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1733
+	JE           l1721
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x2(SB)
 	MOVQ         f+0(FP), AX
 
-l1733:
+l1721:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1731
+	JMP  l1719
 
-l1732:
+l1720:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -34995,23 +34899,23 @@ l1732:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1734:
+l1722:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1735
+	JAE     l1723
 
-l1736:
+l1724:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R14*8), Z3, Z1
 	VFMADD231PD  64(BX)(R14*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1736
+	JB           l1724
 
-l1735:
+l1723:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -35022,12 +34926,12 @@ l1735:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1734
+	JB           l1722
 	MOVQ         8(SP), CX
 
-l1731:
+l1719:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1737
+	JE   l1725
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -35039,25 +34943,25 @@ l1731:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1738
+	JE   l1726
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1738:
+l1726:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1737:
+l1725:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1730
+	JNZ  l1718
 	VZEROUPPER
 	RET
 
@@ -35066,12 +34970,12 @@ l1737:
 TEXT ·mixAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1740
+	JNE  l1728
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1742
+	JE   l1730
 	XORL CX, CX
 
-l1743:
+l1731:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35083,16 +34987,16 @@ l1743:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1744:
+l1732:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1745
+	JAE          l1733
 
-l1746:
+l1734:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -35103,26 +35007,26 @@ l1746:
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1746
+	JB          l1734
 
-l1745:
+l1733:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1744
+	JB      l1732
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1743
-	JMP     l1741
+	JB      l1731
+	JMP     l1729
 
-l1742:
+l1730:
 	XORL CX, CX
 
-l1747:
+l1735:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35134,48 +35038,48 @@ l1747:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1748:
+l1736:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1749
+	JAE          l1737
 
-l1750:
+l1738:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1750
+	JB          l1738
 
-l1749:
+l1737:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1748
+	JB      l1736
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1747
+	JB      l1735
 
-l1741:
-	JMP l1739
+l1729:
+	JMP l1727
 
-l1740:
+l1728:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1751
+	JNE  l1739
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1753
+	JE   l1741
 	XORL CX, CX
 
-l1754:
+l1742:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35187,15 +35091,15 @@ l1754:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1755:
+l1743:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1756
+	JAE     l1744
 
-l1757:
+l1745:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -35207,26 +35111,26 @@ l1757:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1757
+	JB           l1745
 
-l1756:
+l1744:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1755
+	JB      l1743
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1754
-	JMP     l1752
+	JB      l1742
+	JMP     l1740
 
-l1753:
+l1741:
 	XORL CX, CX
 
-l1758:
+l1746:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35238,15 +35142,15 @@ l1758:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1759:
+l1747:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1760
+	JAE     l1748
 
-l1761:
+l1749:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35254,32 +35158,32 @@ l1761:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1761
+	JB           l1749
 
-l1760:
+l1748:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1759
+	JB      l1747
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1758
+	JB      l1746
 
-l1752:
-	JMP l1739
+l1740:
+	JMP l1727
 
-l1751:
+l1739:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1762
+	JNE  l1750
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1764
+	JE   l1752
 	XORL CX, CX
 
-l1765:
+l1753:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35291,7 +35195,7 @@ l1765:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1766:
+l1754:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -35301,9 +35205,9 @@ l1766:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1767
+	JAE     l1755
 
-l1768:
+l1756:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -35321,26 +35225,26 @@ l1768:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1768
+	JB           l1756
 
-l1767:
+l1755:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1766
+	JB      l1754
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1765
-	JMP     l1763
+	JB      l1753
+	JMP     l1751
 
-l1764:
+l1752:
 	XORL CX, CX
 
-l1769:
+l1757:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35352,7 +35256,7 @@ l1769:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1770:
+l1758:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -35362,9 +35266,9 @@ l1770:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1771
+	JAE     l1759
 
-l1772:
+l1760:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -35378,32 +35282,32 @@ l1772:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1772
+	JB           l1760
 
-l1771:
+l1759:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1770
+	JB      l1758
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1769
+	JB      l1757
 
-l1763:
-	JMP l1739
+l1751:
+	JMP l1727
 
-l1762:
+l1750:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1773
+	JNE  l1761
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1775
+	JE   l1763
 	XORL CX, CX
 
-l1776:
+l1764:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35415,15 +35319,15 @@ l1776:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1777:
+l1765:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1778
+	JAE     l1766
 
-l1779:
+l1767:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -35435,9 +35339,9 @@ l1779:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1779
+	JB           l1767
 
-l1778:
+l1766:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -35449,17 +35353,17 @@ l1778:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1777
+	JB           l1765
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1776
-	JMP          l1774
+	JB           l1764
+	JMP          l1762
 
-l1775:
+l1763:
 	XORL CX, CX
 
-l1780:
+l1768:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35471,15 +35375,15 @@ l1780:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1781:
+l1769:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1782
+	JAE     l1770
 
-l1783:
+l1771:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35487,9 +35391,9 @@ l1783:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1783
+	JB           l1771
 
-l1782:
+l1770:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -35501,17 +35405,17 @@ l1782:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1781
+	JB           l1769
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1780
+	JB           l1768
 
-l1774:
-	JMP l1739
+l1762:
+	JMP l1727
 
-l1773:
-l1739:
+l1761:
+l1727:
 	VZEROUPPER
 	RET
 
@@ -35521,7 +35425,7 @@ TEXT ·mixDenseAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1784:
+l1772:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -35556,7 +35460,7 @@ l1784:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1785:
+l1773:
 	VMOVUPD      (R12), Z18
 	VMOVUPD      64(R12), Z19
 	VMOVUPD      128(R12), Z20
@@ -35587,7 +35491,7 @@ l1785:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1785
+	JB           l1773
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -35616,7 +35520,7 @@ l1785:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1784
+	JB           l1772
 	VZEROUPPER
 	RET
 
@@ -35625,24 +35529,24 @@ l1785:
 TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l1786:
-	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+l1774:
+	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
-	MOVQ       row_a+0(DX), DI
+	MOVQ       row_a+0(BX), DI
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l1787:
+l1775:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -35651,19 +35555,19 @@ l1787:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1787
+	JB            l1775
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (SI)
-	ADDQ          $0x08, SI
-	ADDQ          $0x10, DX
-	CMPQ          DX, BX
-	JB            l1786
+	VSUBSD        row_b+0(BX), X1, X1
+	VMOVSD        X1, (DX)
+	ADDQ          $0x08, DX
+	ADDQ          $0x10, BX
+	CMPQ          BX, SI
+	JB            l1774
 	VZEROUPPER
 	RET
 
@@ -35673,7 +35577,7 @@ TEXT ·directAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1788:
+l1776:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -35693,16 +35597,16 @@ l1788:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1789:
+l1777:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1790
+	JAE     l1778
 
-l1791:
+l1779:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (R11)(R13*8), Z4, Z1
@@ -35710,9 +35614,9 @@ l1791:
 	VFMADD231PD  128(R11)(R13*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1791
+	JB           l1779
 
-l1790:
+l1778:
 	VMOVSD  frame_c+0(AX), X4
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -35723,9 +35627,9 @@ l1790:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1792
+	JAE     l1780
 
-l1793:
+l1781:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z5, Z5, Z5
 	VFMADD231PD   (R14), Z1, Z5
@@ -35739,27 +35643,27 @@ l1793:
 	VADDSD        X5, X6, X6
 	VSUBSD        row_b+0(R13), X6, X6
 	VUCOMISD      X4, X6
-	JBE           l1794
+	JBE           l1782
 	VMOVAPD       X6, X4
 	MOVQ          R14, R11
 
-l1794:
+l1782:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1793
+	JB   l1781
 
-l1792:
+l1780:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	TESTQ        R11, R11
-	JZ           l1795
+	JZ           l1783
 	VBROADCASTSD frame_b+0(AX), Z4
 	VFNMADD231PD (R11), Z4, Z1
 	VFNMADD231PD 64(R11), Z4, Z2
 	VFNMADD231PD 128(R11), Z4, Z3
 
-l1795:
+l1783:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -35767,14 +35671,14 @@ l1795:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1789
+	JB      l1777
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1788
+	JB      l1776
 	VZEROUPPER
 	RET
 
@@ -35783,9 +35687,9 @@ l1795:
 TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1797
+	JE   l1785
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1798
+	JE   l1786
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -35796,15 +35700,15 @@ TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1799
+	JAE  l1787
 
-l1800:
+l1788:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1800
+	JB         l1788
 
-l1799:
+l1787:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -35812,15 +35716,15 @@ l1799:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1801
+	JAE  l1789
 
-l1802:
+l1790:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1802
+	JB         l1790
 
-l1801:
+l1789:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -35828,15 +35732,15 @@ l1801:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1803
+	JAE  l1791
 
-l1804:
+l1792:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1804
+	JB         l1792
 
-l1803:
+l1791:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -35844,15 +35748,15 @@ l1803:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1805
+	JAE  l1793
 
-l1806:
+l1794:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1806
+	JB         l1794
 
-l1805:
+l1793:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -35861,21 +35765,21 @@ l1805:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1807
+	JAE     l1795
 
-l1808:
+l1796:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1808
+	JB         l1796
 
-l1807:
-l1798:
+l1795:
+l1786:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1810
+	JNE  l1798
 	XORL CX, CX
 
-l1811:
+l1799:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35900,16 +35804,16 @@ l1811:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1812:
+l1800:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
 	VBROADCASTSD (R10)(DX*8), Z5
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1813
+	JAE          l1801
 
-l1814:
+l1802:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -35920,9 +35824,9 @@ l1814:
 	VFMADD231PD 128(BX)(R15*8), Z5, Z4
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1814
+	JB          l1802
 
-l1813:
+l1801:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -35948,19 +35852,19 @@ l1813:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1812
+	JB           l1800
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1811
-	JMP          l1809
+	JB           l1799
+	JMP          l1797
 
-l1810:
+l1798:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1815
+	JNE  l1803
 	XORL CX, CX
 
-l1816:
+l1804:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35985,15 +35889,15 @@ l1816:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1817:
+l1805:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1818
+	JAE     l1806
 
-l1819:
+l1807:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -36005,9 +35909,9 @@ l1819:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1819
+	JB           l1807
 
-l1818:
+l1806:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -36033,19 +35937,19 @@ l1818:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1817
+	JB           l1805
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1816
-	JMP          l1809
+	JB           l1804
+	JMP          l1797
 
-l1815:
+l1803:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1820
+	JNE  l1808
 	XORL CX, CX
 
-l1821:
+l1809:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -36070,7 +35974,7 @@ l1821:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1822:
+l1810:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -36080,9 +35984,9 @@ l1822:
 	VMOVUPD 64(BX)(CX*1), Z6
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l1823
+	JAE     l1811
 
-l1824:
+l1812:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -36100,9 +36004,9 @@ l1824:
 	VFMADD231PD  Z8, Z7, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l1824
+	JB           l1812
 
-l1823:
+l1811:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -36128,19 +36032,19 @@ l1823:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1822
+	JB           l1810
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1821
-	JMP          l1809
+	JB           l1809
+	JMP          l1797
 
-l1820:
+l1808:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1825
+	JNE  l1813
 	XORL CX, CX
 
-l1826:
+l1814:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -36165,15 +36069,15 @@ l1826:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1827:
+l1815:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1828
+	JAE     l1816
 
-l1829:
+l1817:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -36185,9 +36089,9 @@ l1829:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1829
+	JB           l1817
 
-l1828:
+l1816:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z5
 	VDIVPD       Z5, Z2, Z2
@@ -36218,23 +36122,23 @@ l1828:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1827
+	JB           l1815
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1826
-	JMP          l1809
+	JB           l1814
+	JMP          l1797
 
-l1825:
-l1809:
-	JMP l1796
-
+l1813:
 l1797:
+	JMP l1784
+
+l1785:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1831
+	JNE  l1819
 	XORL CX, CX
 
-l1832:
+l1820:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36246,44 +36150,44 @@ l1832:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1833:
+l1821:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1834
+	JAE          l1822
 
-l1835:
+l1823:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1835
+	JB          l1823
 
-l1834:
+l1822:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1833
+	JB      l1821
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1832
-	JMP     l1830
+	JB      l1820
+	JMP     l1818
 
-l1831:
+l1819:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1836
+	JNE  l1824
 	XORL CX, CX
 
-l1837:
+l1825:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36295,15 +36199,15 @@ l1837:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1838:
+l1826:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1839
+	JAE     l1827
 
-l1840:
+l1828:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -36311,28 +36215,28 @@ l1840:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1840
+	JB           l1828
 
-l1839:
+l1827:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1838
+	JB      l1826
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1837
-	JMP     l1830
+	JB      l1825
+	JMP     l1818
 
-l1836:
+l1824:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1841
+	JNE  l1829
 	XORL CX, CX
 
-l1842:
+l1830:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36344,7 +36248,7 @@ l1842:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1843:
+l1831:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -36354,9 +36258,9 @@ l1843:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1844
+	JAE     l1832
 
-l1845:
+l1833:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -36370,28 +36274,28 @@ l1845:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1845
+	JB           l1833
 
-l1844:
+l1832:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1843
+	JB      l1831
 	MOVQ    48(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1842
-	JMP     l1830
+	JB      l1830
+	JMP     l1818
 
-l1841:
+l1829:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1846
+	JNE  l1834
 	XORL CX, CX
 
-l1847:
+l1835:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36403,15 +36307,15 @@ l1847:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1848:
+l1836:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1849
+	JAE     l1837
 
-l1850:
+l1838:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -36419,9 +36323,9 @@ l1850:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1850
+	JB           l1838
 
-l1849:
+l1837:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -36433,15 +36337,15 @@ l1849:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1848
+	JB           l1836
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1847
-	JMP          l1830
+	JB           l1835
+	JMP          l1818
 
-l1846:
-l1830:
+l1834:
+l1818:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -36459,12 +36363,12 @@ l1830:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1851:
+l1839:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l1852:
+l1840:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -36488,12 +36392,12 @@ l1852:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1852
+	JB           l1840
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l1853:
+l1841:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -36517,12 +36421,12 @@ l1853:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1853
+	JB           l1841
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l1854:
+l1842:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -36546,12 +36450,12 @@ l1854:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1854
+	JB           l1842
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l1855:
+l1843:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -36575,12 +36479,12 @@ l1855:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1855
+	JB           l1843
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l1856:
+l1844:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -36604,12 +36508,12 @@ l1856:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1856
+	JB           l1844
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l1857:
+l1845:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -36633,12 +36537,12 @@ l1857:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1857
+	JB           l1845
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l1858:
+l1846:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -36662,12 +36566,12 @@ l1858:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1858
+	JB           l1846
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l1859:
+l1847:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -36691,7 +36595,7 @@ l1859:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1859
+	JB           l1847
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -36718,11 +36622,11 @@ l1859:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1851
+	JB           l1839
 
-l1796:
+l1784:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l1861
+	JNE   l1849
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -36730,10 +36634,10 @@ l1796:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l1862:
+l1850:
 	XORL SI, SI
 
-l1863:
+l1851:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -36751,38 +36655,38 @@ l1863:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1863
+	JB           l1851
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1862
-	JMP          l1860
+	JB           l1850
+	JMP          l1848
 
-l1861:
-l1860:
+l1849:
+l1848:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1864
+	JE           l1852
 	VBROADCASTSD frame_a+0(AX), Z0
-	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	IMULQ        frame_rowBytes+0(AX), DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1865:
-	VMOVUPD      (DX), Z1
-	VFNMADD231PD (CX), Z0, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $0x40, DX
+l1853:
+	VMOVUPD      (CX), Z1
+	VFNMADD231PD (DX), Z0, Z1
+	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
-	CMPQ         CX, BX
-	JB           l1865
+	ADDQ         $0x40, DX
+	CMPQ         DX, BX
+	JB           l1853
 
-l1864:
+l1852:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1866
+	JZ           l1854
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -36800,11 +36704,11 @@ l1864:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1867:
+l1855:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l1868:
+l1856:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -36819,11 +36723,11 @@ l1868:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1868
+	JB          l1856
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l1869:
+l1857:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -36838,11 +36742,11 @@ l1869:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1869
+	JB          l1857
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l1870:
+l1858:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -36857,11 +36761,11 @@ l1870:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1870
+	JB          l1858
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l1871:
+l1859:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -36876,11 +36780,11 @@ l1871:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1871
+	JB          l1859
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l1872:
+l1860:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -36895,11 +36799,11 @@ l1872:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1872
+	JB          l1860
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l1873:
+l1861:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -36914,11 +36818,11 @@ l1873:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1873
+	JB          l1861
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l1874:
+l1862:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -36933,11 +36837,11 @@ l1874:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1874
+	JB          l1862
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l1875:
+l1863:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -36952,7 +36856,7 @@ l1875:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1875
+	JB          l1863
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -36979,17 +36883,17 @@ l1875:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1867
+	JB          l1855
 
-l1866:
+l1854:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1876
+	JAE  l1864
 
-l1877:
+l1865:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -37012,16 +36916,16 @@ l1877:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1877
+	JB           l1865
 
-l1876:
+l1864:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1878
+	JAE  l1866
 
-l1879:
+l1867:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -37043,7 +36947,7 @@ l1879:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l1880:
+l1868:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -37052,11 +36956,11 @@ l1880:
 	VMOVUPD Z3, 128(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l1880
+	JB      l1868
 	CMPQ    R10, R9
-	JAE     l1881
+	JAE     l1869
 
-l1882:
+l1870:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -37081,15 +36985,15 @@ l1882:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1882
+	JB           l1870
 
-l1881:
+l1869:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1879
+	JB   l1867
 
-l1878:
+l1866:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -37100,30 +37004,14 @@ l1878:
 TEXT ·resolveAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1883
+	JE   l1871
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1884
+	JAE  l1872
 
-l1885:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l1885
-
-l1884:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l1886
-
-l1887:
+l1873:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -37133,18 +37021,18 @@ l1887:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1887
+	JB         l1873
 
-l1886:
-l1883:
+l1872:
+l1871:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1888
+	JAE  l1874
 
-l1889:
+l1875:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -37156,7 +37044,7 @@ l1889:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l1890:
+l1876:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -37165,7 +37053,7 @@ l1890:
 	VFMADD231PD   128(R9)(R11*1), Z1, Z0
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l1890
+	JB            l1876
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -37181,31 +37069,31 @@ l1890:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1889
+	JB            l1875
 
-l1888:
+l1874:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1891
+	JE           l1877
 	VXORPD       Z0, Z0, Z0
 
-l1891:
+l1877:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1892
+	JAE    l1878
 
-l1893:
+l1879:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1894
+	JE     l1880
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l1895:
+l1881:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -37214,7 +37102,7 @@ l1895:
 	VFMADD231PD   128(BX)(SI*1), Z3, Z2
 	ADDQ          $0x000000c0, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1895
+	JB            l1881
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -37226,7 +37114,7 @@ l1895:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1894:
+l1880:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -37237,7 +37125,7 @@ l1894:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1896:
+l1882:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -37248,7 +37136,7 @@ l1896:
 	VFNMADD231PD 128(R8)(R9*1), Z0, Z4
 	VFNMADD231PD 128(BX)(R9*1), Z1, Z4
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1898
+	JNE          l1884
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z5
@@ -37258,21 +37146,21 @@ l1896:
 	VFMADD231PD  (DI)(R9*1), Z5, Z2
 	VFMADD231PD  64(DI)(R9*1), Z5, Z3
 	VFMADD231PD  128(DI)(R9*1), Z5, Z4
-	JMP          l1897
+	JMP          l1883
 
-l1898:
-l1897:
+l1884:
+l1883:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1896
+	JB      l1882
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1893
+	JB      l1879
 
-l1892:
+l1878:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -37299,13 +37187,13 @@ TEXT ·evaluateAVX512x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1899
+	JAE     l1885
 
-l1900:
+l1886:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1902
+	JNE          l1888
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -37314,7 +37202,7 @@ l1900:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1903:
+l1889:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -37326,7 +37214,7 @@ l1903:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l1904:
+l1890:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -37344,7 +37232,7 @@ l1904:
 	VFMADD231PD   128(R9)(R13*1), Z7, Z6
 	ADDQ          $0x000000c0, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1904
+	JB            l1890
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -37370,7 +37258,7 @@ l1904:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1903
+	JB            l1889
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -37386,17 +37274,17 @@ l1904:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1901
+	JMP           l1887
 
-l1902:
+l1888:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1905
+	JNE    l1891
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l1906:
+l1892:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -37405,7 +37293,7 @@ l1906:
 	VFMADD231PD   128(DI)(R8*1), Z2, Z1
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1906
+	JB            l1892
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -37417,11 +37305,11 @@ l1906:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1901
+	JMP           l1887
 
-l1905:
+l1891:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1907
+	JNE          l1893
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -37431,7 +37319,7 @@ l1905:
 	VMOVUPD      64(SI), Z2
 	VMOVUPD      128(SI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1909
+	JNE          l1895
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -37440,9 +37328,9 @@ l1905:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1910:
+l1896:
 	CMPQ          DX, BX
-	JAE           l1912
+	JAE           l1898
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -37469,9 +37357,9 @@ l1910:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1911
+	JMP           l1897
 
-l1912:
+l1898:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37496,7 +37384,7 @@ l1912:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1913:
+l1899:
 	VMOVUPD       (SI)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z4
 	VFMADD231PD   (R11)(R9*1), Z11, Z5
@@ -37514,7 +37402,7 @@ l1913:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1913
+	JB            l1899
 	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z11, Z4, Z4
@@ -37529,7 +37417,7 @@ l1913:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1911:
+l1897:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
@@ -37543,7 +37431,7 @@ l1911:
 	VMOVUPD       Y5, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1910
+	JB            l1896
 	VEXTRACTF64X2 $0x01, Y15, X0
 	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -37551,16 +37439,16 @@ l1911:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1908
+	JMP           l1894
 
-l1909:
+l1895:
 	VXORPD  Z4, Z4, Z4
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1914:
+l1900:
 	CMPQ          DX, BX
-	JAE           l1916
+	JAE           l1902
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -37587,9 +37475,9 @@ l1914:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1915
+	JMP           l1901
 
-l1916:
+l1902:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37614,7 +37502,7 @@ l1916:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1917:
+l1903:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -37632,7 +37520,7 @@ l1917:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1917
+	JB            l1903
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -37647,9 +37535,9 @@ l1917:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1915:
+l1901:
 	CMPQ          DX, BX
-	JAE           l1919
+	JAE           l1905
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -37676,9 +37564,9 @@ l1915:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1918
+	JMP           l1904
 
-l1919:
+l1905:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37703,7 +37591,7 @@ l1919:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1920:
+l1906:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -37721,7 +37609,7 @@ l1920:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1920
+	JB            l1906
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -37736,7 +37624,7 @@ l1920:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1918:
+l1904:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z5, Z5
@@ -37810,7 +37698,7 @@ l1918:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1914
+	JB               l1900
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -37821,14 +37709,14 @@ l1918:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1908:
+l1894:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1901
+	JMP  l1887
 
-l1907:
+l1893:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1921
+	JNE          l1907
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -37842,9 +37730,9 @@ l1907:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1922
+	JAE          l1908
 
-l1923:
+l1909:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -37858,9 +37746,9 @@ l1923:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1925
+	JAE         l1911
 
-l1924:
+l1910:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -37874,18 +37762,18 @@ l1924:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1924
+	JB          l1910
 
-l1925:
+l1911:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1926
+	JE         l1912
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1926:
+l1912:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -37898,15 +37786,15 @@ l1926:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1923
+	JB        l1909
 
-l1922:
+l1908:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1927
+	JAE    l1913
 
-l1928:
+l1914:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -37927,9 +37815,9 @@ l1928:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1928
+	JB          l1914
 
-l1927:
+l1913:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -37947,15 +37835,15 @@ l1927:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1901
+	JMP         l1887
 
-l1921:
+l1907:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1929
+	JNE          l1915
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1931
+	JNE          l1917
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -37964,7 +37852,7 @@ l1921:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1932:
+l1918:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -37981,7 +37869,7 @@ l1932:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1932
+	JB            l1918
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -37989,14 +37877,14 @@ l1932:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1930
+	JMP           l1916
 
-l1931:
+l1917:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1933:
+l1919:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -38076,7 +37964,7 @@ l1933:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1933
+	JB               l1919
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -38087,16 +37975,16 @@ l1933:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1930:
-	JMP l1901
+l1916:
+	JMP l1887
 
-l1929:
-l1901:
+l1915:
+l1887:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1900
+	JB   l1886
 
-l1899:
+l1885:
 	VZEROUPPER
 	RET
 
@@ -38114,7 +38002,7 @@ TEXT ·descendAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1934:
+l1920:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -38122,11 +38010,11 @@ l1934:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1936
+	JE      l1922
 
-l1937:
+l1923:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1938
+	JNE          l1924
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -38134,7 +38022,7 @@ l1937:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1940
+	JNE          l1926
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -38142,7 +38030,7 @@ l1937:
 	VMOVUPD      64(R8), Z1
 	VMOVUPD      128(R8), Z2
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1942
+	JNE          l1928
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y5
@@ -38151,9 +38039,9 @@ l1937:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1943:
+l1929:
 	CMPQ          CX, DX
-	JAE           l1945
+	JAE           l1931
 	VMULPD        (CX), Z0, Z7
 	VMULPD        192(CX), Z0, Z8
 	VMULPD        384(CX), Z0, Z9
@@ -38180,9 +38068,9 @@ l1943:
 	VSHUFPD       $0x00, Y8, Y7, Y9
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
-	JMP           l1944
+	JMP           l1930
 
-l1945:
+l1931:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38207,7 +38095,7 @@ l1945:
 	VXORPD  Z10, Z10, Z10
 	XORL    R9, R9
 
-l1946:
+l1932:
 	VMOVUPD       (R8)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z7
 	VFMADD231PD   (R11)(R9*1), Z11, Z8
@@ -38225,7 +38113,7 @@ l1946:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z10
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1946
+	JB            l1932
 	VSHUFF64X2    $0x44, Z9, Z7, Z11
 	VSHUFF64X2    $0xee, Z9, Z7, Z7
 	VADDPD        Z11, Z7, Z7
@@ -38240,7 +38128,7 @@ l1946:
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
 
-l1944:
+l1930:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y7, Y7
 	VMULPD  Y7, Y3, Y7
@@ -38251,17 +38139,17 @@ l1944:
 	VMOVUPD Y7, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1943
-	JMP     l1941
+	JB      l1929
+	JMP     l1927
 
-l1942:
+l1928:
 	VXORPD  Z4, Z4, Z4
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1947:
+l1933:
 	CMPQ          CX, DX
-	JAE           l1949
+	JAE           l1935
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -38288,9 +38176,9 @@ l1947:
 	VSHUFPD       $0x00, Y3, Y4, Y5
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1948
+	JMP           l1934
 
-l1949:
+l1935:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38315,7 +38203,7 @@ l1949:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1950:
+l1936:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -38333,7 +38221,7 @@ l1950:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1950
+	JB            l1936
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -38348,9 +38236,9 @@ l1950:
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1948:
+l1934:
 	CMPQ          CX, DX
-	JAE           l1952
+	JAE           l1938
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -38377,9 +38265,9 @@ l1948:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1951
+	JMP           l1937
 
-l1952:
+l1938:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38404,7 +38292,7 @@ l1952:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1953:
+l1939:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -38422,7 +38310,7 @@ l1953:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1953
+	JB            l1939
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -38437,7 +38325,7 @@ l1953:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1951:
+l1937:
 	VINSERTF64X4     $0x01, Y4, Z3, Z4
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z4, Z4
@@ -38486,18 +38374,18 @@ l1951:
 	VMOVUPD          Z7, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1947
+	JB               l1933
 
-l1941:
-	JMP l1939
+l1927:
+	JMP l1925
 
-l1940:
+l1926:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1954
+	JNE          l1940
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1956
+	JNE          l1942
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -38506,7 +38394,7 @@ l1940:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1957:
+l1943:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -38520,15 +38408,15 @@ l1957:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1957
-	JMP     l1955
+	JB      l1943
+	JMP     l1941
 
-l1956:
+l1942:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1958:
+l1944:
 	VMOVUPD          (R8)(DX*8), Y3
 	VMULPD           (CX)(DX*8), Y3, Y3
 	ADDQ             $0x04, DX
@@ -38583,14 +38471,14 @@ l1958:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1958
+	JB               l1944
 
-l1955:
-	JMP l1939
+l1941:
+	JMP l1925
 
-l1954:
+l1940:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1959
+	JNE          l1945
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y3
 	VXORPD       Y6, Y6, Y6
@@ -38599,7 +38487,7 @@ l1954:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1960:
+l1946:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -38611,7 +38499,7 @@ l1960:
 	VXORPD Z4, Z4, Z4
 	XORL   R11, R11
 
-l1961:
+l1947:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -38629,7 +38517,7 @@ l1961:
 	VFMADD231PD   128(BX)(R11*1), Z5, Z4
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l1961
+	JB            l1947
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -38655,7 +38543,7 @@ l1961:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1960
+	JB            l1946
 	VPERM2F128    $0x01, Y3, Y3, Y0
 	VMAXPD        Y3, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -38671,33 +38559,33 @@ l1961:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1939
+	JMP           l1925
 
-l1959:
-l1939:
+l1945:
+l1925:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1938:
+l1924:
 	XORL R8, R8
 
-l1962:
+l1948:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1964
+	JNE     l1950
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1965
+	JAE     l1951
 
-l1966:
+l1952:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -38729,16 +38617,16 @@ l1966:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l1966
+	JB           l1952
 
-l1965:
+l1951:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1967
+	JAE  l1953
 
-l1968:
+l1954:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -38749,14 +38637,14 @@ l1968:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1968
+	JB           l1954
 
-l1967:
-	JMP l1963
+l1953:
+	JMP l1949
 
-l1964:
+l1950:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1969
+	JNE          l1955
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38764,11 +38652,11 @@ l1964:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1963
+	JMP          l1949
 
-l1969:
+l1955:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1970
+	JNE          l1956
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38776,11 +38664,11 @@ l1969:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1963
+	JMP          l1949
 
-l1970:
+l1956:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1971
+	JNE         l1957
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -38789,11 +38677,11 @@ l1970:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1963
+	JMP         l1949
 
-l1971:
+l1957:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1972
+	JNE         l1958
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -38802,13 +38690,13 @@ l1971:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1963
+	JMP         l1949
 
-l1972:
-l1963:
+l1958:
+l1949:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1974
+	JB           l1960
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -38820,25 +38708,25 @@ l1963:
 	VMOVUPD      Z0, (R10)(R8*1)
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
-	JMP          l1973
+	JMP          l1959
 
-l1974:
+l1960:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 
-l1973:
+l1959:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1962
+	JB   l1948
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1937
-	JMP  l1935
+	JB   l1923
+	JMP  l1921
 
-l1936:
+l1922:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -38846,7 +38734,7 @@ l1936:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1975:
+l1961:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z4
@@ -38858,16 +38746,16 @@ l1975:
 	VMOVUPD      Z4, 128(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1975
+	JB           l1961
 
-l1935:
+l1921:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1934
+	JB   l1920
 	VZEROUPPER
 	RET
 
@@ -38882,25 +38770,25 @@ TEXT ·penaliseAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1976:
+l1962:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1977
+	JNE     l1963
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1978
+	JAE     l1964
 
-l1979:
+l1965:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1981
+	JNE          l1967
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -38909,7 +38797,7 @@ l1979:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1982:
+l1968:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -38921,7 +38809,7 @@ l1982:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l1983:
+l1969:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -38939,7 +38827,7 @@ l1983:
 	VFMADD231PD   128(R8)(R12*1), Z7, Z6
 	ADDQ          $0x000000c0, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l1983
+	JB            l1969
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -38965,7 +38853,7 @@ l1983:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1982
+	JB            l1968
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -38981,17 +38869,17 @@ l1983:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1980
+	JMP           l1966
 
-l1981:
+l1967:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1984
+	JNE    l1970
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l1985:
+l1971:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -39000,7 +38888,7 @@ l1985:
 	VFMADD231PD   128(DX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l1985
+	JB            l1971
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -39012,11 +38900,11 @@ l1985:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1980
+	JMP           l1966
 
-l1984:
+l1970:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1986
+	JNE          l1972
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -39025,7 +38913,7 @@ l1984:
 	VMOVUPD      64(DI), Z2
 	VMOVUPD      128(DI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1988
+	JNE          l1974
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -39034,9 +38922,9 @@ l1984:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1989:
+l1975:
 	CMPQ          DX, BX
-	JAE           l1991
+	JAE           l1977
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -39063,9 +38951,9 @@ l1989:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1990
+	JMP           l1976
 
-l1991:
+l1977:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -39090,7 +38978,7 @@ l1991:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1992:
+l1978:
 	VMOVUPD       (DI)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z4
 	VFMADD231PD   (R11)(R9*1), Z11, Z5
@@ -39108,7 +38996,7 @@ l1992:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1992
+	JB            l1978
 	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z11, Z4, Z4
@@ -39123,7 +39011,7 @@ l1992:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1990:
+l1976:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
@@ -39137,7 +39025,7 @@ l1990:
 	VMOVUPD       Y5, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1989
+	JB            l1975
 	VEXTRACTF64X2 $0x01, Y15, X0
 	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -39145,16 +39033,16 @@ l1990:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1987
+	JMP           l1973
 
-l1988:
+l1974:
 	VXORPD  Z4, Z4, Z4
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1993:
+l1979:
 	CMPQ          DX, BX
-	JAE           l1995
+	JAE           l1981
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -39181,9 +39069,9 @@ l1993:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1994
+	JMP           l1980
 
-l1995:
+l1981:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -39208,7 +39096,7 @@ l1995:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1996:
+l1982:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -39226,7 +39114,7 @@ l1996:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1996
+	JB            l1982
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -39241,9 +39129,9 @@ l1996:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1994:
+l1980:
 	CMPQ          DX, BX
-	JAE           l1998
+	JAE           l1984
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -39270,9 +39158,9 @@ l1994:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1997
+	JMP           l1983
 
-l1998:
+l1984:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -39297,7 +39185,7 @@ l1998:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1999:
+l1985:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -39315,7 +39203,7 @@ l1999:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1999
+	JB            l1985
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -39330,7 +39218,7 @@ l1999:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1997:
+l1983:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z5, Z5
@@ -39404,7 +39292,7 @@ l1997:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1993
+	JB               l1979
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -39415,13 +39303,13 @@ l1997:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1987:
+l1973:
 	MOVQ 24(SP), SI
-	JMP  l1980
+	JMP  l1966
 
-l1986:
+l1972:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2000
+	JNE          l1986
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -39434,9 +39322,9 @@ l1986:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2001
+	JAE          l1987
 
-l2002:
+l1988:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -39450,9 +39338,9 @@ l2002:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2004
+	JAE         l1990
 
-l2003:
+l1989:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -39466,18 +39354,18 @@ l2003:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2003
+	JB          l1989
 
-l2004:
+l1990:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2005
+	JE         l1991
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2005:
+l1991:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -39490,15 +39378,15 @@ l2005:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2002
+	JB        l1988
 
-l2001:
+l1987:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2006
+	JAE    l1992
 
-l2007:
+l1993:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -39519,9 +39407,9 @@ l2007:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2007
+	JB          l1993
 
-l2006:
+l1992:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -39538,15 +39426,15 @@ l2006:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1980
+	JMP         l1966
 
-l2000:
+l1986:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2008
+	JNE          l1994
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2010
+	JNE          l1996
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -39555,7 +39443,7 @@ l2000:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2011:
+l1997:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -39572,7 +39460,7 @@ l2011:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2011
+	JB            l1997
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -39580,14 +39468,14 @@ l2011:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2009
+	JMP           l1995
 
-l2010:
+l1996:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2012:
+l1998:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -39667,7 +39555,7 @@ l2012:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2012
+	JB               l1998
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -39678,86 +39566,86 @@ l2012:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2009:
-	JMP l1980
+l1995:
+	JMP l1966
 
-l2008:
-l1980:
+l1994:
+l1966:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1979
+	JB   l1965
 
-l1978:
+l1964:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1977:
+l1963:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2013
+	JAE    l1999
 
-l2014:
+l2000:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2015
+	JAE     l2001
 
-l2016:
+l2002:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2016
+	JB     l2002
 
-l2015:
+l2001:
 	VUCOMISD X1, X5
-	JCC      l2017
+	JCC      l2003
 	VMOVAPD  X1, X5
 	MOVQ     DI, CX
-	JPC      l2018
+	JPC      l2004
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2018:
-l2017:
+l2004:
+l2003:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2014
+	JB   l2000
 
-l2013:
+l1999:
 	TESTQ   CX, CX
-	JZ      l2019
+	JZ      l2005
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2021
+	JE      l2007
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2023
+	JE      l2009
 	XORL    DI, DI
 
-l2024:
+l2010:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	MOVQ   CX, R8
 
-l2025:
+l2011:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2027
+	JNE  l2013
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2028
+	JAE  l2014
 
-l2029:
+l2015:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -39789,16 +39677,16 @@ l2029:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2029
+	JB           l2015
 
-l2028:
+l2014:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2030
+	JAE  l2016
 
-l2031:
+l2017:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -39809,14 +39697,14 @@ l2031:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2031
+	JB           l2017
 
-l2030:
-	JMP l2026
+l2016:
+	JMP l2012
 
-l2027:
+l2013:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2032
+	JNE          l2018
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39824,11 +39712,11 @@ l2027:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2026
+	JMP          l2012
 
-l2032:
+l2018:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2033
+	JNE          l2019
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39836,11 +39724,11 @@ l2032:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2026
+	JMP          l2012
 
-l2033:
+l2019:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2034
+	JNE         l2020
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -39849,11 +39737,11 @@ l2033:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2026
+	JMP         l2012
 
-l2034:
+l2020:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2035
+	JNE         l2021
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -39862,25 +39750,25 @@ l2034:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2026
+	JMP         l2012
 
-l2035:
-l2026:
+l2021:
+l2012:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2025
+	JB      l2011
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
 	VMOVUPD Z3, 128(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2024
+	JB      l2010
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2036:
+l2022:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -39889,7 +39777,7 @@ l2036:
 	VFMADD231PD   128(CX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2036
+	JB            l2022
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -39903,7 +39791,7 @@ l2036:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2037:
+l2023:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -39917,31 +39805,31 @@ l2037:
 	VMOVUPD      Z4, 128(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2037
-	JMP          l2022
+	JB           l2023
+	JMP          l2008
 
-l2023:
+l2009:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2038:
+l2024:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2039:
+l2025:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2041
+	JNE  l2027
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2042
+	JAE  l2028
 
-l2043:
+l2029:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -39973,16 +39861,16 @@ l2043:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2043
+	JB           l2029
 
-l2042:
+l2028:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2044
+	JAE  l2030
 
-l2045:
+l2031:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -39993,14 +39881,14 @@ l2045:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2045
+	JB           l2031
 
-l2044:
-	JMP l2040
+l2030:
+	JMP l2026
 
-l2041:
+l2027:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2046
+	JNE          l2032
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -40008,11 +39896,11 @@ l2041:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2040
+	JMP          l2026
 
-l2046:
+l2032:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2047
+	JNE          l2033
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -40020,11 +39908,11 @@ l2046:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2040
+	JMP          l2026
 
-l2047:
+l2033:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2048
+	JNE         l2034
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -40033,11 +39921,11 @@ l2047:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2040
+	JMP         l2026
 
-l2048:
+l2034:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2049
+	JNE         l2035
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -40046,13 +39934,13 @@ l2048:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2040
+	JMP         l2026
 
-l2049:
-l2040:
+l2035:
+l2026:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2039
+	JB           l2025
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -40063,12 +39951,12 @@ l2040:
 	VMOVUPD      Z4, 128(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2038
+	JB           l2024
 
-l2022:
-	JMP l2020
+l2008:
+	JMP l2006
 
-l2021:
+l2007:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -40078,11 +39966,11 @@ l2021:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2050
+	JE     l2036
 	VMULSD X5, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2050:
+l2036:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -40091,26 +39979,26 @@ l2050:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2051
+	JAE    l2037
 
-l2052:
+l2038:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2052
+	JB           l2038
 
-l2051:
-l2020:
-l2019:
+l2037:
+l2006:
+l2005:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1976
+	JB   l1962
 	VZEROUPPER
 	RET
 
@@ -40119,7 +40007,7 @@ l2019:
 TEXT ·iterateAVX512x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2053:
+l2039:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -40131,7 +40019,7 @@ l2053:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2055
+	JE           l2041
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x3(SB)
 	MOVQ         f+0(FP), AX
@@ -40143,23 +40031,23 @@ l2053:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2056
+	JE           l2042
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x3(SB)
 	MOVQ         f+0(FP), AX
 
-l2056:
+l2042:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2054
+	JMP  l2040
 
-l2055:
+l2041:
 	XORL CX, CX
 
-l2057:
+l2043:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -40179,15 +40067,15 @@ l2057:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2058:
+l2044:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2059
+	JAE     l2045
 
-l2060:
+l2046:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R14*8), Z4, Z1
@@ -40195,9 +40083,9 @@ l2060:
 	VFMADD231PD  128(BX)(R14*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2060
+	JB           l2046
 
-l2059:
+l2045:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -40211,15 +40099,15 @@ l2059:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2058
+	JB           l2044
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2057
+	JB           l2043
 
-l2054:
+l2040:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2061
+	JE   l2047
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -40231,25 +40119,25 @@ l2054:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2062
+	JE   l2048
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2062:
+l2048:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2061:
+l2047:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2053
+	JNZ  l2039
 	VZEROUPPER
 	RET
 
@@ -40258,12 +40146,12 @@ l2061:
 TEXT ·mixAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2064
+	JNE  l2050
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2066
+	JE   l2052
 	XORL CX, CX
 
-l2067:
+l2053:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40275,7 +40163,7 @@ l2067:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l2068:
+l2054:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -40283,9 +40171,9 @@ l2068:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2069
+	JAE          l2055
 
-l2070:
+l2056:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -40298,9 +40186,9 @@ l2070:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2070
+	JB          l2056
 
-l2069:
+l2055:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40308,17 +40196,17 @@ l2069:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2068
+	JB      l2054
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2067
-	JMP     l2065
+	JB      l2053
+	JMP     l2051
 
-l2066:
+l2052:
 	XORL CX, CX
 
-l2071:
+l2057:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40330,7 +40218,7 @@ l2071:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l2072:
+l2058:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -40338,9 +40226,9 @@ l2072:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2073
+	JAE          l2059
 
-l2074:
+l2060:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -40348,9 +40236,9 @@ l2074:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2074
+	JB          l2060
 
-l2073:
+l2059:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40358,23 +40246,23 @@ l2073:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2072
+	JB      l2058
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2071
+	JB      l2057
 
-l2065:
-	JMP l2063
+l2051:
+	JMP l2049
 
-l2064:
+l2050:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2075
+	JNE  l2061
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2077
+	JE   l2063
 	XORL CX, CX
 
-l2078:
+l2064:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40386,16 +40274,16 @@ l2078:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l2079:
+l2065:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2080
+	JAE     l2066
 
-l2081:
+l2067:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -40409,9 +40297,9 @@ l2081:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2081
+	JB           l2067
 
-l2080:
+l2066:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40419,17 +40307,17 @@ l2080:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2079
+	JB      l2065
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2078
-	JMP     l2076
+	JB      l2064
+	JMP     l2062
 
-l2077:
+l2063:
 	XORL CX, CX
 
-l2082:
+l2068:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40441,16 +40329,16 @@ l2082:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l2083:
+l2069:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2084
+	JAE     l2070
 
-l2085:
+l2071:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40459,9 +40347,9 @@ l2085:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2085
+	JB           l2071
 
-l2084:
+l2070:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40469,23 +40357,23 @@ l2084:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2083
+	JB      l2069
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2082
+	JB      l2068
 
-l2076:
-	JMP l2063
+l2062:
+	JMP l2049
 
-l2075:
+l2061:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2086
+	JNE  l2072
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2088
+	JE   l2074
 	XORL CX, CX
 
-l2089:
+l2075:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40497,7 +40385,7 @@ l2089:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l2090:
+l2076:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -40508,9 +40396,9 @@ l2090:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2091
+	JAE     l2077
 
-l2092:
+l2078:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -40532,9 +40420,9 @@ l2092:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2092
+	JB           l2078
 
-l2091:
+l2077:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40542,17 +40430,17 @@ l2091:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2090
+	JB      l2076
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2089
-	JMP     l2087
+	JB      l2075
+	JMP     l2073
 
-l2088:
+l2074:
 	XORL CX, CX
 
-l2093:
+l2079:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40564,7 +40452,7 @@ l2093:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2094:
+l2080:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -40575,9 +40463,9 @@ l2094:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2095
+	JAE     l2081
 
-l2096:
+l2082:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -40594,9 +40482,9 @@ l2096:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2096
+	JB           l2082
 
-l2095:
+l2081:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40604,23 +40492,23 @@ l2095:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2094
+	JB      l2080
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2093
+	JB      l2079
 
-l2087:
-	JMP l2063
+l2073:
+	JMP l2049
 
-l2086:
+l2072:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2097
+	JNE  l2083
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2099
+	JE   l2085
 	XORL CX, CX
 
-l2100:
+l2086:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40632,16 +40520,16 @@ l2100:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2101:
+l2087:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2102
+	JAE     l2088
 
-l2103:
+l2089:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -40655,9 +40543,9 @@ l2103:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2103
+	JB           l2089
 
-l2102:
+l2088:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -40671,17 +40559,17 @@ l2102:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2101
+	JB           l2087
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2100
-	JMP          l2098
+	JB           l2086
+	JMP          l2084
 
-l2099:
+l2085:
 	XORL CX, CX
 
-l2104:
+l2090:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40693,16 +40581,16 @@ l2104:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2105:
+l2091:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2106
+	JAE     l2092
 
-l2107:
+l2093:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40711,9 +40599,9 @@ l2107:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2107
+	JB           l2093
 
-l2106:
+l2092:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -40727,17 +40615,17 @@ l2106:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2105
+	JB           l2091
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2104
+	JB           l2090
 
-l2098:
-	JMP l2063
+l2084:
+	JMP l2049
 
-l2097:
-l2063:
+l2083:
+l2049:
 	VZEROUPPER
 	RET
 
@@ -40747,7 +40635,7 @@ TEXT ·mixDenseAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2108:
+l2094:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -40788,7 +40676,7 @@ l2108:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l2109:
+l2095:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -40826,7 +40714,7 @@ l2109:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l2109
+	JB           l2095
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -40861,7 +40749,7 @@ l2109:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2108
+	JB           l2094
 	VZEROUPPER
 	RET
 
@@ -40870,25 +40758,25 @@ l2109:
 TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	MOVQ frame_points+0(AX), CX
-	MOVQ frame_lo+0(AX), DX
-	SHLQ $0x04, DX
-	ADDQ frame_rows+0(AX), DX
-	MOVQ frame_hi+0(AX), BX
+	MOVQ frame_values+0(AX), DX
+	MOVQ frame_lo+0(AX), BX
 	SHLQ $0x04, BX
 	ADDQ frame_rows+0(AX), BX
-	MOVQ frame_values+0(AX), SI
+	MOVQ frame_hi+0(AX), SI
+	SHLQ $0x04, SI
+	ADDQ frame_rows+0(AX), SI
 
-l2110:
-	MOVQ       row__size*const_rowsAhead+row_a+0(DX), DI
+l2096:
+	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
 	PREFETCHT0 192(DI)
-	MOVQ       row_a+0(DX), DI
+	MOVQ       row_a+0(BX), DI
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l2111:
+l2097:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -40899,19 +40787,19 @@ l2111:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l2111
+	JB            l2097
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDSD        X0, X1, X1
-	VSUBSD        row_b+0(DX), X1, X1
-	VMOVSD        X1, (SI)
-	ADDQ          $0x08, SI
-	ADDQ          $0x10, DX
-	CMPQ          DX, BX
-	JB            l2110
+	VSUBSD        row_b+0(BX), X1, X1
+	VMOVSD        X1, (DX)
+	ADDQ          $0x08, DX
+	ADDQ          $0x10, BX
+	CMPQ          BX, SI
+	JB            l2096
 	VZEROUPPER
 	RET
 
@@ -40921,7 +40809,7 @@ TEXT ·directAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2112:
+l2098:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -40941,7 +40829,7 @@ l2112:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l2113:
+l2099:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -40949,9 +40837,9 @@ l2113:
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l2114
+	JAE     l2100
 
-l2115:
+l2101:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (R11)(R13*8), Z5, Z1
@@ -40960,9 +40848,9 @@ l2115:
 	VFMADD231PD  192(R11)(R13*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l2115
+	JB           l2101
 
-l2114:
+l2100:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -40973,9 +40861,9 @@ l2114:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l2116
+	JAE     l2102
 
-l2117:
+l2103:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z6, Z6, Z6
 	VFMADD231PD   (R14), Z1, Z6
@@ -40990,29 +40878,29 @@ l2117:
 	VADDSD        X6, X7, X7
 	VSUBSD        row_b+0(R13), X7, X7
 	VUCOMISD      X5, X7
-	JBE           l2118
+	JBE           l2104
 	VMOVAPD       X7, X5
 	MOVQ          R14, R11
 
-l2118:
+l2104:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l2117
+	JB   l2103
 
-l2116:
+l2102:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	VFNMADD231PD 192(SI), Z0, Z4
 	TESTQ        R11, R11
-	JZ           l2119
+	JZ           l2105
 	VBROADCASTSD frame_b+0(AX), Z5
 	VFNMADD231PD (R11), Z5, Z1
 	VFNMADD231PD 64(R11), Z5, Z2
 	VFNMADD231PD 128(R11), Z5, Z3
 	VFNMADD231PD 192(R11), Z5, Z4
 
-l2119:
+l2105:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -41021,14 +40909,14 @@ l2119:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2113
+	JB      l2099
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l2112
+	JB      l2098
 	VZEROUPPER
 	RET
 
@@ -41037,9 +40925,9 @@ l2119:
 TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l2121
+	JE   l2107
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2122
+	JE   l2108
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -41050,15 +40938,15 @@ TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2123
+	JAE  l2109
 
-l2124:
+l2110:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2124
+	JB         l2110
 
-l2123:
+l2109:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -41066,15 +40954,15 @@ l2123:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2125
+	JAE  l2111
 
-l2126:
+l2112:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2126
+	JB         l2112
 
-l2125:
+l2111:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -41082,15 +40970,15 @@ l2125:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2127
+	JAE  l2113
 
-l2128:
+l2114:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2128
+	JB         l2114
 
-l2127:
+l2113:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -41098,15 +40986,15 @@ l2127:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2129
+	JAE  l2115
 
-l2130:
+l2116:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2130
+	JB         l2116
 
-l2129:
+l2115:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -41115,21 +41003,21 @@ l2129:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l2131
+	JAE     l2117
 
-l2132:
+l2118:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l2132
+	JB         l2118
 
-l2131:
-l2122:
+l2117:
+l2108:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2134
+	JNE  l2120
 	XORL CX, CX
 
-l2135:
+l2121:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41154,7 +41042,7 @@ l2135:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l2136:
+l2122:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -41162,9 +41050,9 @@ l2136:
 	VBROADCASTSD (R10)(DX*8), Z6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2137
+	JAE          l2123
 
-l2138:
+l2124:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -41177,9 +41065,9 @@ l2138:
 	VFMADD231PD 192(BX)(R15*8), Z6, Z5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2138
+	JB          l2124
 
-l2137:
+l2123:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41212,19 +41100,19 @@ l2137:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2136
+	JB           l2122
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2135
-	JMP          l2133
+	JB           l2121
+	JMP          l2119
 
-l2134:
+l2120:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2139
+	JNE  l2125
 	XORL CX, CX
 
-l2140:
+l2126:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41249,16 +41137,16 @@ l2140:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l2141:
+l2127:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2142
+	JAE     l2128
 
-l2143:
+l2129:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -41272,9 +41160,9 @@ l2143:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2143
+	JB           l2129
 
-l2142:
+l2128:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41307,19 +41195,19 @@ l2142:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2141
+	JB           l2127
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2140
-	JMP          l2133
+	JB           l2126
+	JMP          l2119
 
-l2139:
+l2125:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2144
+	JNE  l2130
 	XORL CX, CX
 
-l2145:
+l2131:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41344,7 +41232,7 @@ l2145:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l2146:
+l2132:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -41355,9 +41243,9 @@ l2146:
 	VMOVUPD 64(BX)(CX*1), Z7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l2147
+	JAE     l2133
 
-l2148:
+l2134:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -41379,9 +41267,9 @@ l2148:
 	VFMADD231PD  Z9, Z8, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l2148
+	JB           l2134
 
-l2147:
+l2133:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41414,19 +41302,19 @@ l2147:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2146
+	JB           l2132
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2145
-	JMP          l2133
+	JB           l2131
+	JMP          l2119
 
-l2144:
+l2130:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2149
+	JNE  l2135
 	XORL CX, CX
 
-l2150:
+l2136:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41451,16 +41339,16 @@ l2150:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l2151:
+l2137:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2152
+	JAE     l2138
 
-l2153:
+l2139:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -41474,9 +41362,9 @@ l2153:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2153
+	JB           l2139
 
-l2152:
+l2138:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z6
 	VDIVPD       Z6, Z2, Z2
@@ -41515,23 +41403,23 @@ l2152:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2151
+	JB           l2137
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2150
-	JMP          l2133
+	JB           l2136
+	JMP          l2119
 
-l2149:
-l2133:
-	JMP l2120
+l2135:
+l2119:
+	JMP l2106
 
-l2121:
+l2107:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2155
+	JNE  l2141
 	XORL CX, CX
 
-l2156:
+l2142:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41543,7 +41431,7 @@ l2156:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l2157:
+l2143:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -41551,9 +41439,9 @@ l2157:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2158
+	JAE          l2144
 
-l2159:
+l2145:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -41561,9 +41449,9 @@ l2159:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2159
+	JB          l2145
 
-l2158:
+l2144:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41571,19 +41459,19 @@ l2158:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2157
+	JB      l2143
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2156
-	JMP     l2154
+	JB      l2142
+	JMP     l2140
 
-l2155:
+l2141:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2160
+	JNE  l2146
 	XORL CX, CX
 
-l2161:
+l2147:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41595,16 +41483,16 @@ l2161:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2162:
+l2148:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2163
+	JAE     l2149
 
-l2164:
+l2150:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -41613,9 +41501,9 @@ l2164:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2164
+	JB           l2150
 
-l2163:
+l2149:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41623,19 +41511,19 @@ l2163:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2162
+	JB      l2148
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2161
-	JMP     l2154
+	JB      l2147
+	JMP     l2140
 
-l2160:
+l2146:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2165
+	JNE  l2151
 	XORL CX, CX
 
-l2166:
+l2152:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41647,7 +41535,7 @@ l2166:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2167:
+l2153:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -41658,9 +41546,9 @@ l2167:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2168
+	JAE     l2154
 
-l2169:
+l2155:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -41677,9 +41565,9 @@ l2169:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2169
+	JB           l2155
 
-l2168:
+l2154:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41687,19 +41575,19 @@ l2168:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2167
+	JB      l2153
 	MOVQ    48(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2166
-	JMP     l2154
+	JB      l2152
+	JMP     l2140
 
-l2165:
+l2151:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2170
+	JNE  l2156
 	XORL CX, CX
 
-l2171:
+l2157:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41711,16 +41599,16 @@ l2171:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2172:
+l2158:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2173
+	JAE     l2159
 
-l2174:
+l2160:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -41729,9 +41617,9 @@ l2174:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2174
+	JB           l2160
 
-l2173:
+l2159:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -41745,15 +41633,15 @@ l2173:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2172
+	JB           l2158
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2171
-	JMP          l2154
+	JB           l2157
+	JMP          l2140
 
-l2170:
-l2154:
+l2156:
+l2140:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -41771,12 +41659,12 @@ l2154:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l2175:
+l2161:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l2176:
+l2162:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -41806,12 +41694,12 @@ l2176:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2176
+	JB           l2162
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l2177:
+l2163:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -41841,12 +41729,12 @@ l2177:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2177
+	JB           l2163
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l2178:
+l2164:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -41876,12 +41764,12 @@ l2178:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2178
+	JB           l2164
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l2179:
+l2165:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -41911,12 +41799,12 @@ l2179:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2179
+	JB           l2165
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l2180:
+l2166:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -41946,12 +41834,12 @@ l2180:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2180
+	JB           l2166
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l2181:
+l2167:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -41981,12 +41869,12 @@ l2181:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2181
+	JB           l2167
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l2182:
+l2168:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -42016,12 +41904,12 @@ l2182:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2182
+	JB           l2168
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l2183:
+l2169:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -42051,7 +41939,7 @@ l2183:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2183
+	JB           l2169
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -42078,11 +41966,11 @@ l2183:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2175
+	JB           l2161
 
-l2120:
+l2106:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l2185
+	JNE   l2171
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -42090,10 +41978,10 @@ l2120:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l2186:
+l2172:
 	XORL SI, SI
 
-l2187:
+l2173:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -42114,38 +42002,38 @@ l2187:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l2187
+	JB           l2173
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2186
-	JMP          l2184
+	JB           l2172
+	JMP          l2170
 
-l2185:
-l2184:
+l2171:
+l2170:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2188
+	JE           l2174
 	VBROADCASTSD frame_a+0(AX), Z0
-	MOVQ         frame_lo+0(AX), CX
-	IMULQ        frame_rowBytes+0(AX), CX
-	ADDQ         frame_cost+0(AX), CX
-	MOVQ         frame_points+0(AX), DX
+	MOVQ         frame_points+0(AX), CX
+	MOVQ         frame_lo+0(AX), DX
+	IMULQ        frame_rowBytes+0(AX), DX
+	ADDQ         frame_cost+0(AX), DX
 	MOVQ         frame_hi+0(AX), BX
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l2189:
-	VMOVUPD      (DX), Z1
-	VFNMADD231PD (CX), Z0, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $0x40, DX
+l2175:
+	VMOVUPD      (CX), Z1
+	VFNMADD231PD (DX), Z0, Z1
+	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
-	CMPQ         CX, BX
-	JB           l2189
+	ADDQ         $0x40, DX
+	CMPQ         DX, BX
+	JB           l2175
 
-l2188:
+l2174:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l2190
+	JZ           l2176
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -42163,11 +42051,11 @@ l2188:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l2191:
+l2177:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l2192:
+l2178:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -42185,11 +42073,11 @@ l2192:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2192
+	JB          l2178
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l2193:
+l2179:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -42207,11 +42095,11 @@ l2193:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2193
+	JB          l2179
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l2194:
+l2180:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -42229,11 +42117,11 @@ l2194:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2194
+	JB          l2180
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l2195:
+l2181:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -42251,11 +42139,11 @@ l2195:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2195
+	JB          l2181
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l2196:
+l2182:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -42273,11 +42161,11 @@ l2196:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2196
+	JB          l2182
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l2197:
+l2183:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -42295,11 +42183,11 @@ l2197:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2197
+	JB          l2183
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l2198:
+l2184:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -42317,11 +42205,11 @@ l2198:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2198
+	JB          l2184
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l2199:
+l2185:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -42339,7 +42227,7 @@ l2199:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2199
+	JB          l2185
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -42366,17 +42254,17 @@ l2199:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l2191
+	JB          l2177
 
-l2190:
+l2176:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l2200
+	JAE  l2186
 
-l2201:
+l2187:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -42399,16 +42287,16 @@ l2201:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l2201
+	JB           l2187
 
-l2200:
+l2186:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l2202
+	JAE  l2188
 
-l2203:
+l2189:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -42430,7 +42318,7 @@ l2203:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l2204:
+l2190:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -42441,11 +42329,11 @@ l2204:
 	VMOVUPD Z4, 192(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l2204
+	JB      l2190
 	CMPQ    R10, R9
-	JAE     l2205
+	JAE     l2191
 
-l2206:
+l2192:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -42470,15 +42358,15 @@ l2206:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l2206
+	JB           l2192
 
-l2205:
+l2191:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l2203
+	JB   l2189
 
-l2202:
+l2188:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -42489,30 +42377,14 @@ l2202:
 TEXT ·resolveAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2207
+	JE   l2193
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2208
+	JAE  l2194
 
-l2209:
-	MOVLQSX    (DX)(CX*4), SI
-	SHLQ       $0x04, SI
-	ADDQ       frame_rows+0(AX), SI
-	PREFETCHT0 (SI)
-	ADDQ       $0x01, CX
-	CMPQ       CX, BX
-	JB         l2209
-
-l2208:
-	XORL CX, CX
-	MOVQ frame_candidates+0(AX), DX
-	MOVQ frame_candidatesCount+0(AX), BX
-	CMPQ CX, BX
-	JAE  l2210
-
-l2211:
+l2195:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -42523,18 +42395,18 @@ l2211:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2211
+	JB         l2195
 
-l2210:
-l2207:
+l2194:
+l2193:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l2212
+	JAE  l2196
 
-l2213:
+l2197:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -42546,7 +42418,7 @@ l2213:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l2214:
+l2198:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -42557,7 +42429,7 @@ l2214:
 	VFMADD231PD   192(R9)(R11*1), Z1, Z0
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l2214
+	JB            l2198
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -42573,31 +42445,31 @@ l2214:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l2213
+	JB            l2197
 
-l2212:
+l2196:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2215
+	JE           l2199
 	VXORPD       Z0, Z0, Z0
 
-l2215:
+l2199:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l2216
+	JAE    l2200
 
-l2217:
+l2201:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l2218
+	JE     l2202
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l2219:
+l2203:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -42608,7 +42480,7 @@ l2219:
 	VFMADD231PD   192(BX)(SI*1), Z3, Z2
 	ADDQ          $0x00000100, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l2219
+	JB            l2203
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -42620,7 +42492,7 @@ l2219:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l2218:
+l2202:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -42631,7 +42503,7 @@ l2218:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l2220:
+l2204:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -42645,7 +42517,7 @@ l2220:
 	VFNMADD231PD 192(R8)(R9*1), Z0, Z5
 	VFNMADD231PD 192(BX)(R9*1), Z1, Z5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l2222
+	JNE          l2206
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z6
@@ -42656,22 +42528,22 @@ l2220:
 	VFMADD231PD  64(DI)(R9*1), Z6, Z3
 	VFMADD231PD  128(DI)(R9*1), Z6, Z4
 	VFMADD231PD  192(DI)(R9*1), Z6, Z5
-	JMP          l2221
+	JMP          l2205
 
-l2222:
-l2221:
+l2206:
+l2205:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	VMOVUPD Z5, 192(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l2220
+	JB      l2204
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l2217
+	JB      l2201
 
-l2216:
+l2200:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -42698,13 +42570,13 @@ TEXT ·evaluateAVX512x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l2223
+	JAE     l2207
 
-l2224:
+l2208:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2226
+	JNE          l2210
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -42713,7 +42585,7 @@ l2224:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2227:
+l2211:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -42725,7 +42597,7 @@ l2227:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l2228:
+l2212:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -42748,7 +42620,7 @@ l2228:
 	VFMADD231PD   192(R9)(R13*1), Z7, Z6
 	ADDQ          $0x00000100, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l2228
+	JB            l2212
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -42774,7 +42646,7 @@ l2228:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2227
+	JB            l2211
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -42790,17 +42662,17 @@ l2228:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2225
+	JMP           l2209
 
-l2226:
+l2210:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2229
+	JNE    l2213
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l2230:
+l2214:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -42811,7 +42683,7 @@ l2230:
 	VFMADD231PD   192(DI)(R8*1), Z2, Z1
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l2230
+	JB            l2214
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -42823,11 +42695,11 @@ l2230:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2225
+	JMP           l2209
 
-l2229:
+l2213:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2231
+	JNE          l2215
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -42838,7 +42710,7 @@ l2229:
 	VMOVUPD      128(SI), Z3
 	VMOVUPD      192(SI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2233
+	JNE          l2217
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -42847,9 +42719,9 @@ l2229:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2234:
+l2218:
 	CMPQ          DX, BX
-	JAE           l2236
+	JAE           l2220
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -42880,9 +42752,9 @@ l2234:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2235
+	JMP           l2219
 
-l2236:
+l2220:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -42907,7 +42779,7 @@ l2236:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2237:
+l2221:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -42930,7 +42802,7 @@ l2237:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2237
+	JB            l2221
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -42945,7 +42817,7 @@ l2237:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2235:
+l2219:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -42959,7 +42831,7 @@ l2235:
 	VMOVUPD       Y6, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2234
+	JB            l2218
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -42967,16 +42839,16 @@ l2235:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2232
+	JMP           l2216
 
-l2233:
+l2217:
 	VXORPD  Z5, Z5, Z5
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l2238:
+l2222:
 	CMPQ          DX, BX
-	JAE           l2240
+	JAE           l2224
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -43007,9 +42879,9 @@ l2238:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2239
+	JMP           l2223
 
-l2240:
+l2224:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43034,7 +42906,7 @@ l2240:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2241:
+l2225:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -43057,7 +42929,7 @@ l2241:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2241
+	JB            l2225
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -43072,9 +42944,9 @@ l2241:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2239:
+l2223:
 	CMPQ          DX, BX
-	JAE           l2243
+	JAE           l2227
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -43105,9 +42977,9 @@ l2239:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2242
+	JMP           l2226
 
-l2243:
+l2227:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43132,7 +43004,7 @@ l2243:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2244:
+l2228:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -43155,7 +43027,7 @@ l2244:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2244
+	JB            l2228
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -43170,7 +43042,7 @@ l2244:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2242:
+l2226:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z6, Z6
@@ -43244,7 +43116,7 @@ l2242:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l2238
+	JB               l2222
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43255,14 +43127,14 @@ l2242:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2232:
+l2216:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l2225
+	JMP  l2209
 
-l2231:
+l2215:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2245
+	JNE          l2229
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -43276,9 +43148,9 @@ l2231:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2246
+	JAE          l2230
 
-l2247:
+l2231:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -43292,9 +43164,9 @@ l2247:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2249
+	JAE         l2233
 
-l2248:
+l2232:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -43308,18 +43180,18 @@ l2248:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2248
+	JB          l2232
 
-l2249:
+l2233:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2250
+	JE         l2234
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2250:
+l2234:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -43332,15 +43204,15 @@ l2250:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2247
+	JB        l2231
 
-l2246:
+l2230:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2251
+	JAE    l2235
 
-l2252:
+l2236:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -43361,9 +43233,9 @@ l2252:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2252
+	JB          l2236
 
-l2251:
+l2235:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -43381,15 +43253,15 @@ l2251:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l2225
+	JMP         l2209
 
-l2245:
+l2229:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2253
+	JNE          l2237
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2255
+	JNE          l2239
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -43398,7 +43270,7 @@ l2245:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l2256:
+l2240:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -43415,7 +43287,7 @@ l2256:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l2256
+	JB            l2240
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -43423,14 +43295,14 @@ l2256:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2254
+	JMP           l2238
 
-l2255:
+l2239:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l2257:
+l2241:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -43510,7 +43382,7 @@ l2257:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l2257
+	JB               l2241
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43521,16 +43393,16 @@ l2257:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2254:
-	JMP l2225
+l2238:
+	JMP l2209
 
-l2253:
-l2225:
+l2237:
+l2209:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l2224
+	JB   l2208
 
-l2223:
+l2207:
 	VZEROUPPER
 	RET
 
@@ -43548,7 +43420,7 @@ TEXT ·descendAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l2258:
+l2242:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -43556,11 +43428,11 @@ l2258:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l2260
+	JE      l2244
 
-l2261:
+l2245:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l2262
+	JNE          l2246
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -43568,7 +43440,7 @@ l2261:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l2264
+	JNE          l2248
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -43577,7 +43449,7 @@ l2261:
 	VMOVUPD      128(R8), Z2
 	VMOVUPD      192(R8), Z3
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2266
+	JNE          l2250
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y5
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y6
@@ -43586,9 +43458,9 @@ l2261:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2267:
+l2251:
 	CMPQ          CX, DX
-	JAE           l2269
+	JAE           l2253
 	VMULPD        (CX), Z0, Z8
 	VMULPD        256(CX), Z0, Z9
 	VMULPD        512(CX), Z0, Z10
@@ -43619,9 +43491,9 @@ l2267:
 	VSHUFPD       $0x00, Y9, Y8, Y10
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
-	JMP           l2268
+	JMP           l2252
 
-l2269:
+l2253:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43646,7 +43518,7 @@ l2269:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2270:
+l2254:
 	VMOVUPD       (R8)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z8
 	VFMADD231PD   (R11)(R9*1), Z12, Z9
@@ -43669,7 +43541,7 @@ l2270:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2270
+	JB            l2254
 	VSHUFF64X2    $0x44, Z10, Z8, Z12
 	VSHUFF64X2    $0xee, Z10, Z8, Z8
 	VADDPD        Z12, Z8, Z8
@@ -43684,7 +43556,7 @@ l2270:
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
 
-l2268:
+l2252:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y8, Y8
 	VMULPD  Y8, Y4, Y8
@@ -43695,17 +43567,17 @@ l2268:
 	VMOVUPD Y8, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2267
-	JMP     l2265
+	JB      l2251
+	JMP     l2249
 
-l2266:
+l2250:
 	VXORPD  Z5, Z5, Z5
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2271:
+l2255:
 	CMPQ          CX, DX
-	JAE           l2273
+	JAE           l2257
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -43736,9 +43608,9 @@ l2271:
 	VSHUFPD       $0x00, Y4, Y5, Y6
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2272
+	JMP           l2256
 
-l2273:
+l2257:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43763,7 +43635,7 @@ l2273:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2274:
+l2258:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -43786,7 +43658,7 @@ l2274:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2274
+	JB            l2258
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -43801,9 +43673,9 @@ l2274:
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
 
-l2272:
+l2256:
 	CMPQ          CX, DX
-	JAE           l2276
+	JAE           l2260
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -43834,9 +43706,9 @@ l2272:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2275
+	JMP           l2259
 
-l2276:
+l2260:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43861,7 +43733,7 @@ l2276:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2277:
+l2261:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -43884,7 +43756,7 @@ l2277:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2277
+	JB            l2261
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -43899,7 +43771,7 @@ l2277:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2275:
+l2259:
 	VINSERTF64X4     $0x01, Y5, Z4, Z5
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z5, Z5
@@ -43948,18 +43820,18 @@ l2275:
 	VMOVUPD          Z8, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2271
+	JB               l2255
 
-l2265:
-	JMP l2263
+l2249:
+	JMP l2247
 
-l2264:
+l2248:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l2278
+	JNE          l2262
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2280
+	JNE          l2264
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -43968,7 +43840,7 @@ l2264:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2281:
+l2265:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -43982,15 +43854,15 @@ l2281:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2281
-	JMP     l2279
+	JB      l2265
+	JMP     l2263
 
-l2280:
+l2264:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2282:
+l2266:
 	VMOVUPD          (R8)(DX*8), Y4
 	VMULPD           (CX)(DX*8), Y4, Y4
 	ADDQ             $0x04, DX
@@ -44045,14 +43917,14 @@ l2282:
 	VMOVUPD          Z3, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2282
+	JB               l2266
 
-l2279:
-	JMP l2263
+l2263:
+	JMP l2247
 
-l2278:
+l2262:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2283
+	JNE          l2267
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y4
 	VXORPD       Y6, Y6, Y6
@@ -44061,7 +43933,7 @@ l2278:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l2284:
+l2268:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -44073,7 +43945,7 @@ l2284:
 	VXORPD Z3, Z3, Z3
 	XORL   R11, R11
 
-l2285:
+l2269:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -44096,7 +43968,7 @@ l2285:
 	VFMADD231PD   192(BX)(R11*1), Z5, Z3
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l2285
+	JB            l2269
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -44122,7 +43994,7 @@ l2285:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l2284
+	JB            l2268
 	VPERM2F128    $0x01, Y4, Y4, Y0
 	VMAXPD        Y4, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -44138,34 +44010,34 @@ l2285:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l2263
+	JMP           l2247
 
-l2283:
-l2263:
+l2267:
+l2247:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l2262:
+l2246:
 	XORL R8, R8
 
-l2286:
+l2270:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	VMOVUPD 192(DX)(R8*1), Z3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l2288
+	JNE     l2272
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_bytes+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l2289
+	JAE     l2273
 
-l2290:
+l2274:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -44205,16 +44077,16 @@ l2290:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2290
+	JB           l2274
 
-l2289:
+l2273:
 	MOVQ term_entries+0(SI), R12
 	ADDQ R10, R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l2291
+	JAE  l2275
 
-l2292:
+l2276:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -44227,14 +44099,14 @@ l2292:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2292
+	JB           l2276
 
-l2291:
-	JMP l2287
+l2275:
+	JMP l2271
 
-l2288:
+l2272:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2293
+	JNE          l2277
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44243,11 +44115,11 @@ l2288:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2287
+	JMP          l2271
 
-l2293:
+l2277:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l2294
+	JNE          l2278
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44256,11 +44128,11 @@ l2293:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2287
+	JMP          l2271
 
-l2294:
+l2278:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l2295
+	JNE         l2279
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -44271,11 +44143,11 @@ l2294:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2287
+	JMP         l2271
 
-l2295:
+l2279:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l2296
+	JNE         l2280
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -44286,13 +44158,13 @@ l2295:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2287
+	JMP         l2271
 
-l2296:
-l2287:
+l2280:
+l2271:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l2298
+	JB           l2282
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -44306,26 +44178,26 @@ l2287:
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
 	VMOVUPD      Z3, 192(R10)(R8*1)
-	JMP          l2297
+	JMP          l2281
 
-l2298:
+l2282:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 	VMOVUPD Z3, 192(R9)(R8*1)
 
-l2297:
+l2281:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l2286
+	JB   l2270
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l2261
-	JMP  l2259
+	JB   l2245
+	JMP  l2243
 
-l2260:
+l2244:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -44333,7 +44205,7 @@ l2260:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l2299:
+l2283:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z3
@@ -44348,16 +44220,16 @@ l2299:
 	VMOVUPD      Z5, 192(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l2299
+	JB           l2283
 
-l2259:
+l2243:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l2258
+	JB   l2242
 	VZEROUPPER
 	RET
 
@@ -44372,25 +44244,25 @@ TEXT ·penaliseAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l2300:
+l2284:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l2301
+	JNE     l2285
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l2302
+	JAE     l2286
 
-l2303:
+l2287:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2305
+	JNE          l2289
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -44399,7 +44271,7 @@ l2303:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l2306:
+l2290:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -44411,7 +44283,7 @@ l2306:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l2307:
+l2291:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -44434,7 +44306,7 @@ l2307:
 	VFMADD231PD   192(R8)(R12*1), Z7, Z6
 	ADDQ          $0x00000100, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l2307
+	JB            l2291
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -44460,7 +44332,7 @@ l2307:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l2306
+	JB            l2290
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -44476,17 +44348,17 @@ l2307:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2304
+	JMP           l2288
 
-l2305:
+l2289:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2308
+	JNE    l2292
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l2309:
+l2293:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -44497,7 +44369,7 @@ l2309:
 	VFMADD231PD   192(DX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2309
+	JB            l2293
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -44509,11 +44381,11 @@ l2309:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2304
+	JMP           l2288
 
-l2308:
+l2292:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2310
+	JNE          l2294
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -44523,7 +44395,7 @@ l2308:
 	VMOVUPD      128(DI), Z3
 	VMOVUPD      192(DI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2312
+	JNE          l2296
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -44532,9 +44404,9 @@ l2308:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l2313:
+l2297:
 	CMPQ          DX, BX
-	JAE           l2315
+	JAE           l2299
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -44565,9 +44437,9 @@ l2313:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2314
+	JMP           l2298
 
-l2315:
+l2299:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44592,7 +44464,7 @@ l2315:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2316:
+l2300:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -44615,7 +44487,7 @@ l2316:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2316
+	JB            l2300
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -44630,7 +44502,7 @@ l2316:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2314:
+l2298:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -44644,7 +44516,7 @@ l2314:
 	VMOVUPD       Y6, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l2313
+	JB            l2297
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -44652,16 +44524,16 @@ l2314:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2311
+	JMP           l2295
 
-l2312:
+l2296:
 	VXORPD  Z5, Z5, Z5
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l2317:
+l2301:
 	CMPQ          DX, BX
-	JAE           l2319
+	JAE           l2303
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -44692,9 +44564,9 @@ l2317:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2318
+	JMP           l2302
 
-l2319:
+l2303:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44719,7 +44591,7 @@ l2319:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2320:
+l2304:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -44742,7 +44614,7 @@ l2320:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2320
+	JB            l2304
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -44757,9 +44629,9 @@ l2320:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2318:
+l2302:
 	CMPQ          DX, BX
-	JAE           l2322
+	JAE           l2306
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -44790,9 +44662,9 @@ l2318:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2321
+	JMP           l2305
 
-l2322:
+l2306:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44817,7 +44689,7 @@ l2322:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2323:
+l2307:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -44840,7 +44712,7 @@ l2323:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2323
+	JB            l2307
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -44855,7 +44727,7 @@ l2323:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2321:
+l2305:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z6, Z6
@@ -44929,7 +44801,7 @@ l2321:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l2317
+	JB               l2301
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -44940,13 +44812,13 @@ l2321:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2311:
+l2295:
 	MOVQ 24(SP), SI
-	JMP  l2304
+	JMP  l2288
 
-l2310:
+l2294:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2324
+	JNE          l2308
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -44959,9 +44831,9 @@ l2310:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2325
+	JAE          l2309
 
-l2326:
+l2310:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -44975,9 +44847,9 @@ l2326:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2328
+	JAE         l2312
 
-l2327:
+l2311:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -44991,18 +44863,18 @@ l2327:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2327
+	JB          l2311
 
-l2328:
+l2312:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2329
+	JE         l2313
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2329:
+l2313:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -45015,15 +44887,15 @@ l2329:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2326
+	JB        l2310
 
-l2325:
+l2309:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2330
+	JAE    l2314
 
-l2331:
+l2315:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -45044,9 +44916,9 @@ l2331:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2331
+	JB          l2315
 
-l2330:
+l2314:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -45063,15 +44935,15 @@ l2330:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l2304
+	JMP         l2288
 
-l2324:
+l2308:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2332
+	JNE          l2316
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2334
+	JNE          l2318
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -45080,7 +44952,7 @@ l2324:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2335:
+l2319:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -45097,7 +44969,7 @@ l2335:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2335
+	JB            l2319
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -45105,14 +44977,14 @@ l2335:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2333
+	JMP           l2317
 
-l2334:
+l2318:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2336:
+l2320:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -45192,7 +45064,7 @@ l2336:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2336
+	JB               l2320
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -45203,87 +45075,87 @@ l2336:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2333:
-	JMP l2304
+l2317:
+	JMP l2288
 
-l2332:
-l2304:
+l2316:
+l2288:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l2303
+	JB   l2287
 
-l2302:
+l2286:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l2301:
+l2285:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2337
+	JAE    l2321
 
-l2338:
+l2322:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2339
+	JAE     l2323
 
-l2340:
+l2324:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2340
+	JB     l2324
 
-l2339:
+l2323:
 	VUCOMISD X1, X6
-	JCC      l2341
+	JCC      l2325
 	VMOVAPD  X1, X6
 	MOVQ     DI, CX
-	JPC      l2342
+	JPC      l2326
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2342:
-l2341:
+l2326:
+l2325:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2338
+	JB   l2322
 
-l2337:
+l2321:
 	TESTQ   CX, CX
-	JZ      l2343
+	JZ      l2327
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2345
+	JE      l2329
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2347
+	JE      l2331
 	XORL    DI, DI
 
-l2348:
+l2332:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2349:
+l2333:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2351
+	JNE  l2335
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2352
+	JAE  l2336
 
-l2353:
+l2337:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -45323,16 +45195,16 @@ l2353:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2353
+	JB           l2337
 
-l2352:
+l2336:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2354
+	JAE  l2338
 
-l2355:
+l2339:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -45345,14 +45217,14 @@ l2355:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2355
+	JB           l2339
 
-l2354:
-	JMP l2350
+l2338:
+	JMP l2334
 
-l2351:
+l2335:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2356
+	JNE          l2340
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45361,11 +45233,11 @@ l2351:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2350
+	JMP          l2334
 
-l2356:
+l2340:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2357
+	JNE          l2341
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45374,11 +45246,11 @@ l2356:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2350
+	JMP          l2334
 
-l2357:
+l2341:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2358
+	JNE         l2342
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -45389,11 +45261,11 @@ l2357:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2350
+	JMP         l2334
 
-l2358:
+l2342:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2359
+	JNE         l2343
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -45404,13 +45276,13 @@ l2358:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2350
+	JMP         l2334
 
-l2359:
-l2350:
+l2343:
+l2334:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2349
+	JB      l2333
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
@@ -45418,12 +45290,12 @@ l2350:
 	VMOVUPD Z4, 192(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2348
+	JB      l2332
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2360:
+l2344:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -45434,7 +45306,7 @@ l2360:
 	VFMADD231PD   192(CX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2360
+	JB            l2344
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -45448,7 +45320,7 @@ l2360:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2361:
+l2345:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -45465,32 +45337,32 @@ l2361:
 	VMOVUPD      Z5, 192(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2361
-	JMP          l2346
+	JB           l2345
+	JMP          l2330
 
-l2347:
+l2331:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2362:
+l2346:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	MOVQ   CX, R8
 
-l2363:
+l2347:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2365
+	JNE  l2349
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_bytes+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2366
+	JAE  l2350
 
-l2367:
+l2351:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -45530,16 +45402,16 @@ l2367:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2367
+	JB           l2351
 
-l2366:
+l2350:
 	MOVQ term_entries+0(R8), R12
 	ADDQ R10, R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2368
+	JAE  l2352
 
-l2369:
+l2353:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -45552,14 +45424,14 @@ l2369:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2369
+	JB           l2353
 
-l2368:
-	JMP l2364
+l2352:
+	JMP l2348
 
-l2365:
+l2349:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2370
+	JNE          l2354
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45568,11 +45440,11 @@ l2365:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2364
+	JMP          l2348
 
-l2370:
+l2354:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2371
+	JNE          l2355
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45581,11 +45453,11 @@ l2370:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2364
+	JMP          l2348
 
-l2371:
+l2355:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2372
+	JNE         l2356
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -45596,11 +45468,11 @@ l2371:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2364
+	JMP         l2348
 
-l2372:
+l2356:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2373
+	JNE         l2357
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -45611,13 +45483,13 @@ l2372:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2364
+	JMP         l2348
 
-l2373:
-l2364:
+l2357:
+l2348:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2363
+	JB           l2347
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -45630,12 +45502,12 @@ l2364:
 	VMOVUPD      Z5, 192(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2362
+	JB           l2346
 
-l2346:
-	JMP l2344
+l2330:
+	JMP l2328
 
-l2345:
+l2329:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -45645,11 +45517,11 @@ l2345:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2374
+	JE     l2358
 	VMULSD X6, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2374:
+l2358:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -45658,26 +45530,26 @@ l2374:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2375
+	JAE    l2359
 
-l2376:
+l2360:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2376
+	JB           l2360
 
-l2375:
-l2344:
-l2343:
+l2359:
+l2328:
+l2327:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l2300
+	JB   l2284
 	VZEROUPPER
 	RET
 
@@ -45686,7 +45558,7 @@ l2343:
 TEXT ·iterateAVX512x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2377:
+l2361:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -45698,7 +45570,7 @@ l2377:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2379
+	JE           l2363
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x4(SB)
 	MOVQ         f+0(FP), AX
@@ -45710,23 +45582,23 @@ l2377:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2380
+	JE           l2364
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x4(SB)
 	MOVQ         f+0(FP), AX
 
-l2380:
+l2364:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2378
+	JMP  l2362
 
-l2379:
+l2363:
 	XORL CX, CX
 
-l2381:
+l2365:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -45746,16 +45618,16 @@ l2381:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2382:
+l2366:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2383
+	JAE     l2367
 
-l2384:
+l2368:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (BX)(R14*8), Z5, Z1
@@ -45764,9 +45636,9 @@ l2384:
 	VFMADD231PD  192(BX)(R14*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2384
+	JB           l2368
 
-l2383:
+l2367:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -45783,15 +45655,15 @@ l2383:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2382
+	JB           l2366
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2381
+	JB           l2365
 
-l2378:
+l2362:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2385
+	JE   l2369
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -45803,25 +45675,25 @@ l2378:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2386
+	JE   l2370
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2386:
+l2370:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2385:
+l2369:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2377
+	JNZ  l2361
 	VZEROUPPER
 	RET
 
@@ -45831,10 +45703,10 @@ TEXT ·lanesAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2387:
+l2371:
 	XORL DX, DX
 
-l2388:
+l2372:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45872,33 +45744,33 @@ l2388:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2389:
+l2373:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2390
+	JAE     l2374
 
-l2391:
+l2375:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z4
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Z4, Z0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2391
+	JB          l2375
 
-l2390:
+l2374:
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD Z3, Z5
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2392
+	JAE     l2376
 
-l2393:
+l2377:
 	VMOVUPD (DI), Z6
 	VMULPD  Z6, Z0, Z7
 	VSUBPD  64(DI), Z7, Z7
@@ -45907,9 +45779,9 @@ l2393:
 	VMOVUPD Z6, K1, Z4
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, R10
-	JB      l2393
+	JB      l2377
 
-l2392:
+l2376:
 	VMOVUPD      Z1, Z5
 	VMOVUPD      Z2, Z6
 	VFNMADD231PD (DI), Z5, Z0
@@ -45919,17 +45791,17 @@ l2392:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2389
+	JB           l2373
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2388
+	JB           l2372
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2387
+	JB           l2371
 	VZEROUPPER
 	RET
 
@@ -45939,10 +45811,10 @@ TEXT ·lanesAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2394:
+l2378:
 	XORL DX, DX
 
-l2395:
+l2379:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45980,16 +45852,16 @@ l2395:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2396:
+l2380:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2397
+	JAE     l2381
 
-l2398:
+l2382:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z5
 	ADDQ        $0x04, BX
@@ -45997,9 +45869,9 @@ l2398:
 	VFMADD231PD 64(R8)(R11*1), Z5, Z4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2398
+	JB          l2382
 
-l2397:
+l2381:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VMOVUPD Z3, Z7
@@ -46007,9 +45879,9 @@ l2397:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2399
+	JAE     l2383
 
-l2400:
+l2384:
 	VMOVUPD (DI), Z8
 	VMOVUPD 64(DI), Z9
 	VMULPD  Z8, Z0, Z10
@@ -46022,9 +45894,9 @@ l2400:
 	VMOVUPD Z9, K1, Z6
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, R10
-	JB      l2400
+	JB      l2384
 
-l2399:
+l2383:
 	VMOVUPD      Z1, Z7
 	VMOVUPD      Z2, Z8
 	VFNMADD231PD (DI), Z7, Z0
@@ -46037,17 +45909,17 @@ l2399:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2396
+	JB           l2380
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2395
+	JB           l2379
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2394
+	JB           l2378
 	VZEROUPPER
 	RET
 
@@ -46057,10 +45929,10 @@ TEXT ·lanesAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2401:
+l2385:
 	XORL DX, DX
 
-l2402:
+l2386:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46098,7 +45970,7 @@ l2402:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2403:
+l2387:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46106,9 +45978,9 @@ l2403:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2404
+	JAE     l2388
 
-l2405:
+l2389:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z6
 	ADDQ        $0x04, BX
@@ -46117,9 +45989,9 @@ l2405:
 	VFMADD231PD 128(R8)(R11*1), Z6, Z5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2405
+	JB          l2389
 
-l2404:
+l2388:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
@@ -46128,9 +46000,9 @@ l2404:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2406
+	JAE     l2390
 
-l2407:
+l2391:
 	VMOVUPD (DI), Z10
 	VMOVUPD 64(DI), Z11
 	VMOVUPD 128(DI), Z12
@@ -46147,9 +46019,9 @@ l2407:
 	VMOVUPD Z12, K1, Z8
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, R10
-	JB      l2407
+	JB      l2391
 
-l2406:
+l2390:
 	VMOVUPD      Z1, Z9
 	VMOVUPD      Z2, Z10
 	VFNMADD231PD (DI), Z9, Z0
@@ -46165,17 +46037,17 @@ l2406:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2403
+	JB           l2387
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2402
+	JB           l2386
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2401
+	JB           l2385
 	VZEROUPPER
 	RET
 
@@ -46185,10 +46057,10 @@ TEXT ·lanesAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2408:
+l2392:
 	XORL DX, DX
 
-l2409:
+l2393:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46226,7 +46098,7 @@ l2409:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2410:
+l2394:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46235,9 +46107,9 @@ l2410:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2411
+	JAE     l2395
 
-l2412:
+l2396:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z7
 	ADDQ        $0x04, BX
@@ -46247,9 +46119,9 @@ l2412:
 	VFMADD231PD 192(R8)(R11*1), Z7, Z6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2412
+	JB          l2396
 
-l2411:
+l2395:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
@@ -46259,9 +46131,9 @@ l2411:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2413
+	JAE     l2397
 
-l2414:
+l2398:
 	VMOVUPD (DI), Z12
 	VMOVUPD 64(DI), Z13
 	VMOVUPD 128(DI), Z14
@@ -46282,9 +46154,9 @@ l2414:
 	VMOVUPD Z15, K1, Z10
 	ADDQ    $0x00000140, DI
 	CMPQ    DI, R10
-	JB      l2414
+	JB      l2398
 
-l2413:
+l2397:
 	VMOVUPD      Z1, Z11
 	VMOVUPD      Z2, Z12
 	VFNMADD231PD (DI), Z11, Z0
@@ -46303,17 +46175,17 @@ l2413:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2410
+	JB           l2394
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2409
+	JB           l2393
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2408
+	JB           l2392
 	VZEROUPPER
 	RET
 
@@ -46323,10 +46195,10 @@ TEXT ·lanesAVX512x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2415:
+l2399:
 	XORL DX, DX
 
-l2416:
+l2400:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46364,7 +46236,7 @@ l2416:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2417:
+l2401:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46374,9 +46246,9 @@ l2417:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2418
+	JAE     l2402
 
-l2419:
+l2403:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z8
 	ADDQ        $0x04, BX
@@ -46387,9 +46259,9 @@ l2419:
 	VFMADD231PD 256(R8)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2419
+	JB          l2403
 
-l2418:
+l2402:
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
@@ -46400,9 +46272,9 @@ l2418:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2420
+	JAE     l2404
 
-l2421:
+l2405:
 	VMOVUPD (DI), Z14
 	VMOVUPD 64(DI), Z15
 	VMOVUPD 128(DI), Z16
@@ -46427,9 +46299,9 @@ l2421:
 	VMOVUPD Z18, K1, Z12
 	ADDQ    $0x00000180, DI
 	CMPQ    DI, R10
-	JB      l2421
+	JB      l2405
 
-l2420:
+l2404:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VFNMADD231PD (DI), Z13, Z0
@@ -46451,17 +46323,17 @@ l2420:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2417
+	JB           l2401
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2416
+	JB           l2400
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2415
+	JB           l2399
 	VZEROUPPER
 	RET
 
@@ -46471,10 +46343,10 @@ TEXT ·lanesAVX512x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2422:
+l2406:
 	XORL DX, DX
 
-l2423:
+l2407:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46512,7 +46384,7 @@ l2423:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2424:
+l2408:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46523,9 +46395,9 @@ l2424:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2425
+	JAE     l2409
 
-l2426:
+l2410:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z9
 	ADDQ        $0x04, BX
@@ -46537,9 +46409,9 @@ l2426:
 	VFMADD231PD 320(R8)(R11*1), Z9, Z8
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2426
+	JB          l2410
 
-l2425:
+l2409:
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
@@ -46551,9 +46423,9 @@ l2425:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2427
+	JAE     l2411
 
-l2428:
+l2412:
 	VMOVUPD (DI), Z16
 	VMOVUPD 64(DI), Z17
 	VMOVUPD 128(DI), Z18
@@ -46582,9 +46454,9 @@ l2428:
 	VMOVUPD Z21, K1, Z14
 	ADDQ    $0x000001c0, DI
 	CMPQ    DI, R10
-	JB      l2428
+	JB      l2412
 
-l2427:
+l2411:
 	VMOVUPD      Z1, Z15
 	VMOVUPD      Z2, Z16
 	VFNMADD231PD (DI), Z15, Z0
@@ -46609,17 +46481,17 @@ l2427:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2424
+	JB           l2408
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2423
+	JB           l2407
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2422
+	JB           l2406
 	VZEROUPPER
 	RET
 
@@ -46629,10 +46501,10 @@ TEXT ·lanesAVX512x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2429:
+l2413:
 	XORL DX, DX
 
-l2430:
+l2414:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46670,7 +46542,7 @@ l2430:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2431:
+l2415:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46682,9 +46554,9 @@ l2431:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2432
+	JAE     l2416
 
-l2433:
+l2417:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z10
 	ADDQ        $0x04, BX
@@ -46697,9 +46569,9 @@ l2433:
 	VFMADD231PD 384(R8)(R11*1), Z10, Z9
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2433
+	JB          l2417
 
-l2432:
+l2416:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
@@ -46712,9 +46584,9 @@ l2432:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2434
+	JAE     l2418
 
-l2435:
+l2419:
 	VMOVUPD (DI), Z18
 	VMOVUPD 64(DI), Z19
 	VMOVUPD 128(DI), Z20
@@ -46746,9 +46618,9 @@ l2435:
 	VMOVUPD 384(DI), K1, Z16
 	ADDQ    $0x00000200, DI
 	CMPQ    DI, R10
-	JB      l2435
+	JB      l2419
 
-l2434:
+l2418:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VFNMADD231PD (DI), Z17, Z0
@@ -46776,17 +46648,17 @@ l2434:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2431
+	JB           l2415
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2430
+	JB           l2414
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2429
+	JB           l2413
 	VZEROUPPER
 	RET
 
@@ -46796,10 +46668,10 @@ TEXT ·lanesAVX512x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2436:
+l2420:
 	XORL DX, DX
 
-l2437:
+l2421:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46837,7 +46709,7 @@ l2437:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2438:
+l2422:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46850,9 +46722,9 @@ l2438:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2439
+	JAE     l2423
 
-l2440:
+l2424:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z11
 	ADDQ        $0x04, BX
@@ -46866,9 +46738,9 @@ l2440:
 	VFMADD231PD 448(R8)(R11*1), Z11, Z10
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2440
+	JB          l2424
 
-l2439:
+l2423:
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
 	VXORPD  Z13, Z13, Z13
@@ -46882,9 +46754,9 @@ l2439:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2441
+	JAE     l2425
 
-l2442:
+l2426:
 	VMOVUPD (DI), Z20
 	VMOVUPD 64(DI), Z21
 	VMOVUPD 128(DI), Z22
@@ -46919,9 +46791,9 @@ l2442:
 	VMOVUPD 448(DI), K1, Z18
 	ADDQ    $0x00000240, DI
 	CMPQ    DI, R10
-	JB      l2442
+	JB      l2426
 
-l2441:
+l2425:
 	VMOVUPD      Z1, Z19
 	VMOVUPD      Z2, Z20
 	VFNMADD231PD (DI), Z19, Z0
@@ -46952,16 +46824,16 @@ l2441:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2438
+	JB           l2422
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2437
+	JB           l2421
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2436
+	JB           l2420
 	VZEROUPPER
 	RET

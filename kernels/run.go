@@ -76,8 +76,8 @@ type Run struct {
 	stepped     bool
 
 	screen  *screen // nil where rows are not screened
-	direct  bool
-	work    int // of an iteration
+	direct  bool    // whether a routine makes whole iterations
+	work    int     // of an iteration, in parts read
 	team    *team
 	compact [2][]float64
 }
@@ -112,19 +112,22 @@ func newRun(c Config, general bool) (*Run, error) {
 		return nil, err
 	}
 	r.work = (len(c.W.Column) + int(p.rowStart[p.agents]) + 2*p.agents) * p.stride / 8
-	if p.general {
-		plain := c.isProtocol1() && r.mixer.dense == nil && !p.objective.finishing && !p.constraints.finishing
-		r.direct = plain && active != portable && r.work < 2*workPerThread && p.blockSize() == p.agents
-	} else {
-		_, chunks := chunking(p.width)
-		small := r.work < directWork && chunks == 1 && c.isProtocol1() && r.mixer.dense == nil
-		r.direct = small
-		if !small {
-			r.screen = newScreen(p)
-		}
+	r.direct = c.isProtocol1() && r.mixer.dense == nil && r.isSmall()
+	if !r.direct && !p.general {
+		r.screen = newScreen(p)
 	}
 	r.team = newTeam(r, r.threadsFor(c.Threads), c.Threads <= 0 && r.work < alwaysParallel)
 	return r, nil
+}
+
+// isSmall reports whether whole iterations of the problem should be left to one call of a routine.
+func (r *Run) isSmall() bool {
+	if !r.general {
+		_, chunks := chunking(r.width)
+		return r.work < directWork && chunks == 1
+	}
+	needsGo := r.routines.iterate == nil || r.objective.finishing || r.constraints.finishing
+	return !needsGo && r.work < 2*workPerThread && r.blockSize() == r.agents
 }
 
 // connect prepares the mixing.
@@ -199,7 +202,8 @@ func (r *Run) advanceDirect(count int) {
 	r.moveOn(count)
 }
 
-// longestCall bounds the iterations in one call of assembly, which cannot be preempted. Beyond directWork they are fewer.
+// longestCall bounds the iterations in one call of assembly, which cannot be
+// preempted. Beyond directWork they are fewer.
 const longestCall = 2048
 
 func (r *Run) moveOn(count int) {

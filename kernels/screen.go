@@ -1,9 +1,6 @@
 package kernels
 
-import (
-	"math"
-	"unsafe"
-)
+import "math"
 
 // screen lets a step skip the inner products whose outcome is certain, as safe
 // screening rules do. Agents gather round one point, the centre. Within its radius
@@ -32,8 +29,6 @@ const (
 	// The centre stays for t/stayShare iterations, as agents move by about 1/t. As measuring costs
 	// an iteration or two, it stays for at least shortestStay, to which it doubles from firstStay.
 	stayShare, firstStay, shortestStay = 16, 4, 32
-	// measuredRows is how many residuals are computed at a go.
-	measuredRows = 256
 	// meanSamples is how many agents place the centre. A poor centre costs only time.
 	meanSamples = 256
 	// thresholdMargin covers the rounding of c between the iterations at which it is looked at.
@@ -87,67 +82,4 @@ func (s *screen) moveCentre(r *Run) {
 		}
 		s.centre[j] = now
 	}
-}
-
-// measure sets the radii of the agents from lo to hi. f gives the residuals at the centre.
-func (s *screen) measure(p *packed, f *frame, lo, hi int) {
-	// A computed residual is off by less than rounding·(‖a‖‖z‖ + |b|), here and in the step.
-	rounding := float64(p.stride+8) * 0x1p-50
-	margin := rounding * math.Sqrt(dot(s.centre, s.centre))
-	free := (lo + 1) * p.stride
-	var residuals []float64 // from the next agent's on
-	for i := lo; i < hi; i++ {
-		first, end := int(p.rowStart[i]), int(p.rowStart[i+1])
-		if len(residuals) < end-first {
-			f.lo, f.hi = first, min(max(end, first+measuredRows), int(p.rowStart[hi]))
-			p.routines.residuals(f)
-			residuals = unsafe.Slice(f.values, f.hi-f.lo)
-		}
-		rows, lengths, radii := p.rows[first:end], s.lengths[first:end], s.rowRadius[first:end]
-		for k := 0; s.moves == 1 && k < len(rows); k++ {
-			lengths[k] = lengthOf(unsafe.Slice(rows[k].a, p.stride))
-		}
-		chosen, worst, worstLength := -1, 0.0, 0.0
-		for k, r := range rows {
-			least := residuals[k] - rounding*math.Abs(r.b)
-			if least > worst {
-				chosen, worst, worstLength = k, least, float64(lengths[k])
-			}
-		}
-		nearest := math.Inf(1)
-		for k, r := range rows {
-			most, length := residuals[k]+rounding*math.Abs(r.b), float64(lengths[k])
-			radius := max(-most/length, (worst-most)/(worstLength+length))
-			radii[k] = squaredRadius(radius - margin)
-			if k == chosen {
-				radius = (worst - s.threshold) / length
-			}
-			nearest = min(nearest, radius)
-		}
-		residuals = residuals[len(rows):]
-		s.agentRadius[i], s.settled[i] = squaredRadius(nearest-margin), 0
-		if chosen >= 0 && s.agentRadius[i] > 0 {
-			s.settled[i] = int32(free)
-			free += copy(s.slopes[free:], unsafe.Slice(rows[chosen].a, p.stride))
-		}
-	}
-}
-
-// squaredRadius rounds down, to 0 for NaN.
-func squaredRadius(distance float64) float32 {
-	if !(distance > 1e-15) {
-		return 0
-	}
-	// The margin covers the rounding to float32; the cap, its range.
-	distance = min(distance, 1e15)
-	return float32(distance * distance * (1 - 1e-5))
-}
-
-// lengthOf returns ‖a‖, or +Inf, which screens nothing, where float32 cannot hold it.
-func lengthOf(a []float64) float32 {
-	squared := dot(a, a)
-	if squared > 1e-60 && squared < 1e60 {
-		return float32(math.Sqrt(squared))
-	}
-	return float32(math.Inf(1))
 }

@@ -24,7 +24,8 @@ type share struct {
 	_     [cacheLine]byte
 }
 
-// divide cuts a run's agents into shares of like work. It returns for each thread its own, and then those it helps with.
+// divide cuts a run's agents into shares of like work. For each thread it returns
+// its own, and then those that it helps with.
 func divide(r *Run, threads int) [][]*share {
 	load := func(i int) int { return int(r.source.w.Start[i]) + int(r.rowStart[i]) + 2*i }
 	pieces := max(1, r.work/threads/workPerPiece)

@@ -32,6 +32,12 @@ func NewOracle(m Model) (*Oracle, error) {
 func newOracle(p *packed) *Oracle {
 	o := &Oracle{packed: p, zeros: aligned(p.stride), slope: aligned(p.stride)}
 	o.block = p.blockSize()
+	// Go finishes terms between the two reads of a block's rows, so those should stay in cache too.
+	for _, list := range []*termList{&p.objective, &p.constraints} {
+		if list.finishing && list.bytes > 0 {
+			o.block = min(o.block, max(1, 8*cachedNumbers/max(1, list.bytes/p.agents)))
+		}
+	}
 	o.descent, o.penalty = o.frameOf(&p.objective), o.frameOf(&p.constraints)
 	if !slices.Equal(p.cost[p.stride:], p.cost[:len(p.cost)-p.stride]) {
 		o.descent.costBytes = 8 * p.stride
@@ -102,16 +108,17 @@ func (o *Oracle) step(lo, hi int, xi, next *float64, a, b, c float64, polyak boo
 	o.routines.penalise(f)
 }
 
-// framesForAll returns the frames that step all agents from these points, or nil for one without terms.
-func (o *Oracle) framesForAll(points *float64) (descent, penalty *termFrame) {
+// prepareIterating gives the routine iterate the frames that step all agents from its points.
+func (o *Oracle) prepareIterating(whole *frame) {
 	prepared := func(list *termList, f *termFrame) *termFrame {
 		if len(list.terms) == 0 {
 			return nil
 		}
-		f.hi, f.points, f.from, f.evaluated = o.agents, points, points, list.evaluateFirst()
+		f.hi, f.points, f.from, f.evaluated = o.agents, whole.points, whole.points, list.evaluateFirst()
 		return f
 	}
-	return prepared(&o.objective, &o.descent), prepared(&o.constraints, &o.penalty)
+	whole.descent, whole.penalty = prepared(&o.objective, &o.descent), prepared(&o.constraints, &o.penalty)
+	whole.costBytes = o.descent.costBytes
 }
 
 func (o *Oracle) fits(i int, z []float64) bool { return i >= 0 && i < o.agents && len(z) >= o.stride }

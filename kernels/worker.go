@@ -34,8 +34,7 @@ func newWorker(r *Run) *worker {
 		w.oracle = newOracle(r.packed)
 		w.setBlock(w.oracle.block)
 		if r.direct {
-			f.descent, f.penalty = w.oracle.framesForAll(f.points)
-			f.costBytes = w.oracle.descent.costBytes
+			w.oracle.prepareIterating(f)
 		}
 	case r.direct:
 		w.setBlock(r.agents)
@@ -55,7 +54,7 @@ func (w *worker) prepareScreening() {
 	const mostCandidates = 4096 // from one block, so that their list stays in cache
 	block := min(w.blockSize(), max(1, mostCandidates/w.mostRows))
 	if block > lanes && block < w.agents {
-		block -= block % lanes
+		block -= block % lanes // which the routine is quickest on
 	}
 	w.setBlock(block)
 	f, s := &w.frame, w.screen
@@ -71,8 +70,8 @@ func (w *worker) prepareScreening() {
 	list := func(length int) *int32 { return &make([]int32, length+lanes)[0] }
 	f.suspects, f.strays = &w.suspects[0], list(w.block)
 	f.candidates, f.owners = list(len(w.suspects)*w.mostRows), list(len(w.suspects)*w.mostRows)
-	f.values = &aligned(len(w.suspects) * w.mostRows)[0]
-	w.measuring = frame{rowBytes: f.rowBytes, rows: f.rows, points: f.centre, values: &aligned(max(measuredRows, w.mostRows))[0]}
+	f.values = &aligned(max(measuredRows, len(w.suspects)*w.mostRows))[0]
+	w.measuring = frame{rowBytes: f.rowBytes, rows: f.rows, points: f.centre, values: f.values}
 }
 
 // advance makes count iterations, and calls wait after each. The first share is

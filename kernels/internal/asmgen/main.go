@@ -3,8 +3,8 @@
 // Every routine takes a pointer to a Go struct, whose field offsets come from go_asm.h.
 // It is written once, as a Go function that emits instructions through avo, and is
 // generated for AVX2 and AVX-512 and for each size of chunk. emit.go has the loops and
-// other idioms, primitives.go the mixing, and totals.go the sums across a vector.
-// direct.go, lanes.go, screened.go and terms.go are the paths.
+// branches, vectors.go the idioms for rows, totals.go the sums across a vector, and mix.go the mixing.
+// direct.go, iterate.go, lanes.go, screened.go and terms.go are the paths.
 package main
 
 import (

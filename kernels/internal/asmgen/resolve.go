@@ -29,9 +29,7 @@ func eachCandidate(body func(k, row reg.Register)) {
 	loop(k, one, load("candidatesCount"), func() { body(k, rowAt(load32(index(candidates, k, 4)))) })
 }
 
-// prefetchRows asks for the candidates' entries in rows, and then for the numbers that those point to.
 func prefetchRows() {
-	eachCandidate(func(_, row reg.Register) { g.PREFETCHT0(at(row)) })
 	eachCandidate(func(_, row reg.Register) {
 		slope := copyOf(member(row, "row_a"))
 		for k := range parts {

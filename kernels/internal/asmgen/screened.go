@@ -6,8 +6,9 @@ import (
 )
 
 // screened makes one iteration for the agents from lo to hi of an affine problem. It steps each as
-// if its choice of row were settled, and adds those for whom it may not be to the suspects. It and
-// resolve work in short passes with no branch on the data, so that many reads are under way at once.
+// if its choice of row were settled, and adds those for whom it may not be to the suspects. It,
+// suspects.go and resolve.go work in short passes with no branch on the data, so that many reads
+// are under way at once.
 //
 // Where the step goes is a matter of what the processor waits for. Reads from memory hide all of
 // it, so it follows each agent's mixing. In cache it goes with the distances, and hides those.
@@ -156,7 +157,8 @@ func restoreMass(next []vector, i reg.Register, xi mem) {
 
 // lookAhead moves the points to ξ − a·u, where Polyak's step judges the rows.
 func lookAhead() {
-	a, cost, point, end := broadcast(field("a")), rowOf("cost", field("lo")), load("points"), rowOf("cost", field("hi"))
+	a, point := broadcast(field("a")), load("points")
+	cost, end := rowOf("cost", field("lo")), rowOf("cost", field("hi"))
 	repeat(cost, operand.U8(vectorBytes()), end, func() {
 		v := loadVector(at(point))
 		g.VFNMADD231PD(at(cost), a, v)

@@ -5,7 +5,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// This file, largest.go, losses.go, logistic.go and slopes.go are the general path.
+// This file evaluates terms, with largest.go, losses.go and logistic.go. descend.go
+// and penalise.go step on them, with slopes.go. Together they are the general path.
 // kernels/portable_terms.go does the same in Go.
 
 const quad = 4

@@ -7,9 +7,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// rowSize is the size of the Go struct row.
-var rowSize = operand.U8(16)
-
 // mixing is one of the ways to mix, which the Go constants of the same names explain.
 type mixing string
 
@@ -125,50 +122,6 @@ func mixAgents(way mixing, prefetch bool, then sequel) {
 				g.ADDQ(rowBytes(), point)
 			})
 		}, offset)
-	})
-}
-
-func shifted(name string, offset reg.Register) reg.Register {
-	address := load(name)
-	g.ADDQ(offset, address)
-	return address
-}
-
-// besidePoints returns what takes an agent's address in points to its address in the array in a field.
-func besidePoints(name string) reg.Register {
-	distance := rowOf(name, field("lo"))
-	g.SUBQ(field("points"), distance)
-	return distance
-}
-
-// eachRow gives body each row from lo to hi, and the address of its entry in values.
-func eachRow(body func(row reg.Register, value mem)) {
-	row, end := rowAt(load("lo")), rowAt(load("hi"))
-	value := load("values")
-	repeat(row, rowSize, end, func() {
-		body(row, at(value))
-		g.ADDQ(operand.U8(8), value)
-	})
-}
-
-// rowAt turns an index into rows into an address, in place.
-func rowAt(r reg.GPVirtual) reg.GPVirtual {
-	g.SHLQ(operand.U8(4), r)
-	g.ADDQ(field("rows"), r)
-	return r
-}
-
-// residuals writes a·point − b to values, for the rows from lo to hi.
-func residuals() {
-	point := load("points")
-	eachRow(func(row reg.Register, value mem) {
-		later := copyOf(member(row, "row__size*const_rowsAhead+row_a"))
-		for k := range parts {
-			g.PREFETCHT0(at(later).Offset(64 * k))
-		}
-		r := dot(copyOf(member(row, "row_a")), point)
-		g.VSUBSD(member(row, "row_b"), r, r)
-		g.VMOVSD(r, value)
 	})
 }
 

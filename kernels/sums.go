@@ -1,0 +1,91 @@
+package kernels
+
+// This file packs the terms that add up a loss over rows.
+
+// addObjective adds a term of an objective, unless it is linear. The rows of a sum are read
+// twice, so a tall one is cut into slabs that stay in the nearest cache between the reads.
+func (p *packer) addObjective(given Term, place int) {
+	if given.Kind == Linear {
+		return
+	}
+	t, slab := p.termOf(given), max(1, cachedNumbers/p.stride/lanes)*lanes
+	for t.form == formSum && t.finish == nil && int(t.count) > slab+lanes {
+		first := t
+		first.count = int32(slab)
+		p.setRows(&first, slab)
+		p.objective.add(first, place)
+		t.count -= first.count
+		p.setRows(&t, t.bytes/8/p.stride-slab)
+		t.entries, t.b, t.factors = itemAt(t.entries, slab*p.stride), itemAt(t.b, slab), itemAt(t.factors, slab)
+	}
+	p.objective.add(t, place)
+}
+
+func (p *packer) sumOf(r Rows, weight float64, loss clamp) term {
+	t := p.residualsOf(r, quad, 0)
+	t.weight, t.loss = weight, loss
+	return t
+}
+
+// residualsOf returns a term with a factor for each row. A row of padding has the b idle.
+func (p *packer) residualsOf(r Rows, group int, idle float64) term {
+	diagonal := p.diagonalOf(r)
+	if diagonal == nil {
+		return p.denseSum(r, group, idle)
+	}
+	b := p.copies.take(p.stride)
+	for j := range b {
+		b[j] = idle
+	}
+	for k, j := range diagonal.column {
+		b[j] = r.B[k]
+	}
+	p.load += quad
+	return term{
+		form: formDiagonal, count: int32(p.stride),
+		entries: &diagonal.dense[0], b: &b[0], factors: &p.slopeRows.take(p.stride)[0],
+	}
+}
+
+// rowsToCopy returns how many rows denseSum will copy for these terms.
+func (p *packer) rowsToCopy(terms []Term) (rows int) {
+	for _, t := range terms {
+		summed := t.Kind != Linear && t.Kind != Max && t.Kind != Custom && !t.absent()
+		if summed && p.dimension < p.stride && p.diagonalOf(t.Rows) == nil {
+			rows += len(t.B)
+		}
+	}
+	return rows
+}
+
+// denseSum reads rows that need no padding in place, and copies others.
+func (p *packer) denseSum(r Rows, group int, idle float64) term {
+	entries := r.A
+	if p.dimension < p.stride {
+		entries = p.sums.take(len(r.B) * p.stride)
+		for k := range r.B {
+			copy(entries[k*p.stride:], r.row(k))
+		}
+	}
+	count := roundUp(max(1, len(r.B)), group)
+	b := p.numbers.take(count)
+	for k := copy(b, r.B); k < count; k++ {
+		b[k] = idle
+	}
+	p.load += 2 * count
+	t := term{form: formSum, count: int32(count), entries: &p.zeros[0], b: &b[0]}
+	p.setRows(&t, len(r.B))
+	if len(entries) > 0 {
+		t.entries = &entries[0]
+	}
+	t.factors = &p.numbers.take(count)[0]
+	return t
+}
+
+// setRows gives a sum so many rows, from its first entry on.
+func (p *packer) setRows(sum *term, rows int) {
+	sum.bytes, sum.regularBytes = 8*rows*p.stride, 0
+	if _, chunks := chunking(p.width); chunks == 1 {
+		sum.regularBytes = 8 * (rows - rows%quad) * p.stride
+	}
+}
