@@ -917,12 +917,12 @@ l46:
 
 // func screenedAVX2x1(f *byte)
 // Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
-TEXT ·screenedAVX2x1(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX2x1(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
 	JE   l48
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l49
+	JE   l50
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -933,15 +933,15 @@ TEXT ·screenedAVX2x1(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l50
+	JAE  l51
 
-l51:
+l52:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l51
+	JB         l52
 
-l50:
+l51:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -949,15 +949,15 @@ l50:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l52
+	JAE  l53
 
-l53:
+l54:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l53
+	JB         l54
 
-l52:
+l53:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -965,15 +965,15 @@ l52:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l54
+	JAE  l55
 
-l55:
+l56:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l55
+	JB         l56
 
-l54:
+l55:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -981,15 +981,15 @@ l54:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l56
+	JAE  l57
 
-l57:
+l58:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l57
+	JB         l58
 
-l56:
+l57:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -998,18 +998,17 @@ l56:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l58
+	JAE     l59
 
-l59:
+l60:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l59
+	JB         l60
 
-l58:
-l49:
+l59:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l61
+	JNE          l62
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -1035,63 +1034,63 @@ l49:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l62:
+l63:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l64
+	JZ           l65
 
-l63:
+l64:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x01
-	JE          l64
+	JE          l65
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x02
-	JE          l64
+	JE          l65
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x03
-	JE          l64
+	JE          l65
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x04
-	JE          l64
+	JE          l65
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x05
-	JE          l64
+	JE          l65
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y4, Y2
 	VFMADD231PD 32(BX)(R15*8), Y4, Y3
 	CMPQ        CX, $0x06
-	JE          l64
+	JE          l65
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l63
+	JMP         l64
 
-l64:
+l65:
 	ADDQ         CX, R8
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
@@ -1108,13 +1107,13 @@ l64:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l62
+	JB           l63
 	MOVQ         (SP), CX
-	JMP          l60
+	JMP          l61
 
-l61:
+l62:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l65
+	JNE          l66
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -1140,15 +1139,15 @@ l61:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l66:
+l67:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l68
+	JZ      l69
 
-l67:
+l68:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -1156,7 +1155,7 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x01
-	JE           l68
+	JE           l69
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -1164,7 +1163,7 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x02
-	JE           l68
+	JE           l69
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -1172,7 +1171,7 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x03
-	JE           l68
+	JE           l69
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -1180,7 +1179,7 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x04
-	JE           l68
+	JE           l69
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -1188,7 +1187,7 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x05
-	JE           l68
+	JE           l69
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -1196,12 +1195,12 @@ l67:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x06
-	JE           l68
+	JE           l69
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l67
+	JMP          l68
 
-l68:
+l69:
 	ADDQ         CX, R8
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
@@ -1218,13 +1217,13 @@ l68:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l66
+	JB           l67
 	MOVQ         8(SP), CX
-	JMP          l60
+	JMP          l61
 
-l65:
+l66:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l69
+	JNE          l70
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -1250,7 +1249,7 @@ l65:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l70:
+l71:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -1260,9 +1259,9 @@ l70:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l72
+	JZ      l73
 
-l71:
+l72:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -1274,7 +1273,7 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x01
-	JE           l72
+	JE           l73
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -1286,7 +1285,7 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x02
-	JE           l72
+	JE           l73
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -1298,7 +1297,7 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x03
-	JE           l72
+	JE           l73
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -1310,7 +1309,7 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x04
-	JE           l72
+	JE           l73
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -1322,7 +1321,7 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x05
-	JE           l72
+	JE           l73
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -1334,12 +1333,12 @@ l71:
 	VSUBPD       Y5, Y7, Y7
 	VFMADD231PD  Y7, Y6, Y3
 	CMPQ         CX, $0x06
-	JE           l72
+	JE           l73
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l71
+	JMP          l72
 
-l72:
+l73:
 	ADDQ         CX, R8
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
@@ -1356,13 +1355,13 @@ l72:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l70
+	JB           l71
 	MOVQ         16(SP), CX
-	JMP          l60
+	JMP          l61
 
-l69:
+l70:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l73
+	JNE          l74
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -1388,15 +1387,15 @@ l69:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l74:
+l75:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l76
+	JZ      l77
 
-l75:
+l76:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -1404,7 +1403,7 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x01
-	JE           l76
+	JE           l77
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -1412,7 +1411,7 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x02
-	JE           l76
+	JE           l77
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -1420,7 +1419,7 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x03
-	JE           l76
+	JE           l77
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -1428,7 +1427,7 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x04
-	JE           l76
+	JE           l77
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -1436,7 +1435,7 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x05
-	JE           l76
+	JE           l77
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -1444,12 +1443,12 @@ l75:
 	VFMADD231PD  (BX)(R15*8), Y4, Y2
 	VFMADD231PD  32(BX)(R15*8), Y4, Y3
 	CMPQ         CX, $0x06
-	JE           l76
+	JE           l77
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l75
+	JMP          l76
 
-l76:
+l77:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
@@ -1470,17 +1469,429 @@ l76:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l74
+	JB           l75
 	MOVQ         24(SP), CX
-	JMP          l60
+	JMP          l61
 
-l73:
-l60:
+l74:
+l61:
+	JMP l49
+
+l50:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l79
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l80:
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l82
+
+l81:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x01
+	JE          l82
+	MOVLQSX     4(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x02
+	JE          l82
+	MOVLQSX     8(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x03
+	JE          l82
+	MOVLQSX     12(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x04
+	JE          l82
+	MOVLQSX     16(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x05
+	JE          l82
+	MOVLQSX     20(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y4, Y2
+	VFMADD231PD 32(BX)(R15*8), Y4, Y3
+	CMPQ        CX, $0x06
+	JE          l82
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l81
+
+l82:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l80
+	MOVQ         32(SP), CX
+	JMP          l78
+
+l79:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l83
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l84:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l86
+
+l85:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x01
+	JE           l86
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x02
+	JE           l86
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x03
+	JE           l86
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x04
+	JE           l86
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x05
+	JE           l86
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x06
+	JE           l86
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l85
+
+l86:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l84
+	MOVQ         40(SP), CX
+	JMP          l78
+
+l83:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l87
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l88:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l90
+
+l89:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x01
+	JE           l90
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x02
+	JE           l90
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x03
+	JE           l90
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x04
+	JE           l90
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x05
+	JE           l90
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y6
+	VMOVUPD      (BX)(R15*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX)(R15*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	CMPQ         CX, $0x06
+	JE           l90
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l89
+
+l90:
+	ADDQ         CX, R8
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l88
+	MOVQ         48(SP), CX
+	JMP          l78
+
+l87:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l91
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l92:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l94
+
+l93:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x01
+	JE           l94
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x02
+	JE           l94
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x03
+	JE           l94
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x04
+	JE           l94
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x05
+	JE           l94
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R15*8), Y4, Y2
+	VFMADD231PD  32(BX)(R15*8), Y4, Y3
+	CMPQ         CX, $0x06
+	JE           l94
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l93
+
+l94:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
+	VDIVPD       Y4, Y2, Y2
+	VDIVPD       Y4, Y3, Y3
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l92
+	MOVQ         56(SP), CX
+	JMP          l78
+
+l91:
+l78:
+l49:
 	JMP l47
 
 l48:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l78
+	JNE     l96
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -1491,66 +1902,66 @@ l48:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l79:
+l97:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VBROADCASTSD (R10)(DX*8), Y2
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l81
+	JZ           l99
 
-l80:
+l98:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x01
-	JE          l81
+	JE          l99
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x02
-	JE          l81
+	JE          l99
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x03
-	JE          l81
+	JE          l99
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x04
-	JE          l81
+	JE          l99
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x05
-	JE          l81
+	JE          l99
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y2, Y0
 	VFMADD231PD 32(BX)(R11*8), Y2, Y1
 	CMPQ        CX, $0x06
-	JE          l81
+	JE          l99
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l80
+	JMP         l98
 
-l81:
+l99:
 	ADDQ    CX, R8
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l79
-	MOVQ    32(SP), CX
-	JMP     l77
+	JB      l97
+	MOVQ    64(SP), CX
+	JMP     l95
 
-l78:
+l96:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l82
+	JNE     l100
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -1561,71 +1972,71 @@ l78:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l83:
+l101:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l85
+	JZ      l103
 
-l84:
+l102:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x01
-	JE           l85
+	JE           l103
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x02
-	JE           l85
+	JE           l103
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x03
-	JE           l85
+	JE           l103
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x04
-	JE           l85
+	JE           l103
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x05
-	JE           l85
+	JE           l103
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x06
-	JE           l85
+	JE           l103
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l84
+	JMP          l102
 
-l85:
+l103:
 	ADDQ    CX, R8
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l83
-	MOVQ    40(SP), CX
-	JMP     l77
+	JB      l101
+	MOVQ    72(SP), CX
+	JMP     l95
 
-l82:
+l100:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l86
+	JNE     l104
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -1636,9 +2047,9 @@ l82:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l87:
+l105:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -1648,9 +2059,9 @@ l87:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l89
+	JZ      l107
 
-l88:
+l106:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1660,7 +2071,7 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x01
-	JE           l89
+	JE           l107
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1670,7 +2081,7 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x02
-	JE           l89
+	JE           l107
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1680,7 +2091,7 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x03
-	JE           l89
+	JE           l107
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1690,7 +2101,7 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x04
-	JE           l89
+	JE           l107
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1700,7 +2111,7 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x05
-	JE           l89
+	JE           l107
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Y4
 	VMOVUPD      (BX)(R11*8), Y5
@@ -1710,25 +2121,25 @@ l88:
 	VSUBPD       Y3, Y5, Y5
 	VFMADD231PD  Y5, Y4, Y1
 	CMPQ         CX, $0x06
-	JE           l89
+	JE           l107
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l88
+	JMP          l106
 
-l89:
+l107:
 	ADDQ    CX, R8
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l87
-	MOVQ    48(SP), CX
-	JMP     l77
+	JB      l105
+	MOVQ    80(SP), CX
+	JMP     l95
 
-l86:
+l104:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l90
+	JNE     l108
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -1739,58 +2150,58 @@ l86:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l91:
+l109:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l93
+	JZ      l111
 
-l92:
+l110:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x01
-	JE           l93
+	JE           l111
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x02
-	JE           l93
+	JE           l111
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x03
-	JE           l93
+	JE           l111
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x04
-	JE           l93
+	JE           l111
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x05
-	JE           l93
+	JE           l111
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Y2
 	VFMADD231PD  (BX)(R11*8), Y2, Y0
 	VFMADD231PD  32(BX)(R11*8), Y2, Y1
 	CMPQ         CX, $0x06
-	JE           l93
+	JE           l111
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l92
+	JMP          l110
 
-l93:
+l111:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y2
@@ -1801,12 +2212,12 @@ l93:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l91
-	MOVQ         56(SP), CX
-	JMP          l77
+	JB           l109
+	MOVQ         88(SP), CX
+	JMP          l95
 
-l90:
-l77:
+l108:
+l95:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -1824,7 +2235,7 @@ l77:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l94:
+l112:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Y2, Y2, Y2
 	VMOVUPD      (DX), Y3
@@ -1896,11 +2307,11 @@ l94:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l94
+	JB           l112
 
 l47:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l96
+	JNE  l114
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -1908,7 +2319,7 @@ l47:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l97:
+l115:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
@@ -1924,13 +2335,13 @@ l97:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l97
-	JMP          l95
+	JB           l115
+	JMP          l113
 
-l96:
-l95:
+l114:
+l113:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l98
+	JE           l116
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -1940,19 +2351,19 @@ l95:
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l99:
+l117:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l99
+	JB           l117
 
-l98:
+l116:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l100
+	JZ           l118
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -1970,7 +2381,7 @@ l98:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l101:
+l119:
 	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DX), Y1
 	VSUBPD      (BX), Y1, Y1
@@ -2014,17 +2425,17 @@ l101:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l101
+	JB          l119
 
-l100:
+l118:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l102
+	JAE  l120
 
-l103:
+l121:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -2047,16 +2458,16 @@ l103:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l103
+	JB           l121
 
-l102:
+l120:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l104
+	JAE  l122
 
-l105:
+l123:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -2082,9 +2493,9 @@ l105:
 	VMOVUPD      Y1, (R8)(R11*1)
 	VMOVUPD      Y2, 32(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l106
+	JAE          l124
 
-l107:
+l125:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -2109,15 +2520,15 @@ l107:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l107
+	JB           l125
 
-l106:
+l124:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l105
+	JB   l123
 
-l104:
+l122:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -2128,14 +2539,14 @@ l104:
 TEXT ·resolveAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l108
+	JE   l126
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l109
+	JAE  l127
 
-l110:
+l128:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -2143,18 +2554,18 @@ l110:
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l110
+	JB         l128
 
-l109:
-l108:
+l127:
+l126:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l111
+	JAE  l129
 
-l112:
+l130:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -2184,27 +2595,27 @@ l112:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l112
+	JB           l130
 
-l111:
+l129:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l113
+	JE           l131
 	VXORPD       Y0, Y0, Y0
 
-l113:
+l131:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l114
+	JAE    l132
 
-l115:
+l133:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l116
+	JE           l134
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -2222,7 +2633,7 @@ l115:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l116:
+l134:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -2239,7 +2650,7 @@ l116:
 	VFNMADD231PD 32(R8)(R9*1), Y0, Y3
 	VFNMADD231PD 32(BX)(R9*1), Y1, Y3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l118
+	JNE          l136
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -2248,17 +2659,17 @@ l116:
 	VSUBPD       Y4, Y1, Y1
 	VFMADD231PD  (DI)(R9*1), Y1, Y2
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
-	JMP          l117
+	JMP          l135
 
-l118:
-l117:
+l136:
+l135:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l115
+	JB      l133
 
-l114:
+l132:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -2285,13 +2696,13 @@ TEXT ·evaluateAVX2x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l119
+	JAE     l137
 
-l120:
+l138:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l122
+	JNE          l140
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -2300,7 +2711,7 @@ l120:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l123:
+l141:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -2352,7 +2763,7 @@ l123:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l123
+	JB           l141
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -2368,11 +2779,11 @@ l123:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l121
+	JMP          l139
 
-l122:
+l140:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l124
+	JNE          l142
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -2392,18 +2803,18 @@ l122:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l121
+	JMP          l139
 
-l124:
+l142:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l125
+	JNE          l143
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l127
+	JNE          l145
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -2412,9 +2823,9 @@ l124:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l128:
+l146:
 	CMPQ       DX, BX
-	JAE        l130
+	JAE        l148
 	VMOVUPD    (SI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -2439,9 +2850,9 @@ l128:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l129
+	JMP        l147
 
-l130:
+l148:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2493,7 +2904,7 @@ l130:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l129:
+l147:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -2507,7 +2918,7 @@ l129:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l128
+	JB           l146
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -2515,17 +2926,17 @@ l129:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l126
+	JMP          l144
 
-l127:
+l145:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l131:
+l149:
 	CMPQ       DX, BX
-	JAE        l133
+	JAE        l151
 	VMOVUPD    (SI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -2550,9 +2961,9 @@ l131:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l132
+	JMP        l150
 
-l133:
+l151:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2604,7 +3015,7 @@ l133:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l132:
+l150:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -2702,7 +3113,7 @@ l132:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l135
+	JAE          l153
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -2727,9 +3138,9 @@ l132:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l134
+	JMP          l152
 
-l135:
+l153:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2781,7 +3192,7 @@ l135:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l134:
+l152:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -2880,7 +3291,7 @@ l134:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l131
+	JB           l149
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -2890,14 +3301,14 @@ l134:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l126:
+l144:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l121
+	JMP  l139
 
-l125:
+l143:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l136
+	JNE          l154
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -2911,9 +3322,9 @@ l125:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l137
+	JAE          l155
 
-l138:
+l156:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -2927,9 +3338,9 @@ l138:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l140
+	JAE         l158
 
-l139:
+l157:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -2943,18 +3354,18 @@ l139:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l139
+	JB          l157
 
-l140:
+l158:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l141
+	JE         l159
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l141:
+l159:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -2969,15 +3380,15 @@ l141:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l138
+	JB      l156
 
-l137:
+l155:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l142
+	JAE    l160
 
-l143:
+l161:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -3000,9 +3411,9 @@ l143:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l143
+	JB          l161
 
-l142:
+l160:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -3020,15 +3431,15 @@ l142:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l121
+	JMP         l139
 
-l136:
+l154:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l144
+	JNE          l162
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l146
+	JNE          l164
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -3037,7 +3448,7 @@ l136:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l147:
+l165:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -3054,7 +3465,7 @@ l147:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l147
+	JB           l165
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -3062,15 +3473,15 @@ l147:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l145
+	JMP          l163
 
-l146:
+l164:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l148:
+l166:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -3271,7 +3682,7 @@ l148:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l148
+	JB           l166
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -3281,16 +3692,16 @@ l148:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l145:
-	JMP l121
+l163:
+	JMP l139
 
-l144:
-l121:
+l162:
+l139:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l120
+	JB   l138
 
-l119:
+l137:
 	VZEROUPPER
 	RET
 
@@ -3308,7 +3719,7 @@ TEXT ·descendAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l149:
+l167:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -3316,11 +3727,11 @@ l149:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l151
+	JE      l169
 
-l152:
+l170:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l153
+	JNE          l171
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -3328,12 +3739,12 @@ l152:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l155
+	JNE          l173
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l157
+	JNE          l175
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3342,9 +3753,9 @@ l152:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l158:
+l176:
 	CMPQ       CX, DX
-	JAE        l160
+	JAE        l178
 	VMOVUPD    (R8), Y4
 	VMULPD     (CX), Y4, Y5
 	VMULPD     64(CX), Y4, Y6
@@ -3369,9 +3780,9 @@ l158:
 	VSHUFPD    $0x00, Y4, Y5, Y6
 	VSHUFPD    $0xff, Y4, Y5, Y4
 	VADDPD     Y6, Y4, Y4
-	JMP        l159
+	JMP        l177
 
-l160:
+l178:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3423,7 +3834,7 @@ l160:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l159:
+l177:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -3434,18 +3845,18 @@ l159:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l158
-	JMP     l156
+	JB      l176
+	JMP     l174
 
-l157:
+l175:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l161:
+l179:
 	CMPQ       CX, DX
-	JAE        l163
+	JAE        l181
 	VMOVUPD    (R8), Y0
 	VMULPD     (CX), Y0, Y1
 	VMULPD     64(CX), Y0, Y2
@@ -3470,9 +3881,9 @@ l161:
 	VSHUFPD    $0x00, Y0, Y1, Y2
 	VSHUFPD    $0xff, Y0, Y1, Y0
 	VADDPD     Y2, Y0, Y0
-	JMP        l162
+	JMP        l180
 
-l163:
+l181:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3524,7 +3935,7 @@ l163:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l162:
+l180:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3583,7 +3994,7 @@ l162:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l165
+	JAE          l183
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       64(CX), Y0, Y2
@@ -3608,9 +4019,9 @@ l162:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l164
+	JMP          l182
 
-l165:
+l183:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3662,7 +4073,7 @@ l165:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l164:
+l182:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3722,18 +4133,18 @@ l164:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l161
+	JB           l179
 
-l156:
-	JMP l154
+l174:
+	JMP l172
 
-l155:
+l173:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l166
+	JNE          l184
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l168
+	JNE          l186
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3742,7 +4153,7 @@ l155:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l169:
+l187:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -3756,16 +4167,16 @@ l169:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l169
-	JMP     l167
+	JB      l187
+	JMP     l185
 
-l168:
+l186:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l170:
+l188:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -3888,14 +4299,14 @@ l170:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l170
+	JB           l188
 
-l167:
-	JMP l154
+l185:
+	JMP l172
 
-l166:
+l184:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l171
+	JNE          l189
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -3904,7 +4315,7 @@ l166:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l172:
+l190:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -3956,7 +4367,7 @@ l172:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l172
+	JB           l190
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -3972,30 +4383,30 @@ l172:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l154
+	JMP          l172
 
-l171:
-l154:
+l189:
+l172:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l153:
+l171:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l174
+	JNE     l192
 	MOVQ    term_entries+0(SI), DX
-	MOVQ    term_bytes+0(SI), R9
+	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l175
+	JAE     l193
 
-l176:
+l194:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4015,16 +4426,16 @@ l176:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l176
+	JB           l194
 
-l175:
+l193:
 	MOVQ term_entries+0(SI), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l177
+	JAE  l195
 
-l178:
+l196:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4032,60 +4443,60 @@ l178:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l178
+	JB           l196
 
-l177:
-	JMP l173
+l195:
+	JMP l191
 
-l174:
+l192:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l179
+	JNE          l197
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l173
+	JMP          l191
 
-l179:
+l197:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l180
+	JNE          l198
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l173
+	JMP          l191
 
-l180:
+l198:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l181
+	JNE         l199
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y2
 	VFMADD231PD (DX), Y2, Y0
 	VMOVUPD     32(R8), Y2
 	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l173
+	JMP         l191
 
-l181:
+l199:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l182
+	JNE         l200
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y2
 	VFMADD231PD (DX), Y2, Y0
 	VMOVUPD     32(R8), Y2
 	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l173
+	JMP         l191
 
-l182:
-l173:
+l200:
+l191:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l184
+	JB           l202
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -4095,21 +4506,21 @@ l173:
 	VFNMADD213PD 32(DX), Y2, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
-	JMP          l183
+	JMP          l201
 
-l184:
+l202:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 
-l183:
+l201:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l152
-	JMP  l150
+	JB   l170
+	JMP  l168
 
-l151:
+l169:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -4123,14 +4534,14 @@ l151:
 	VMOVUPD      Y1, (R8)
 	VMOVUPD      Y2, 32(R8)
 
-l150:
+l168:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l149
+	JB   l167
 	VZEROUPPER
 	RET
 
@@ -4145,25 +4556,25 @@ TEXT ·penaliseAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l185:
+l203:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l186
+	JNE     l204
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l187
+	JAE     l205
 
-l188:
+l206:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l190
+	JNE          l208
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -4172,7 +4583,7 @@ l188:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l191:
+l209:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -4224,7 +4635,7 @@ l191:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l191
+	JB           l209
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -4240,11 +4651,11 @@ l191:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l189
+	JMP          l207
 
-l190:
+l208:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l192
+	JNE          l210
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -4264,17 +4675,17 @@ l190:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l189
+	JMP          l207
 
-l192:
+l210:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l193
+	JNE          l211
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l195
+	JNE          l213
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4283,9 +4694,9 @@ l192:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l196:
+l214:
 	CMPQ       DX, BX
-	JAE        l198
+	JAE        l216
 	VMOVUPD    (DI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -4310,9 +4721,9 @@ l196:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l197
+	JMP        l215
 
-l198:
+l216:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4364,7 +4775,7 @@ l198:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l197:
+l215:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -4378,7 +4789,7 @@ l197:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l196
+	JB           l214
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4386,17 +4797,17 @@ l197:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l194
+	JMP          l212
 
-l195:
+l213:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l199:
+l217:
 	CMPQ       DX, BX
-	JAE        l201
+	JAE        l219
 	VMOVUPD    (DI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -4421,9 +4832,9 @@ l199:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l200
+	JMP        l218
 
-l201:
+l219:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4475,7 +4886,7 @@ l201:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l200:
+l218:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4573,7 +4984,7 @@ l200:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l203
+	JAE          l221
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -4598,9 +5009,9 @@ l200:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l202
+	JMP          l220
 
-l203:
+l221:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4652,7 +5063,7 @@ l203:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l202:
+l220:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4751,7 +5162,7 @@ l202:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l199
+	JB           l217
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -4761,13 +5172,13 @@ l202:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l194:
+l212:
 	MOVQ 24(SP), SI
-	JMP  l189
+	JMP  l207
 
-l193:
+l211:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l204
+	JNE          l222
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -4780,9 +5191,9 @@ l193:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l205
+	JAE          l223
 
-l206:
+l224:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -4796,9 +5207,9 @@ l206:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l208
+	JAE         l226
 
-l207:
+l225:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -4812,18 +5223,18 @@ l207:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l207
+	JB          l225
 
-l208:
+l226:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l209
+	JE         l227
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l209:
+l227:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -4838,15 +5249,15 @@ l209:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l206
+	JB      l224
 
-l205:
+l223:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l210
+	JAE    l228
 
-l211:
+l229:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -4869,9 +5280,9 @@ l211:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l211
+	JB          l229
 
-l210:
+l228:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -4888,15 +5299,15 @@ l210:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l189
+	JMP         l207
 
-l204:
+l222:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l212
+	JNE          l230
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l214
+	JNE          l232
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4905,7 +5316,7 @@ l204:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l215:
+l233:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -4922,7 +5333,7 @@ l215:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l215
+	JB           l233
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4930,15 +5341,15 @@ l215:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l213
+	JMP          l231
 
-l214:
+l232:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l216:
+l234:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -5139,7 +5550,7 @@ l216:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l216
+	JB           l234
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5149,82 +5560,82 @@ l216:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l213:
-	JMP l189
+l231:
+	JMP l207
 
-l212:
-l189:
+l230:
+l207:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l188
+	JB   l206
 
-l187:
+l205:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l186:
+l204:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l217
+	JAE    l235
 
-l218:
+l236:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l219
+	JAE     l237
 
-l220:
+l238:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l220
+	JB     l238
 
-l219:
+l237:
 	VUCOMISD X0, X4
-	JCC      l221
+	JCC      l239
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l222
+	JPC      l240
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l222:
-l221:
+l240:
+l239:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l218
+	JB   l236
 
-l217:
+l235:
 	TESTQ   CX, CX
-	JZ      l223
+	JZ      l241
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l225
+	JE      l243
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l227
+	JE      l245
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 
-l228:
+l246:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l230
+	JNE  l248
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l231
+	JAE  l249
 
-l232:
+l250:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5244,16 +5655,16 @@ l232:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l232
+	JB           l250
 
-l231:
+l249:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l233
+	JAE  l251
 
-l234:
+l252:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5261,60 +5672,60 @@ l234:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l234
+	JB           l252
 
-l233:
-	JMP l229
+l251:
+	JMP l247
 
-l230:
+l248:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l235
+	JNE          l253
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l229
+	JMP          l247
 
-l235:
+l253:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l236
+	JNE          l254
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l229
+	JMP          l247
 
-l236:
+l254:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l237
+	JNE         l255
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y2
 	VFMADD231PD (R8), Y2, Y0
 	VMOVUPD     32(R9), Y2
 	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l229
+	JMP         l247
 
-l237:
+l255:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l238
+	JNE         l256
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y2
 	VFMADD231PD (R8), Y2, Y0
 	VMOVUPD     32(R9), Y2
 	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l229
+	JMP         l247
 
-l238:
-l229:
+l256:
+l247:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l228
+	JB           l246
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -5345,26 +5756,26 @@ l229:
 	VFNMADD213PD 32(CX)(BX*1), Y0, Y2
 	VMOVUPD      Y1, (CX)(BX*1)
 	VMOVUPD      Y2, 32(CX)(BX*1)
-	JMP          l226
+	JMP          l244
 
-l227:
+l245:
 	VBROADCASTSD X3, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 
-l239:
+l257:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l241
+	JNE  l259
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l242
+	JAE  l260
 
-l243:
+l261:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5384,16 +5795,16 @@ l243:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l243
+	JB           l261
 
-l242:
+l260:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l244
+	JAE  l262
 
-l245:
+l263:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5401,60 +5812,60 @@ l245:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l245
+	JB           l263
 
-l244:
-	JMP l240
+l262:
+	JMP l258
 
-l241:
+l259:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l246
+	JNE          l264
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l240
+	JMP          l258
 
-l246:
+l264:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l247
+	JNE          l265
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l240
+	JMP          l258
 
-l247:
+l265:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l248
+	JNE         l266
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y3
 	VFMADD231PD (R8), Y3, Y1
 	VMOVUPD     32(R9), Y3
 	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l240
+	JMP         l258
 
-l248:
+l266:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l249
+	JNE         l267
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y3
 	VFMADD231PD (R8), Y3, Y1
 	VMOVUPD     32(R9), Y3
 	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l240
+	JMP         l258
 
-l249:
-l240:
+l267:
+l258:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l239
+	JB           l257
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -5462,10 +5873,10 @@ l240:
 	VMOVUPD      Y1, (CX)(DI*1)
 	VMOVUPD      Y2, 32(CX)(DI*1)
 
-l226:
-	JMP l224
+l244:
+	JMP l242
 
-l225:
+l243:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -5475,11 +5886,11 @@ l225:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l250
+	JE     l268
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l250:
+l268:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -5488,26 +5899,26 @@ l250:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l251
+	JAE    l269
 
-l252:
+l270:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l252
+	JB           l270
 
-l251:
-l224:
-l223:
+l269:
+l242:
+l241:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l185
+	JB   l203
 	VZEROUPPER
 	RET
 
@@ -5516,7 +5927,7 @@ l223:
 TEXT ·iterateAVX2x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l253:
+l271:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -5528,7 +5939,7 @@ l253:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l255
+	JE           l273
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x1(SB)
 	MOVQ         f+0(FP), AX
@@ -5540,20 +5951,20 @@ l253:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l256
+	JE           l274
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x1(SB)
 	MOVQ         f+0(FP), AX
 
-l256:
+l274:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l254
+	JMP  l272
 
-l255:
+l273:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -5574,56 +5985,56 @@ l255:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l257:
+l275:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l259
+	JZ      l277
 
-l258:
+l276:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x01
-	JE           l259
+	JE           l277
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x02
-	JE           l259
+	JE           l277
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x03
-	JE           l259
+	JE           l277
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x04
-	JE           l259
+	JE           l277
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x05
-	JE           l259
+	JE           l277
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x06
-	JE           l259
+	JE           l277
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l258
+	JMP          l276
 
-l259:
+l277:
 	ADDQ         CX, R8
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
@@ -5635,12 +6046,12 @@ l259:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l257
+	JB           l275
 	MOVQ         8(SP), CX
 
-l254:
+l272:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l260
+	JE   l278
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -5652,25 +6063,25 @@ l254:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l261
+	JE   l279
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l261:
+l279:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l260:
+l278:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l253
+	JNZ  l271
 	VZEROUPPER
 	RET
 
@@ -5679,204 +6090,6 @@ l260:
 TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l263
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l265
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, (SP)
-
-l266:
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R10)(DX*8), Y4
-	MOVLQSX      4(DI)(DX*4), CX
-	CMPQ         R8, CX
-	JAE          l267
-
-l268:
-	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
-	PREFETCHT0  (BX)(R11*8)
-	PREFETCHT0  64(BX)(R11*8)
-	MOVLQSX     (R9)(R8*4), R11
-	VFMADD231PD (BX)(R11*8), Y4, Y0
-	VFMADD231PD 32(BX)(R11*8), Y4, Y1
-	VFMADD231PD 64(BX)(R11*8), Y4, Y2
-	VFMADD231PD 96(BX)(R11*8), Y4, Y3
-	ADDQ        $0x01, R8
-	CMPQ        R8, CX
-	JB          l268
-
-l267:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l266
-	MOVQ    (SP), CX
-	JMP     l264
-
-l265:
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 8(SP)
-
-l269:
-	VXORPD       Y0, Y0, Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VBROADCASTSD (R10)(DX*8), Y4
-	MOVLQSX      4(DI)(DX*4), CX
-	CMPQ         R8, CX
-	JAE          l270
-
-l271:
-	MOVLQSX     (R9)(R8*4), R11
-	VFMADD231PD (BX)(R11*8), Y4, Y0
-	VFMADD231PD 32(BX)(R11*8), Y4, Y1
-	VFMADD231PD 64(BX)(R11*8), Y4, Y2
-	VFMADD231PD 96(BX)(R11*8), Y4, Y3
-	ADDQ        $0x01, R8
-	CMPQ        R8, CX
-	JB          l271
-
-l270:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l269
-	MOVQ    8(SP), CX
-
-l264:
-	JMP l262
-
-l263:
-	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l272
-	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l274
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 16(SP)
-
-l275:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l276
-
-l277:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
-	PREFETCHT0   (BX)(R11*8)
-	PREFETCHT0   64(BX)(R11*8)
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Y4
-	VFMADD231PD  (BX)(R11*8), Y4, Y0
-	VFMADD231PD  32(BX)(R11*8), Y4, Y1
-	VFMADD231PD  64(BX)(R11*8), Y4, Y2
-	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l277
-
-l276:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l275
-	MOVQ    16(SP), CX
-	JMP     l273
-
-l274:
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 24(SP)
-
-l278:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l279
-
-l280:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Y4
-	VFMADD231PD  (BX)(R11*8), Y4, Y0
-	VFMADD231PD  32(BX)(R11*8), Y4, Y1
-	VFMADD231PD  64(BX)(R11*8), Y4, Y2
-	VFMADD231PD  96(BX)(R11*8), Y4, Y3
-	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l280
-
-l279:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $0x00000080, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l278
-	MOVQ    24(SP), CX
-
-l273:
-	JMP l262
-
-l272:
-	CMPL    frame_mixing+0(AX), $const_mixArrivals
 	JNE     l281
 	CMPB    frame_prefetch+0(AX), $0x00
 	JE      l283
@@ -5890,42 +6103,30 @@ l272:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, (SP)
 
 l284:
-	MOVQ    DX, CX
-	SHLQ    $0x07, CX
-	VMOVUPD (BX)(CX*1), Y0
-	VMOVUPD 32(BX)(CX*1), Y1
-	VMOVUPD 64(BX)(CX*1), Y2
-	VMOVUPD 96(BX)(CX*1), Y3
-	VMOVUPD (BX)(CX*1), Y4
-	VMOVUPD 32(BX)(CX*1), Y5
-	MOVLQSX 4(DI)(DX*4), R11
-	CMPQ    R8, R11
-	JAE     l285
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l285
 
 l286:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
-	PREFETCHT0   (BX)(R12*8)
-	PREFETCHT0   64(BX)(R12*8)
-	MOVLQSX      (R9)(R8*4), R12
-	VBROADCASTSD (R10)(R8*8), Y6
-	VMOVUPD      (BX)(R12*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y0
-	VMOVUPD      32(BX)(R12*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y1
-	VMOVUPD      64(BX)(R12*8), Y7
-	VSUBPD       64(BX)(CX*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      96(BX)(R12*8), Y7
-	VSUBPD       96(BX)(CX*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	ADDQ         $0x01, R8
-	CMPQ         R8, R11
-	JB           l286
+	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0  (BX)(R11*8)
+	PREFETCHT0  64(BX)(R11*8)
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y4, Y0
+	VFMADD231PD 32(BX)(R11*8), Y4, Y1
+	VFMADD231PD 64(BX)(R11*8), Y4, Y2
+	VFMADD231PD 96(BX)(R11*8), Y4, Y3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l286
 
 l285:
 	VMOVUPD Y0, (SI)
@@ -5936,7 +6137,7 @@ l285:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l284
-	MOVQ    32(SP), CX
+	MOVQ    (SP), CX
 	JMP     l282
 
 l283:
@@ -5950,39 +6151,27 @@ l283:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 8(SP)
 
 l287:
-	MOVQ    DX, CX
-	SHLQ    $0x07, CX
-	VMOVUPD (BX)(CX*1), Y0
-	VMOVUPD 32(BX)(CX*1), Y1
-	VMOVUPD 64(BX)(CX*1), Y2
-	VMOVUPD 96(BX)(CX*1), Y3
-	VMOVUPD (BX)(CX*1), Y4
-	VMOVUPD 32(BX)(CX*1), Y5
-	MOVLQSX 4(DI)(DX*4), R11
-	CMPQ    R8, R11
-	JAE     l288
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD (R10)(DX*8), Y4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l288
 
 l289:
-	MOVLQSX      (R9)(R8*4), R12
-	VBROADCASTSD (R10)(R8*8), Y6
-	VMOVUPD      (BX)(R12*8), Y7
-	VSUBPD       Y4, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y0
-	VMOVUPD      32(BX)(R12*8), Y7
-	VSUBPD       Y5, Y7, Y7
-	VFMADD231PD  Y7, Y6, Y1
-	VMOVUPD      64(BX)(R12*8), Y7
-	VSUBPD       64(BX)(CX*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y2
-	VMOVUPD      96(BX)(R12*8), Y7
-	VSUBPD       96(BX)(CX*1), Y7, Y7
-	VFMADD231PD  Y7, Y6, Y3
-	ADDQ         $0x01, R8
-	CMPQ         R8, R11
-	JB           l289
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Y4, Y0
+	VFMADD231PD 32(BX)(R11*8), Y4, Y1
+	VFMADD231PD 64(BX)(R11*8), Y4, Y2
+	VFMADD231PD 96(BX)(R11*8), Y4, Y3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l289
 
 l288:
 	VMOVUPD Y0, (SI)
@@ -5993,13 +6182,13 @@ l288:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l287
-	MOVQ    40(SP), CX
+	MOVQ    8(SP), CX
 
 l282:
-	JMP l262
+	JMP l280
 
 l281:
-	CMPL    frame_mixing+0(AX), $const_mixMasses
+	CMPL    frame_mixing+0(AX), $const_mixPlain
 	JNE     l290
 	CMPB    frame_prefetch+0(AX), $0x00
 	JE      l292
@@ -6013,7 +6202,7 @@ l281:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 16(SP)
 
 l293:
 	VXORPD  Y0, Y0, Y0
@@ -6039,22 +6228,16 @@ l295:
 	JB           l295
 
 l294:
-	MOVQ         frame_masses+0(AX), CX
-	VBROADCASTSD (CX)(DX*8), Y4
-	VDIVPD       Y4, Y0, Y0
-	VDIVPD       Y4, Y1, Y1
-	VDIVPD       Y4, Y2, Y2
-	VDIVPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
-	VMOVUPD      Y2, 64(SI)
-	VMOVUPD      Y3, 96(SI)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l293
-	MOVQ         48(SP), CX
-	JMP          l291
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l293
+	MOVQ    16(SP), CX
+	JMP     l291
 
 l292:
 	XORL    CX, CX
@@ -6067,7 +6250,7 @@ l292:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 24(SP)
 
 l296:
 	VXORPD  Y0, Y0, Y0
@@ -6090,6 +6273,183 @@ l298:
 	JB           l298
 
 l297:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l296
+	MOVQ    24(SP), CX
+
+l291:
+	JMP l280
+
+l290:
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
+	JNE     l299
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l301
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l302:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l303
+
+l304:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
+	PREFETCHT0   (BX)(R12*8)
+	PREFETCHT0   64(BX)(R12*8)
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R12*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX)(R12*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VMOVUPD      64(BX)(R12*8), Y7
+	VSUBPD       64(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      96(BX)(R12*8), Y7
+	VSUBPD       96(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l304
+
+l303:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l302
+	MOVQ    32(SP), CX
+	JMP     l300
+
+l301:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 40(SP)
+
+l305:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y0
+	VMOVUPD 32(BX)(CX*1), Y1
+	VMOVUPD 64(BX)(CX*1), Y2
+	VMOVUPD 96(BX)(CX*1), Y3
+	VMOVUPD (BX)(CX*1), Y4
+	VMOVUPD 32(BX)(CX*1), Y5
+	MOVLQSX 4(DI)(DX*4), R11
+	CMPQ    R8, R11
+	JAE     l306
+
+l307:
+	MOVLQSX      (R9)(R8*4), R12
+	VBROADCASTSD (R10)(R8*8), Y6
+	VMOVUPD      (BX)(R12*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX)(R12*8), Y7
+	VSUBPD       Y5, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VMOVUPD      64(BX)(R12*8), Y7
+	VSUBPD       64(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      96(BX)(R12*8), Y7
+	VSUBPD       96(BX)(CX*1), Y7, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, R11
+	JB           l307
+
+l306:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l305
+	MOVQ    40(SP), CX
+
+l300:
+	JMP l280
+
+l299:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l308
+	CMPB    frame_prefetch+0(AX), $0x00
+	JE      l310
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 48(SP)
+
+l311:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l312
+
+l313:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
+	PREFETCHT0   (BX)(R11*8)
+	PREFETCHT0   64(BX)(R11*8)
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l313
+
+l312:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6103,14 +6463,65 @@ l297:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l296
+	JB           l311
+	MOVQ         48(SP), CX
+	JMP          l309
+
+l310:
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 56(SP)
+
+l314:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l315
+
+l316:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Y4
+	VFMADD231PD  (BX)(R11*8), Y4, Y0
+	VFMADD231PD  32(BX)(R11*8), Y4, Y1
+	VFMADD231PD  64(BX)(R11*8), Y4, Y2
+	VFMADD231PD  96(BX)(R11*8), Y4, Y3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l316
+
+l315:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y4
+	VDIVPD       Y4, Y0, Y0
+	VDIVPD       Y4, Y1, Y1
+	VDIVPD       Y4, Y2, Y2
+	VDIVPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l314
 	MOVQ         56(SP), CX
 
-l291:
-	JMP l262
+l309:
+	JMP l280
 
-l290:
-l262:
+l308:
+l280:
 	VZEROUPPER
 	RET
 
@@ -6127,7 +6538,7 @@ TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l299:
+l317:
 	MOVQ         row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
@@ -6153,7 +6564,7 @@ l299:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l299
+	JB           l317
 	VZEROUPPER
 	RET
 
@@ -6163,7 +6574,7 @@ TEXT ·directAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l300:
+l318:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -6183,7 +6594,7 @@ l300:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l301:
+l319:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -6191,9 +6602,9 @@ l301:
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l302
+	JAE     l320
 
-l303:
+l321:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (R11)(R13*8), Y5, Y1
@@ -6202,9 +6613,9 @@ l303:
 	VFMADD231PD  96(R11)(R13*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l303
+	JB           l321
 
-l302:
+l320:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -6215,9 +6626,9 @@ l302:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l304
+	JAE     l322
 
-l305:
+l323:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
@@ -6232,29 +6643,29 @@ l305:
 	VADDSD       X7, X6, X6
 	VSUBSD       row_b+0(R13), X6, X6
 	VUCOMISD     X5, X6
-	JBE          l306
+	JBE          l324
 	VMOVAPD      X6, X5
 	MOVQ         R14, R11
 
-l306:
+l324:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l305
+	JB   l323
 
-l304:
+l322:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
 	TESTQ        R11, R11
-	JZ           l307
+	JZ           l325
 	VBROADCASTSD frame_b+0(AX), Y5
 	VFNMADD231PD (R11), Y5, Y1
 	VFNMADD231PD 32(R11), Y5, Y2
 	VFNMADD231PD 64(R11), Y5, Y3
 	VFNMADD231PD 96(R11), Y5, Y4
 
-l307:
+l325:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -6263,25 +6674,25 @@ l307:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l301
+	JB      l319
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l300
+	JB      l318
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x2(f *byte)
 // Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
-TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX2x2(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l309
+	JE   l327
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l310
+	JE   l329
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -6292,15 +6703,15 @@ TEXT ·screenedAVX2x2(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l311
+	JAE  l330
 
-l312:
+l331:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l312
+	JB         l331
 
-l311:
+l330:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -6308,15 +6719,15 @@ l311:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l313
+	JAE  l332
 
-l314:
+l333:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l314
+	JB         l333
 
-l313:
+l332:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -6324,15 +6735,15 @@ l313:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l315
+	JAE  l334
 
-l316:
+l335:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l316
+	JB         l335
 
-l315:
+l334:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -6340,15 +6751,15 @@ l315:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l317
+	JAE  l336
 
-l318:
+l337:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l318
+	JB         l337
 
-l317:
+l336:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -6357,18 +6768,17 @@ l317:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l319
+	JAE     l338
 
-l320:
+l339:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l320
+	JB         l339
 
-l319:
-l310:
+l338:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l322
+	JNE          l341
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6394,7 +6804,7 @@ l310:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l323:
+l342:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -6402,9 +6812,9 @@ l323:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l324
+	JAE          l343
 
-l325:
+l344:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -6415,9 +6825,9 @@ l325:
 	VFMADD231PD 96(BX)(R15*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l325
+	JB          l344
 
-l324:
+l343:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6444,13 +6854,13 @@ l324:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l323
+	JB           l342
 	MOVQ         (SP), CX
-	JMP          l321
+	JMP          l340
 
-l322:
+l341:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l326
+	JNE          l345
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6476,16 +6886,16 @@ l322:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l327:
+l346:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l328
+	JAE     l347
 
-l329:
+l348:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6497,9 +6907,9 @@ l329:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l329
+	JB           l348
 
-l328:
+l347:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6526,13 +6936,13 @@ l328:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l327
+	JB           l346
 	MOVQ         8(SP), CX
-	JMP          l321
+	JMP          l340
 
-l326:
+l345:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l330
+	JNE          l349
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6558,7 +6968,7 @@ l326:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l331:
+l350:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -6569,9 +6979,9 @@ l331:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l332
+	JAE     l351
 
-l333:
+l352:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -6591,9 +7001,9 @@ l333:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l333
+	JB           l352
 
-l332:
+l351:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6620,13 +7030,13 @@ l332:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l331
+	JB           l350
 	MOVQ         16(SP), CX
-	JMP          l321
+	JMP          l340
 
-l330:
+l349:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l334
+	JNE          l353
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6652,16 +7062,16 @@ l330:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l335:
+l354:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l336
+	JAE     l355
 
-l337:
+l356:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6673,9 +7083,9 @@ l337:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l337
+	JB           l356
 
-l336:
+l355:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y2, Y2
@@ -6708,17 +7118,332 @@ l336:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l335
+	JB           l354
 	MOVQ         24(SP), CX
-	JMP          l321
+	JMP          l340
 
-l334:
-l321:
-	JMP l308
+l353:
+l340:
+	JMP l328
 
-l309:
+l329:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l358
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l359:
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VBROADCASTSD (R10)(DX*8), Y6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l360
+
+l361:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y6, Y2
+	VFMADD231PD 32(BX)(R15*8), Y6, Y3
+	VFMADD231PD 64(BX)(R15*8), Y6, Y4
+	VFMADD231PD 96(BX)(R15*8), Y6, Y5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l361
+
+l360:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l359
+	MOVQ         32(SP), CX
+	JMP          l357
+
+l358:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l362
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l363:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l364
+
+l365:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R15*8), Y6, Y2
+	VFMADD231PD  32(BX)(R15*8), Y6, Y3
+	VFMADD231PD  64(BX)(R15*8), Y6, Y4
+	VFMADD231PD  96(BX)(R15*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l365
+
+l364:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l363
+	MOVQ         40(SP), CX
+	JMP          l357
+
+l362:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l366
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l367:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD (BX)(CX*1), Y6
+	VMOVUPD 32(BX)(CX*1), Y7
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l368
+
+l369:
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y8
+	VMOVUPD      (BX)(BP*8), Y9
+	VSUBPD       Y6, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      32(BX)(BP*8), Y9
+	VSUBPD       Y7, Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      64(BX)(BP*8), Y9
+	VSUBPD       64(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      96(BX)(BP*8), Y9
+	VSUBPD       96(BX)(CX*1), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l369
+
+l368:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l367
+	MOVQ         48(SP), CX
+	JMP          l357
+
+l366:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l370
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l371:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l372
+
+l373:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y6
+	VFMADD231PD  (BX)(R15*8), Y6, Y2
+	VFMADD231PD  32(BX)(R15*8), Y6, Y3
+	VFMADD231PD  64(BX)(R15*8), Y6, Y4
+	VFMADD231PD  96(BX)(R15*8), Y6, Y5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l373
+
+l372:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y6
+	VDIVPD       Y6, Y2, Y2
+	VDIVPD       Y6, Y3, Y3
+	VDIVPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l371
+	MOVQ         56(SP), CX
+	JMP          l357
+
+l370:
+l357:
+l328:
+	JMP l326
+
+l327:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l339
+	JNE     l375
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6729,9 +7454,9 @@ l309:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l340:
+l376:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6739,9 +7464,9 @@ l340:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l341
+	JAE          l377
 
-l342:
+l378:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -6749,9 +7474,9 @@ l342:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l342
+	JB          l378
 
-l341:
+l377:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6759,13 +7484,13 @@ l341:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l340
-	MOVQ    32(SP), CX
-	JMP     l338
+	JB      l376
+	MOVQ    64(SP), CX
+	JMP     l374
 
-l339:
+l375:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l343
+	JNE     l379
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6776,18 +7501,18 @@ l339:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l344:
+l380:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l345
+	JAE     l381
 
-l346:
+l382:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6796,9 +7521,9 @@ l346:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l346
+	JB           l382
 
-l345:
+l381:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6806,13 +7531,13 @@ l345:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l344
-	MOVQ    40(SP), CX
-	JMP     l338
+	JB      l380
+	MOVQ    72(SP), CX
+	JMP     l374
 
-l343:
+l379:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l347
+	JNE     l383
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6823,9 +7548,9 @@ l343:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l348:
+l384:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -6836,9 +7561,9 @@ l348:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l349
+	JAE     l385
 
-l350:
+l386:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -6855,9 +7580,9 @@ l350:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l350
+	JB           l386
 
-l349:
+l385:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6865,13 +7590,13 @@ l349:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l348
-	MOVQ    48(SP), CX
-	JMP     l338
+	JB      l384
+	MOVQ    80(SP), CX
+	JMP     l374
 
-l347:
+l383:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l351
+	JNE     l387
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6882,18 +7607,18 @@ l347:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l352:
+l388:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l353
+	JAE     l389
 
-l354:
+l390:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6902,9 +7627,9 @@ l354:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l354
+	JB           l390
 
-l353:
+l389:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6918,12 +7643,12 @@ l353:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l352
-	MOVQ         56(SP), CX
-	JMP          l338
+	JB           l388
+	MOVQ         88(SP), CX
+	JMP          l374
 
-l351:
-l338:
+l387:
+l374:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -6941,7 +7666,7 @@ l338:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l355:
+l391:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Y2, Y2, Y2
 	VMOVUPD      (DX), Y3
@@ -7061,11 +7786,11 @@ l355:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l355
+	JB           l391
 
-l308:
+l326:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l357
+	JNE  l393
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -7073,7 +7798,7 @@ l308:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l358:
+l394:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
@@ -7095,13 +7820,13 @@ l358:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l358
-	JMP          l356
+	JB           l394
+	JMP          l392
 
-l357:
-l356:
+l393:
+l392:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l359
+	JE           l395
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -7111,19 +7836,19 @@ l356:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l360:
+l396:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l360
+	JB           l396
 
-l359:
+l395:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l361
+	JZ           l397
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -7141,7 +7866,7 @@ l359:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l362:
+l398:
 	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DX), Y1
 	VSUBPD      (BX), Y1, Y1
@@ -7209,17 +7934,17 @@ l362:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l362
+	JB          l398
 
-l361:
+l397:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l363
+	JAE  l399
 
-l364:
+l400:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -7242,16 +7967,16 @@ l364:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l364
+	JB           l400
 
-l363:
+l399:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l365
+	JAE  l401
 
-l366:
+l402:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -7281,9 +8006,9 @@ l366:
 	VMOVUPD      Y3, 64(R8)(R11*1)
 	VMOVUPD      Y4, 96(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l367
+	JAE          l403
 
-l368:
+l404:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -7308,15 +8033,15 @@ l368:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l368
+	JB           l404
 
-l367:
+l403:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l366
+	JB   l402
 
-l365:
+l401:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -7327,14 +8052,14 @@ l365:
 TEXT ·resolveAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l369
+	JE   l405
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l370
+	JAE  l406
 
-l371:
+l407:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -7343,18 +8068,18 @@ l371:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l371
+	JB         l407
 
-l370:
-l369:
+l406:
+l405:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l372
+	JAE  l408
 
-l373:
+l409:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -7388,27 +8113,27 @@ l373:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l373
+	JB           l409
 
-l372:
+l408:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l374
+	JE           l410
 	VXORPD       Y0, Y0, Y0
 
-l374:
+l410:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l375
+	JAE    l411
 
-l376:
+l412:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l377
+	JE           l413
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -7430,7 +8155,7 @@ l376:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l377:
+l413:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -7453,7 +8178,7 @@ l377:
 	VFNMADD231PD 96(R8)(R9*1), Y0, Y5
 	VFNMADD231PD 96(BX)(R9*1), Y1, Y5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l379
+	JNE          l415
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -7464,19 +8189,19 @@ l377:
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
 	VFMADD231PD  64(DI)(R9*1), Y1, Y4
 	VFMADD231PD  96(DI)(R9*1), Y1, Y5
-	JMP          l378
+	JMP          l414
 
-l379:
-l378:
+l415:
+l414:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
 	VMOVUPD Y5, 96(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l376
+	JB      l412
 
-l375:
+l411:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -7503,13 +8228,13 @@ TEXT ·evaluateAVX2x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l380
+	JAE     l416
 
-l381:
+l417:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l383
+	JNE          l419
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -7518,7 +8243,7 @@ l381:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l384:
+l420:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -7580,7 +8305,7 @@ l384:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l384
+	JB           l420
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -7596,11 +8321,11 @@ l384:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l382
+	JMP          l418
 
-l383:
+l419:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l385
+	JNE          l421
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -7624,18 +8349,18 @@ l383:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l382
+	JMP          l418
 
-l385:
+l421:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l386
+	JNE          l422
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l388
+	JNE          l424
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -7644,9 +8369,9 @@ l385:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l389:
+l425:
 	CMPQ        DX, BX
-	JAE         l391
+	JAE         l427
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -7681,9 +8406,9 @@ l389:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l390
+	JMP         l426
 
-l391:
+l427:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7745,7 +8470,7 @@ l391:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l390:
+l426:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -7759,7 +8484,7 @@ l390:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l389
+	JB           l425
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -7767,17 +8492,17 @@ l390:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l387
+	JMP          l423
 
-l388:
+l424:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l392:
+l428:
 	CMPQ        DX, BX
-	JAE         l394
+	JAE         l430
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -7812,9 +8537,9 @@ l392:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l393
+	JMP         l429
 
-l394:
+l430:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -7876,7 +8601,7 @@ l394:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l393:
+l429:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -7974,7 +8699,7 @@ l393:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l396
+	JAE          l432
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -8009,9 +8734,9 @@ l393:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l395
+	JMP          l431
 
-l396:
+l432:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -8073,7 +8798,7 @@ l396:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l395:
+l431:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8172,7 +8897,7 @@ l395:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l392
+	JB           l428
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8182,14 +8907,14 @@ l395:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l387:
+l423:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l382
+	JMP  l418
 
-l386:
+l422:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l397
+	JNE          l433
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -8203,9 +8928,9 @@ l386:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l398
+	JAE          l434
 
-l399:
+l435:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -8219,9 +8944,9 @@ l399:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l401
+	JAE         l437
 
-l400:
+l436:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -8235,18 +8960,18 @@ l400:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l400
+	JB          l436
 
-l401:
+l437:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l402
+	JE         l438
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l402:
+l438:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -8261,15 +8986,15 @@ l402:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l399
+	JB      l435
 
-l398:
+l434:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l403
+	JAE    l439
 
-l404:
+l440:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -8292,9 +9017,9 @@ l404:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l404
+	JB          l440
 
-l403:
+l439:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -8312,15 +9037,15 @@ l403:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l382
+	JMP         l418
 
-l397:
+l433:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l405
+	JNE          l441
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l407
+	JNE          l443
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -8329,7 +9054,7 @@ l397:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l408:
+l444:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -8346,7 +9071,7 @@ l408:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l408
+	JB           l444
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -8354,15 +9079,15 @@ l408:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l406
+	JMP          l442
 
-l407:
+l443:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l409:
+l445:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -8563,7 +9288,7 @@ l409:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l409
+	JB           l445
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8573,16 +9298,16 @@ l409:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l406:
-	JMP l382
+l442:
+	JMP l418
 
-l405:
-l382:
+l441:
+l418:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l381
+	JB   l417
 
-l380:
+l416:
 	VZEROUPPER
 	RET
 
@@ -8600,7 +9325,7 @@ TEXT ·descendAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l410:
+l446:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -8608,11 +9333,11 @@ l410:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l412
+	JE      l448
 
-l413:
+l449:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l414
+	JNE          l450
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -8620,12 +9345,12 @@ l413:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l416
+	JNE          l452
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l418
+	JNE          l454
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -8634,9 +9359,9 @@ l413:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l419:
+l455:
 	CMPQ        CX, DX
-	JAE         l421
+	JAE         l457
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      128(CX), Y4, Y6
@@ -8671,9 +9396,9 @@ l419:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l420
+	JMP         l456
 
-l421:
+l457:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8735,7 +9460,7 @@ l421:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l420:
+l456:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -8746,18 +9471,18 @@ l420:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l419
-	JMP     l417
+	JB      l455
+	JMP     l453
 
-l418:
+l454:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l422:
+l458:
 	CMPQ        CX, DX
-	JAE         l424
+	JAE         l460
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      128(CX), Y0, Y2
@@ -8792,9 +9517,9 @@ l422:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l423
+	JMP         l459
 
-l424:
+l460:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -8856,7 +9581,7 @@ l424:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l423:
+l459:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8915,7 +9640,7 @@ l423:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l426
+	JAE          l462
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       128(CX), Y0, Y2
@@ -8950,9 +9675,9 @@ l423:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l425
+	JMP          l461
 
-l426:
+l462:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -9014,7 +9739,7 @@ l426:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l425:
+l461:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -9074,18 +9799,18 @@ l425:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l422
+	JB           l458
 
-l417:
-	JMP l415
+l453:
+	JMP l451
 
-l416:
+l452:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l427
+	JNE          l463
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l429
+	JNE          l465
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -9094,7 +9819,7 @@ l416:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l430:
+l466:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -9108,16 +9833,16 @@ l430:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l430
-	JMP     l428
+	JB      l466
+	JMP     l464
 
-l429:
+l465:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l431:
+l467:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -9240,14 +9965,14 @@ l431:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l431
+	JB           l467
 
-l428:
-	JMP l415
+l464:
+	JMP l451
 
-l427:
+l463:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l432
+	JNE          l468
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9256,7 +9981,7 @@ l427:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l433:
+l469:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -9318,7 +10043,7 @@ l433:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l433
+	JB           l469
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9334,32 +10059,32 @@ l433:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l415
+	JMP          l451
 
-l432:
-l415:
+l468:
+l451:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l414:
+l450:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
 	VMOVUPD 96(DX), Y3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l435
+	JNE     l471
 	MOVQ    term_entries+0(SI), DX
-	MOVQ    term_bytes+0(SI), R9
+	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l436
+	JAE     l472
 
-l437:
+l473:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9391,16 +10116,16 @@ l437:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l437
+	JB           l473
 
-l436:
+l472:
 	MOVQ term_entries+0(SI), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l438
+	JAE  l474
 
-l439:
+l475:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -9411,14 +10136,14 @@ l439:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l439
+	JB           l475
 
-l438:
-	JMP l434
+l474:
+	JMP l470
 
-l435:
+l471:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l440
+	JNE          l476
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
@@ -9427,11 +10152,11 @@ l435:
 	VFMADD231PD  32(DX), Y4, Y1
 	VFMADD231PD  64(DX), Y4, Y2
 	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l434
+	JMP          l470
 
-l440:
+l476:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l441
+	JNE          l477
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
@@ -9440,11 +10165,11 @@ l440:
 	VFMADD231PD  32(DX), Y4, Y1
 	VFMADD231PD  64(DX), Y4, Y2
 	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l434
+	JMP          l470
 
-l441:
+l477:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l442
+	JNE         l478
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -9455,11 +10180,11 @@ l441:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l434
+	JMP         l470
 
-l442:
+l478:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l443
+	JNE         l479
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -9470,13 +10195,13 @@ l442:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l434
+	JMP         l470
 
-l443:
-l434:
+l479:
+l470:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l445
+	JB           l481
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -9490,23 +10215,23 @@ l434:
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
-	JMP          l444
+	JMP          l480
 
-l445:
+l481:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 	VMOVUPD Y2, 64(DX)
 	VMOVUPD Y3, 96(DX)
 
-l444:
+l480:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l413
-	JMP  l411
+	JB   l449
+	JMP  l447
 
-l412:
+l448:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -9526,14 +10251,14 @@ l412:
 	VMOVUPD      Y3, 64(R8)
 	VMOVUPD      Y4, 96(R8)
 
-l411:
+l447:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l410
+	JB   l446
 	VZEROUPPER
 	RET
 
@@ -9548,25 +10273,25 @@ TEXT ·penaliseAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l446:
+l482:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l447
+	JNE     l483
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l448
+	JAE     l484
 
-l449:
+l485:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l451
+	JNE          l487
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9575,7 +10300,7 @@ l449:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l452:
+l488:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -9637,7 +10362,7 @@ l452:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l452
+	JB           l488
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -9653,11 +10378,11 @@ l452:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l450
+	JMP          l486
 
-l451:
+l487:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l453
+	JNE          l489
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -9681,17 +10406,17 @@ l451:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l450
+	JMP          l486
 
-l453:
+l489:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l454
+	JNE          l490
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l456
+	JNE          l492
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -9700,9 +10425,9 @@ l453:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l457:
+l493:
 	CMPQ        DX, BX
-	JAE         l459
+	JAE         l495
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -9737,9 +10462,9 @@ l457:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l458
+	JMP         l494
 
-l459:
+l495:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9801,7 +10526,7 @@ l459:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l458:
+l494:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -9815,7 +10540,7 @@ l458:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l457
+	JB           l493
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -9823,17 +10548,17 @@ l458:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l455
+	JMP          l491
 
-l456:
+l492:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l460:
+l496:
 	CMPQ        DX, BX
-	JAE         l462
+	JAE         l498
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -9868,9 +10593,9 @@ l460:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l461
+	JMP         l497
 
-l462:
+l498:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -9932,7 +10657,7 @@ l462:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l461:
+l497:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10030,7 +10755,7 @@ l461:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l464
+	JAE          l500
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -10065,9 +10790,9 @@ l461:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l463
+	JMP          l499
 
-l464:
+l500:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -10129,7 +10854,7 @@ l464:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l463:
+l499:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10228,7 +10953,7 @@ l463:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l460
+	JB           l496
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10238,13 +10963,13 @@ l463:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l455:
+l491:
 	MOVQ 24(SP), SI
-	JMP  l450
+	JMP  l486
 
-l454:
+l490:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l465
+	JNE          l501
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -10257,9 +10982,9 @@ l454:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l466
+	JAE          l502
 
-l467:
+l503:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -10273,9 +10998,9 @@ l467:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l469
+	JAE         l505
 
-l468:
+l504:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -10289,18 +11014,18 @@ l468:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l468
+	JB          l504
 
-l469:
+l505:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l470
+	JE         l506
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l470:
+l506:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -10315,15 +11040,15 @@ l470:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l467
+	JB      l503
 
-l466:
+l502:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l471
+	JAE    l507
 
-l472:
+l508:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -10346,9 +11071,9 @@ l472:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l472
+	JB          l508
 
-l471:
+l507:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -10365,15 +11090,15 @@ l471:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l450
+	JMP         l486
 
-l465:
+l501:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l473
+	JNE          l509
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l475
+	JNE          l511
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -10382,7 +11107,7 @@ l465:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l476:
+l512:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -10399,7 +11124,7 @@ l476:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l476
+	JB           l512
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -10407,15 +11132,15 @@ l476:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l474
+	JMP          l510
 
-l475:
+l511:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l477:
+l513:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -10616,7 +11341,7 @@ l477:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l477
+	JB           l513
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10626,84 +11351,84 @@ l477:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l474:
-	JMP l450
+l510:
+	JMP l486
 
-l473:
-l450:
+l509:
+l486:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l449
+	JB   l485
 
-l448:
+l484:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l447:
+l483:
 	VMOVSD termFrame_length+0(AX), X5
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l478
+	JAE    l514
 
-l479:
+l515:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l480
+	JAE     l516
 
-l481:
+l517:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l481
+	JB     l517
 
-l480:
+l516:
 	VUCOMISD X0, X6
-	JCC      l482
+	JCC      l518
 	VMOVAPD  X0, X6
 	MOVQ     DI, CX
-	JPC      l483
+	JPC      l519
 	VMOVAPD  X0, X5
 	MOVQ     SI, BX
 
-l483:
-l482:
+l519:
+l518:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l479
+	JB   l515
 
-l478:
+l514:
 	TESTQ   CX, CX
-	JZ      l484
+	JZ      l520
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l486
+	JE      l522
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l488
+	JE      l524
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 
-l489:
+l525:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l491
+	JNE  l527
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l492
+	JAE  l528
 
-l493:
+l529:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10735,16 +11460,16 @@ l493:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l493
+	JB           l529
 
-l492:
+l528:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l494
+	JAE  l530
 
-l495:
+l531:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -10755,14 +11480,14 @@ l495:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l495
+	JB           l531
 
-l494:
-	JMP l490
+l530:
+	JMP l526
 
-l491:
+l527:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l496
+	JNE          l532
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10771,11 +11496,11 @@ l491:
 	VFMADD231PD  32(R8), Y4, Y1
 	VFMADD231PD  64(R8), Y4, Y2
 	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l490
+	JMP          l526
 
-l496:
+l532:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l497
+	JNE          l533
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10784,11 +11509,11 @@ l496:
 	VFMADD231PD  32(R8), Y4, Y1
 	VFMADD231PD  64(R8), Y4, Y2
 	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l490
+	JMP          l526
 
-l497:
+l533:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l498
+	JNE         l534
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -10799,11 +11524,11 @@ l497:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l490
+	JMP         l526
 
-l498:
+l534:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l499
+	JNE         l535
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -10814,13 +11539,13 @@ l498:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l490
+	JMP         l526
 
-l499:
-l490:
+l535:
+l526:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l489
+	JB           l525
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -10863,9 +11588,9 @@ l490:
 	VMOVUPD      Y2, 32(CX)(BX*1)
 	VMOVUPD      Y3, 64(CX)(BX*1)
 	VMOVUPD      Y4, 96(CX)(BX*1)
-	JMP          l487
+	JMP          l523
 
-l488:
+l524:
 	VBROADCASTSD X5, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
@@ -10873,18 +11598,18 @@ l488:
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-l500:
+l536:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l502
+	JNE  l538
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l503
+	JAE  l539
 
-l504:
+l540:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10916,16 +11641,16 @@ l504:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l504
+	JB           l540
 
-l503:
+l539:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l505
+	JAE  l541
 
-l506:
+l542:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -10936,14 +11661,14 @@ l506:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l506
+	JB           l542
 
-l505:
-	JMP l501
+l541:
+	JMP l537
 
-l502:
+l538:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l507
+	JNE          l543
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10952,11 +11677,11 @@ l502:
 	VFMADD231PD  32(R8), Y5, Y2
 	VFMADD231PD  64(R8), Y5, Y3
 	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l501
+	JMP          l537
 
-l507:
+l543:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l508
+	JNE          l544
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -10965,11 +11690,11 @@ l507:
 	VFMADD231PD  32(R8), Y5, Y2
 	VFMADD231PD  64(R8), Y5, Y3
 	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l501
+	JMP          l537
 
-l508:
+l544:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l509
+	JNE         l545
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -10980,11 +11705,11 @@ l508:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l501
+	JMP         l537
 
-l509:
+l545:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l510
+	JNE         l546
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -10995,13 +11720,13 @@ l509:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l501
+	JMP         l537
 
-l510:
-l501:
+l546:
+l537:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l500
+	JB           l536
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -11013,10 +11738,10 @@ l501:
 	VMOVUPD      Y3, 64(CX)(DI*1)
 	VMOVUPD      Y4, 96(CX)(DI*1)
 
-l487:
-	JMP l485
+l523:
+	JMP l521
 
-l486:
+l522:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -11026,11 +11751,11 @@ l486:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l511
+	JE     l547
 	VMULSD X6, X5, X5
 	VDIVSD sparseRow_squares+0(R8), X5, X5
 
-l511:
+l547:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X5, X0, X0
@@ -11039,26 +11764,26 @@ l511:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l512
+	JAE    l548
 
-l513:
+l549:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l513
+	JB           l549
 
-l512:
-l485:
-l484:
+l548:
+l521:
+l520:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l446
+	JB   l482
 	VZEROUPPER
 	RET
 
@@ -11067,7 +11792,7 @@ l484:
 TEXT ·iterateAVX2x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l514:
+l550:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11079,7 +11804,7 @@ l514:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l516
+	JE           l552
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x2(SB)
 	MOVQ         f+0(FP), AX
@@ -11091,20 +11816,20 @@ l514:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l517
+	JE           l553
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x2(SB)
 	MOVQ         f+0(FP), AX
 
-l517:
+l553:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l515
+	JMP  l551
 
-l516:
+l552:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -11125,16 +11850,16 @@ l516:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l518:
+l554:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l519
+	JAE     l555
 
-l520:
+l556:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (BX)(R14*8), Y5, Y1
@@ -11143,9 +11868,9 @@ l520:
 	VFMADD231PD  96(BX)(R14*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l520
+	JB           l556
 
-l519:
+l555:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -11162,12 +11887,12 @@ l519:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l518
+	JB           l554
 	MOVQ         8(SP), CX
 
-l515:
+l551:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l521
+	JE   l557
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -11179,25 +11904,25 @@ l515:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l522
+	JE   l558
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l522:
+l558:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l521:
+l557:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l514
+	JNZ  l550
 	VZEROUPPER
 	RET
 
@@ -11206,12 +11931,12 @@ l521:
 TEXT ·mixAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l524
+	JNE  l560
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l526
+	JE   l562
 	XORL CX, CX
 
-l527:
+l563:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11223,7 +11948,7 @@ l527:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l528:
+l564:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -11233,9 +11958,9 @@ l528:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l529
+	JAE          l565
 
-l530:
+l566:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -11249,9 +11974,9 @@ l530:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l530
+	JB          l566
 
-l529:
+l565:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11261,17 +11986,17 @@ l529:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l528
+	JB      l564
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l527
-	JMP     l525
+	JB      l563
+	JMP     l561
 
-l526:
+l562:
 	XORL CX, CX
 
-l531:
+l567:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11283,7 +12008,7 @@ l531:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l532:
+l568:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -11293,9 +12018,9 @@ l532:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l533
+	JAE          l569
 
-l534:
+l570:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -11305,9 +12030,9 @@ l534:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l534
+	JB          l570
 
-l533:
+l569:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11317,23 +12042,23 @@ l533:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l532
+	JB      l568
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l531
+	JB      l567
 
-l525:
-	JMP l523
+l561:
+	JMP l559
 
-l524:
+l560:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l535
+	JNE  l571
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l537
+	JE   l573
 	XORL CX, CX
 
-l538:
+l574:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11345,7 +12070,7 @@ l538:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l539:
+l575:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11354,9 +12079,9 @@ l539:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l540
+	JAE     l576
 
-l541:
+l577:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -11371,9 +12096,9 @@ l541:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l541
+	JB           l577
 
-l540:
+l576:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11383,17 +12108,17 @@ l540:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l539
+	JB      l575
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l538
-	JMP     l536
+	JB      l574
+	JMP     l572
 
-l537:
+l573:
 	XORL CX, CX
 
-l542:
+l578:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11405,7 +12130,7 @@ l542:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l543:
+l579:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11414,9 +12139,9 @@ l543:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l544
+	JAE     l580
 
-l545:
+l581:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11427,9 +12152,9 @@ l545:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l545
+	JB           l581
 
-l544:
+l580:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11439,23 +12164,23 @@ l544:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l543
+	JB      l579
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l542
+	JB      l578
 
-l536:
-	JMP l523
+l572:
+	JMP l559
 
-l535:
+l571:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l546
+	JNE  l582
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l548
+	JE   l584
 	XORL CX, CX
 
-l549:
+l585:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11467,7 +12192,7 @@ l549:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l550:
+l586:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -11480,9 +12205,9 @@ l550:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l551
+	JAE     l587
 
-l552:
+l588:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -11509,9 +12234,9 @@ l552:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l552
+	JB           l588
 
-l551:
+l587:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11521,17 +12246,17 @@ l551:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l550
+	JB      l586
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l549
-	JMP     l547
+	JB      l585
+	JMP     l583
 
-l548:
+l584:
 	XORL CX, CX
 
-l553:
+l589:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11543,7 +12268,7 @@ l553:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l554:
+l590:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -11556,9 +12281,9 @@ l554:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l555
+	JAE     l591
 
-l556:
+l592:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -11581,9 +12306,9 @@ l556:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l556
+	JB           l592
 
-l555:
+l591:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11593,23 +12318,23 @@ l555:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l554
+	JB      l590
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l553
+	JB      l589
 
-l547:
-	JMP l523
+l583:
+	JMP l559
 
-l546:
+l582:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l557
+	JNE  l593
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l559
+	JE   l595
 	XORL CX, CX
 
-l560:
+l596:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11621,7 +12346,7 @@ l560:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l561:
+l597:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11630,9 +12355,9 @@ l561:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l562
+	JAE     l598
 
-l563:
+l599:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -11647,9 +12372,9 @@ l563:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l563
+	JB           l599
 
-l562:
+l598:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -11667,17 +12392,17 @@ l562:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l561
+	JB           l597
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l560
-	JMP          l558
+	JB           l596
+	JMP          l594
 
-l559:
+l595:
 	XORL CX, CX
 
-l564:
+l600:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11689,7 +12414,7 @@ l564:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l565:
+l601:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11698,9 +12423,9 @@ l565:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l566
+	JAE     l602
 
-l567:
+l603:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -11711,9 +12436,9 @@ l567:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l567
+	JB           l603
 
-l566:
+l602:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -11731,17 +12456,17 @@ l566:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l565
+	JB           l601
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l564
+	JB           l600
 
-l558:
-	JMP l523
+l594:
+	JMP l559
 
-l557:
-l523:
+l593:
+l559:
 	VZEROUPPER
 	RET
 
@@ -11758,7 +12483,7 @@ TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l568:
+l604:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -11768,7 +12493,7 @@ l568:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l569:
+l605:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -11783,7 +12508,7 @@ l569:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l569
+	JB           l605
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -11794,7 +12519,7 @@ l569:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l568
+	JB           l604
 	VZEROUPPER
 	RET
 
@@ -11804,7 +12529,7 @@ TEXT ·directAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l570:
+l606:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11824,7 +12549,7 @@ l570:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l571:
+l607:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -11834,9 +12559,9 @@ l571:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l572
+	JAE     l608
 
-l573:
+l609:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (R11)(R13*8), Y7, Y1
@@ -11847,9 +12572,9 @@ l573:
 	VFMADD231PD  160(R11)(R13*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l573
+	JB           l609
 
-l572:
+l608:
 	VMOVSD  frame_c+0(AX), X7
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -11860,9 +12585,9 @@ l572:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l574
+	JAE     l610
 
-l575:
+l611:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
@@ -11879,16 +12604,16 @@ l575:
 	VADDSD       X9, X8, X8
 	VSUBSD       row_b+0(R13), X8, X8
 	VUCOMISD     X7, X8
-	JBE          l576
+	JBE          l612
 	VMOVAPD      X8, X7
 	MOVQ         R14, R11
 
-l576:
+l612:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l575
+	JB   l611
 
-l574:
+l610:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -11896,7 +12621,7 @@ l574:
 	VFNMADD231PD 128(SI), Y0, Y5
 	VFNMADD231PD 160(SI), Y0, Y6
 	TESTQ        R11, R11
-	JZ           l577
+	JZ           l613
 	VBROADCASTSD frame_b+0(AX), Y7
 	VFNMADD231PD (R11), Y7, Y1
 	VFNMADD231PD 32(R11), Y7, Y2
@@ -11905,7 +12630,7 @@ l574:
 	VFNMADD231PD 128(R11), Y7, Y5
 	VFNMADD231PD 160(R11), Y7, Y6
 
-l577:
+l613:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -11916,25 +12641,25 @@ l577:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l571
+	JB      l607
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l570
+	JB      l606
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x3(f *byte)
 // Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
-TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX2x3(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l579
+	JE   l615
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l580
+	JE   l617
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -11945,15 +12670,15 @@ TEXT ·screenedAVX2x3(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l581
+	JAE  l618
 
-l582:
+l619:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l582
+	JB         l619
 
-l581:
+l618:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -11961,15 +12686,15 @@ l581:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l583
+	JAE  l620
 
-l584:
+l621:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l584
+	JB         l621
 
-l583:
+l620:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -11977,15 +12702,15 @@ l583:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l585
+	JAE  l622
 
-l586:
+l623:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l586
+	JB         l623
 
-l585:
+l622:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -11993,15 +12718,15 @@ l585:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l587
+	JAE  l624
 
-l588:
+l625:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l588
+	JB         l625
 
-l587:
+l624:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -12010,21 +12735,20 @@ l587:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l589
+	JAE     l626
 
-l590:
+l627:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l590
+	JB         l627
 
-l589:
-l580:
+l626:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l592
+	JNE  l629
 	XORL CX, CX
 
-l593:
+l630:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12049,7 +12773,7 @@ l593:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l594:
+l631:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -12059,9 +12783,9 @@ l594:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l595
+	JAE          l632
 
-l596:
+l633:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -12075,9 +12799,9 @@ l596:
 	VFMADD231PD 160(BX)(R15*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l596
+	JB          l633
 
-l595:
+l632:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12115,19 +12839,19 @@ l595:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l594
+	JB           l631
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l593
-	JMP          l591
+	JB           l630
+	JMP          l628
 
-l592:
+l629:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l597
+	JNE  l634
 	XORL CX, CX
 
-l598:
+l635:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12152,7 +12876,7 @@ l598:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l599:
+l636:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12161,9 +12885,9 @@ l599:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l600
+	JAE     l637
 
-l601:
+l638:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12178,9 +12902,9 @@ l601:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l601
+	JB           l638
 
-l600:
+l637:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12218,19 +12942,19 @@ l600:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l599
+	JB           l636
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l598
-	JMP          l591
+	JB           l635
+	JMP          l628
 
-l597:
+l634:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l602
+	JNE  l639
 	XORL CX, CX
 
-l603:
+l640:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12255,7 +12979,7 @@ l603:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l604:
+l641:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -12268,9 +12992,9 @@ l604:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l605
+	JAE     l642
 
-l606:
+l643:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -12297,9 +13021,9 @@ l606:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l606
+	JB           l643
 
-l605:
+l642:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12337,19 +13061,19 @@ l605:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l604
+	JB           l641
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l603
-	JMP          l591
+	JB           l640
+	JMP          l628
 
-l602:
+l639:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l607
+	JNE  l644
 	XORL CX, CX
 
-l608:
+l645:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12374,7 +13098,7 @@ l608:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l609:
+l646:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12383,9 +13107,9 @@ l609:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l610
+	JAE     l647
 
-l611:
+l648:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12400,9 +13124,9 @@ l611:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l611
+	JB           l648
 
-l610:
+l647:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y2, Y2
@@ -12448,23 +13172,412 @@ l610:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l609
+	JB           l646
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l608
-	JMP          l591
+	JB           l645
+	JMP          l628
 
-l607:
-l591:
-	JMP l578
+l644:
+l628:
+	JMP l616
 
-l579:
+l617:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l613
+	JNE  l650
 	XORL CX, CX
 
-l614:
+l651:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l652:
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VBROADCASTSD (R10)(DX*8), Y8
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l653
+
+l654:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y8, Y2
+	VFMADD231PD 32(BX)(R15*8), Y8, Y3
+	VFMADD231PD 64(BX)(R15*8), Y8, Y4
+	VFMADD231PD 96(BX)(R15*8), Y8, Y5
+	VFMADD231PD 128(BX)(R15*8), Y8, Y6
+	VFMADD231PD 160(BX)(R15*8), Y8, Y7
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l654
+
+l653:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l652
+	MOVQ         32(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l651
+	JMP          l649
+
+l650:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l655
+	XORL CX, CX
+
+l656:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l657:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l658
+
+l659:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R15*8), Y8, Y2
+	VFMADD231PD  32(BX)(R15*8), Y8, Y3
+	VFMADD231PD  64(BX)(R15*8), Y8, Y4
+	VFMADD231PD  96(BX)(R15*8), Y8, Y5
+	VFMADD231PD  128(BX)(R15*8), Y8, Y6
+	VFMADD231PD  160(BX)(R15*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l659
+
+l658:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l657
+	MOVQ         40(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l656
+	JMP          l649
+
+l655:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l660
+	XORL CX, CX
+
+l661:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l662:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD 128(BX)(CX*1), Y6
+	VMOVUPD 160(BX)(CX*1), Y7
+	VMOVUPD (BX)(CX*1), Y8
+	VMOVUPD 32(BX)(CX*1), Y9
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l663
+
+l664:
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y10
+	VMOVUPD      (BX)(BP*8), Y11
+	VSUBPD       Y8, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      32(BX)(BP*8), Y11
+	VSUBPD       Y9, Y11, Y11
+	VFMADD231PD  Y11, Y10, Y3
+	VMOVUPD      64(BX)(BP*8), Y11
+	VSUBPD       64(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      96(BX)(BP*8), Y11
+	VSUBPD       96(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y5
+	VMOVUPD      128(BX)(BP*8), Y11
+	VSUBPD       128(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VMOVUPD      160(BX)(BP*8), Y11
+	VSUBPD       160(BX)(CX*1), Y11, Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l664
+
+l663:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l662
+	MOVQ         48(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l661
+	JMP          l649
+
+l660:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l665
+	XORL CX, CX
+
+l666:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l667:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l668
+
+l669:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y8
+	VFMADD231PD  (BX)(R15*8), Y8, Y2
+	VFMADD231PD  32(BX)(R15*8), Y8, Y3
+	VFMADD231PD  64(BX)(R15*8), Y8, Y4
+	VFMADD231PD  96(BX)(R15*8), Y8, Y5
+	VFMADD231PD  128(BX)(R15*8), Y8, Y6
+	VFMADD231PD  160(BX)(R15*8), Y8, Y7
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l669
+
+l668:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y8
+	VDIVPD       Y8, Y2, Y2
+	VDIVPD       Y8, Y3, Y3
+	VDIVPD       Y8, Y4, Y4
+	VDIVPD       Y8, Y5, Y5
+	VDIVPD       Y8, Y6, Y6
+	VDIVPD       Y8, Y7, Y7
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l667
+	MOVQ         56(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l666
+	JMP          l649
+
+l665:
+l649:
+l616:
+	JMP l614
+
+l615:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l671
+	XORL CX, CX
+
+l672:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12474,9 +13587,9 @@ l614:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l615:
+l673:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -12486,9 +13599,9 @@ l615:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l616
+	JAE          l674
 
-l617:
+l675:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -12498,9 +13611,9 @@ l617:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l617
+	JB          l675
 
-l616:
+l674:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12510,19 +13623,19 @@ l616:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l615
-	MOVQ    32(SP), CX
+	JB      l673
+	MOVQ    64(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l614
-	JMP     l612
+	JB      l672
+	JMP     l670
 
-l613:
+l671:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l618
+	JNE  l676
 	XORL CX, CX
 
-l619:
+l677:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12532,9 +13645,9 @@ l619:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l620:
+l678:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12543,9 +13656,9 @@ l620:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l621
+	JAE     l679
 
-l622:
+l680:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12556,9 +13669,9 @@ l622:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l622
+	JB           l680
 
-l621:
+l679:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12568,19 +13681,19 @@ l621:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l620
-	MOVQ    40(SP), CX
+	JB      l678
+	MOVQ    72(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l619
-	JMP     l612
+	JB      l677
+	JMP     l670
 
-l618:
+l676:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l623
+	JNE  l681
 	XORL CX, CX
 
-l624:
+l682:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12590,9 +13703,9 @@ l624:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l625:
+l683:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -12605,9 +13718,9 @@ l625:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l626
+	JAE     l684
 
-l627:
+l685:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -12630,9 +13743,9 @@ l627:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l627
+	JB           l685
 
-l626:
+l684:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12642,19 +13755,19 @@ l626:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l625
-	MOVQ    48(SP), CX
+	JB      l683
+	MOVQ    80(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l624
-	JMP     l612
+	JB      l682
+	JMP     l670
 
-l623:
+l681:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l628
+	JNE  l686
 	XORL CX, CX
 
-l629:
+l687:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12664,9 +13777,9 @@ l629:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l630:
+l688:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12675,9 +13788,9 @@ l630:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l631
+	JAE     l689
 
-l632:
+l690:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12688,9 +13801,9 @@ l632:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l632
+	JB           l690
 
-l631:
+l689:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -12708,15 +13821,15 @@ l631:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l630
-	MOVQ         56(SP), CX
+	JB           l688
+	MOVQ         88(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l629
-	JMP          l612
+	JB           l687
+	JMP          l670
 
-l628:
-l612:
+l686:
+l670:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -12734,12 +13847,12 @@ l612:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l633:
+l691:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l634:
+l692:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -12781,12 +13894,12 @@ l634:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l634
+	JB           l692
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l635:
+l693:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -12828,12 +13941,12 @@ l635:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l635
+	JB           l693
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l636:
+l694:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -12875,12 +13988,12 @@ l636:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l636
+	JB           l694
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l637:
+l695:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -12922,7 +14035,7 @@ l637:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l637
+	JB           l695
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -12937,11 +14050,11 @@ l637:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l633
+	JB           l691
 
-l578:
+l614:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l639
+	JNE   l697
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -12949,10 +14062,10 @@ l578:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l640:
+l698:
 	XORL SI, SI
 
-l641:
+l699:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -12979,16 +14092,16 @@ l641:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l641
+	JB           l699
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l640
-	JMP          l638
+	JB           l698
+	JMP          l696
 
-l639:
-l638:
+l697:
+l696:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l642
+	JE           l700
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -12998,19 +14111,19 @@ l638:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l643:
+l701:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l643
+	JB           l701
 
-l642:
+l700:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l644
+	JZ           l702
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -13028,11 +14141,11 @@ l642:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l645:
+l703:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l646:
+l704:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -13056,11 +14169,11 @@ l646:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l646
+	JB          l704
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l647:
+l705:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -13084,11 +14197,11 @@ l647:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l647
+	JB          l705
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l648:
+l706:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -13112,11 +14225,11 @@ l648:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l648
+	JB          l706
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l649:
+l707:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -13140,7 +14253,7 @@ l649:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l649
+	JB          l707
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -13155,17 +14268,17 @@ l649:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l645
+	JB          l703
 
-l644:
+l702:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l650
+	JAE  l708
 
-l651:
+l709:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -13188,16 +14301,16 @@ l651:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l651
+	JB           l709
 
-l650:
+l708:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l652
+	JAE  l710
 
-l653:
+l711:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -13219,7 +14332,7 @@ l653:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l654:
+l712:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -13234,11 +14347,11 @@ l654:
 	VMOVUPD Y6, 160(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l654
+	JB      l712
 	CMPQ    R10, R9
-	JAE     l655
+	JAE     l713
 
-l656:
+l714:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -13263,15 +14376,15 @@ l656:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l656
+	JB           l714
 
-l655:
+l713:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l653
+	JB   l711
 
-l652:
+l710:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -13282,14 +14395,14 @@ l652:
 TEXT ·resolveAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l657
+	JE   l715
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l658
+	JAE  l716
 
-l659:
+l717:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -13299,18 +14412,18 @@ l659:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l659
+	JB         l717
 
-l658:
-l657:
+l716:
+l715:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l660
+	JAE  l718
 
-l661:
+l719:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -13323,7 +14436,7 @@ l661:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l662:
+l720:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -13338,7 +14451,7 @@ l662:
 	VFMADD231PD  160(R9)(R11*1), Y2, Y1
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l662
+	JB           l720
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13353,32 +14466,32 @@ l662:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l661
+	JB           l719
 
-l660:
+l718:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l663
+	JE           l721
 	VXORPD       Y0, Y0, Y0
 
-l663:
+l721:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l664
+	JAE    l722
 
-l665:
+l723:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l666
+	JE     l724
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l667:
+l725:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -13393,7 +14506,7 @@ l667:
 	VFMADD231PD  160(BX)(SI*1), Y4, Y3
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l667
+	JB           l725
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -13404,7 +14517,7 @@ l667:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l666:
+l724:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -13415,7 +14528,7 @@ l666:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l668:
+l726:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -13435,7 +14548,7 @@ l668:
 	VFNMADD231PD 160(R8)(R9*1), Y0, Y7
 	VFNMADD231PD 160(BX)(R9*1), Y1, Y7
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l670
+	JNE          l728
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y8
@@ -13448,10 +14561,10 @@ l668:
 	VFMADD231PD  96(DI)(R9*1), Y8, Y5
 	VFMADD231PD  128(DI)(R9*1), Y8, Y6
 	VFMADD231PD  160(DI)(R9*1), Y8, Y7
-	JMP          l669
+	JMP          l727
 
-l670:
-l669:
+l728:
+l727:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -13460,12 +14573,12 @@ l669:
 	VMOVUPD Y7, 160(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l668
+	JB      l726
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l665
+	JB      l723
 
-l664:
+l722:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -13492,13 +14605,13 @@ TEXT ·evaluateAVX2x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l671
+	JAE     l729
 
-l672:
+l730:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l674
+	JNE          l732
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -13507,7 +14620,7 @@ l672:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l675:
+l733:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -13523,7 +14636,7 @@ l675:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l676:
+l734:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -13556,7 +14669,7 @@ l676:
 	VFMADD231PD  160(R9)(R13*1), Y11, Y10
 	ADDQ         $0x000000c0, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l676
+	JB           l734
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -13584,7 +14697,7 @@ l676:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l675
+	JB           l733
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -13600,18 +14713,18 @@ l676:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l673
+	JMP          l731
 
-l674:
+l732:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l677
+	JNE    l735
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l678:
+l736:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -13626,7 +14739,7 @@ l678:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l678
+	JB           l736
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -13637,18 +14750,18 @@ l678:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l673
+	JMP          l731
 
-l677:
+l735:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l679
+	JNE          l737
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l681
+	JNE          l739
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -13657,9 +14770,9 @@ l677:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l682:
+l740:
 	CMPQ        DX, BX
-	JAE         l684
+	JAE         l742
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -13704,9 +14817,9 @@ l682:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l683
+	JMP         l741
 
-l684:
+l742:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13735,7 +14848,7 @@ l684:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l685:
+l743:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -13768,7 +14881,7 @@ l685:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l685
+	JB          l743
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -13783,7 +14896,7 @@ l685:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l683:
+l741:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -13797,7 +14910,7 @@ l683:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l682
+	JB           l740
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -13805,17 +14918,17 @@ l683:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l680
+	JMP          l738
 
-l681:
+l739:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l686:
+l744:
 	CMPQ        DX, BX
-	JAE         l688
+	JAE         l746
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -13860,9 +14973,9 @@ l686:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l687
+	JMP         l745
 
-l688:
+l746:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -13891,7 +15004,7 @@ l688:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l689:
+l747:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -13924,7 +15037,7 @@ l689:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l689
+	JB          l747
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -13939,7 +15052,7 @@ l689:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l687:
+l745:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14037,7 +15150,7 @@ l687:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l691
+	JAE          l749
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -14082,9 +15195,9 @@ l687:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l690
+	JMP          l748
 
-l691:
+l749:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -14113,7 +15226,7 @@ l691:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l692:
+l750:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -14146,7 +15259,7 @@ l692:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l692
+	JB          l750
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -14161,7 +15274,7 @@ l692:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l690:
+l748:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -14260,7 +15373,7 @@ l690:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l686
+	JB           l744
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14270,14 +15383,14 @@ l690:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l680:
+l738:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l673
+	JMP  l731
 
-l679:
+l737:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l693
+	JNE          l751
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -14291,9 +15404,9 @@ l679:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l694
+	JAE          l752
 
-l695:
+l753:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -14307,9 +15420,9 @@ l695:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l697
+	JAE         l755
 
-l696:
+l754:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -14323,18 +15436,18 @@ l696:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l696
+	JB          l754
 
-l697:
+l755:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l698
+	JE         l756
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l698:
+l756:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -14349,15 +15462,15 @@ l698:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l695
+	JB      l753
 
-l694:
+l752:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l699
+	JAE    l757
 
-l700:
+l758:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -14380,9 +15493,9 @@ l700:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l700
+	JB          l758
 
-l699:
+l757:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -14400,15 +15513,15 @@ l699:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l673
+	JMP         l731
 
-l693:
+l751:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l701
+	JNE          l759
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l703
+	JNE          l761
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -14417,7 +15530,7 @@ l693:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l704:
+l762:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -14434,7 +15547,7 @@ l704:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l704
+	JB           l762
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -14442,15 +15555,15 @@ l704:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l702
+	JMP          l760
 
-l703:
+l761:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l705:
+l763:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -14651,7 +15764,7 @@ l705:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l705
+	JB           l763
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14661,16 +15774,16 @@ l705:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l702:
-	JMP l673
+l760:
+	JMP l731
 
-l701:
-l673:
+l759:
+l731:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l672
+	JB   l730
 
-l671:
+l729:
 	VZEROUPPER
 	RET
 
@@ -14688,7 +15801,7 @@ TEXT ·descendAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l706:
+l764:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -14696,11 +15809,11 @@ l706:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l708
+	JE      l766
 
-l709:
+l767:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l710
+	JNE          l768
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -14708,12 +15821,12 @@ l709:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l712
+	JNE          l770
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l714
+	JNE          l772
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -14722,9 +15835,9 @@ l709:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l715:
+l773:
 	CMPQ        CX, DX
-	JAE         l717
+	JAE         l775
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      192(CX), Y4, Y6
@@ -14769,9 +15882,9 @@ l715:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l716
+	JMP         l774
 
-l717:
+l775:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14800,7 +15913,7 @@ l717:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l718:
+l776:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -14833,7 +15946,7 @@ l718:
 	VFMADD231PD 160(R13)(R9*1), Y12, Y11
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l718
+	JB          l776
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -14848,7 +15961,7 @@ l718:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l716:
+l774:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -14859,18 +15972,18 @@ l716:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l715
-	JMP     l713
+	JB      l773
+	JMP     l771
 
-l714:
+l772:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l719:
+l777:
 	CMPQ        CX, DX
-	JAE         l721
+	JAE         l779
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      192(CX), Y0, Y2
@@ -14915,9 +16028,9 @@ l719:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l720
+	JMP         l778
 
-l721:
+l779:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -14946,7 +16059,7 @@ l721:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l722:
+l780:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -14979,7 +16092,7 @@ l722:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l722
+	JB          l780
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -14994,7 +16107,7 @@ l722:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l720:
+l778:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -15053,7 +16166,7 @@ l720:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l724
+	JAE          l782
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       192(CX), Y0, Y2
@@ -15098,9 +16211,9 @@ l720:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l723
+	JMP          l781
 
-l724:
+l782:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -15129,7 +16242,7 @@ l724:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l725:
+l783:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -15162,7 +16275,7 @@ l725:
 	VFMADD231PD 160(R13)(R9*1), Y8, Y7
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l725
+	JB          l783
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -15177,7 +16290,7 @@ l725:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l723:
+l781:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -15237,18 +16350,18 @@ l723:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l719
+	JB           l777
 
-l713:
-	JMP l711
+l771:
+	JMP l769
 
-l712:
+l770:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l726
+	JNE          l784
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l728
+	JNE          l786
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -15257,7 +16370,7 @@ l712:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l729:
+l787:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -15271,16 +16384,16 @@ l729:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l729
-	JMP     l727
+	JB      l787
+	JMP     l785
 
-l728:
+l786:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l730:
+l788:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -15403,14 +16516,14 @@ l730:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l730
+	JB           l788
 
-l727:
-	JMP l711
+l785:
+	JMP l769
 
-l726:
+l784:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l731
+	JNE          l789
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15419,7 +16532,7 @@ l726:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l732:
+l790:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -15435,7 +16548,7 @@ l732:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l733:
+l791:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -15468,7 +16581,7 @@ l733:
 	VFMADD231PD  160(BX)(R11*1), Y11, Y10
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l733
+	JB           l791
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15496,7 +16609,7 @@ l733:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l732
+	JB           l790
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15512,19 +16625,19 @@ l733:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l711
+	JMP          l769
 
-l731:
-l711:
+l789:
+l769:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l710:
+l768:
 	XORL R8, R8
 
-l734:
+l792:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -15532,16 +16645,16 @@ l734:
 	VMOVUPD 128(DX)(R8*1), Y4
 	VMOVUPD 160(DX)(R8*1), Y5
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l736
+	JNE     l794
 	MOVQ    term_entries+0(SI), R9
-	MOVQ    term_bytes+0(SI), R10
+	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l737
+	JAE     l795
 
-l738:
+l796:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15585,16 +16698,16 @@ l738:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l738
+	JB           l796
 
-l737:
+l795:
 	MOVQ term_entries+0(SI), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l739
+	JAE  l797
 
-l740:
+l798:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -15608,14 +16721,14 @@ l740:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l740
+	JB           l798
 
-l739:
-	JMP l735
+l797:
+	JMP l793
 
-l736:
+l794:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l741
+	JNE          l799
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -15626,11 +16739,11 @@ l736:
 	VFMADD231PD  96(R9)(R8*1), Y6, Y3
 	VFMADD231PD  128(R9)(R8*1), Y6, Y4
 	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l735
+	JMP          l793
 
-l741:
+l799:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l742
+	JNE          l800
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -15641,11 +16754,11 @@ l741:
 	VFMADD231PD  96(R9)(R8*1), Y6, Y3
 	VFMADD231PD  128(R9)(R8*1), Y6, Y4
 	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l735
+	JMP          l793
 
-l742:
+l800:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l743
+	JNE         l801
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15660,11 +16773,11 @@ l742:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l735
+	JMP         l793
 
-l743:
+l801:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l744
+	JNE         l802
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y6
@@ -15679,13 +16792,13 @@ l743:
 	VFMADD231PD 128(R9)(R8*1), Y6, Y4
 	VMOVUPD     160(R10)(R8*1), Y6
 	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l735
+	JMP         l793
 
-l744:
-l735:
+l802:
+l793:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l746
+	JB           l804
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -15703,9 +16816,9 @@ l735:
 	VMOVUPD      Y3, 96(R10)(R8*1)
 	VMOVUPD      Y4, 128(R10)(R8*1)
 	VMOVUPD      Y5, 160(R10)(R8*1)
-	JMP          l745
+	JMP          l803
 
-l746:
+l804:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -15714,17 +16827,17 @@ l746:
 	VMOVUPD Y4, 128(R9)(R8*1)
 	VMOVUPD Y5, 160(R9)(R8*1)
 
-l745:
+l803:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l734
+	JB   l792
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l709
-	JMP  l707
+	JB   l767
+	JMP  l765
 
-l708:
+l766:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -15732,7 +16845,7 @@ l708:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l747:
+l805:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -15753,16 +16866,16 @@ l747:
 	VMOVUPD      Y6, 160(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l747
+	JB           l805
 
-l707:
+l765:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l706
+	JB   l764
 	VZEROUPPER
 	RET
 
@@ -15777,25 +16890,25 @@ TEXT ·penaliseAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l748:
+l806:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l749
+	JNE     l807
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l750
+	JAE     l808
 
-l751:
+l809:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l753
+	JNE          l811
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -15804,7 +16917,7 @@ l751:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l754:
+l812:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -15820,7 +16933,7 @@ l754:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l755:
+l813:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -15853,7 +16966,7 @@ l755:
 	VFMADD231PD  160(R8)(R12*1), Y11, Y10
 	ADDQ         $0x000000c0, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l755
+	JB           l813
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -15881,7 +16994,7 @@ l755:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l754
+	JB           l812
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -15897,18 +17010,18 @@ l755:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l752
+	JMP          l810
 
-l753:
+l811:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l756
+	JNE    l814
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l757:
+l815:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -15923,7 +17036,7 @@ l757:
 	VFMADD231PD  160(DX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l757
+	JB           l815
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -15934,17 +17047,17 @@ l757:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l752
+	JMP          l810
 
-l756:
+l814:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l758
+	JNE          l816
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l760
+	JNE          l818
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -15953,9 +17066,9 @@ l756:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l761:
+l819:
 	CMPQ        DX, BX
-	JAE         l763
+	JAE         l821
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -16000,9 +17113,9 @@ l761:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l762
+	JMP         l820
 
-l763:
+l821:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16031,7 +17144,7 @@ l763:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l764:
+l822:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -16064,7 +17177,7 @@ l764:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l764
+	JB          l822
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -16079,7 +17192,7 @@ l764:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l762:
+l820:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -16093,7 +17206,7 @@ l762:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l761
+	JB           l819
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -16101,17 +17214,17 @@ l762:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l759
+	JMP          l817
 
-l760:
+l818:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l765:
+l823:
 	CMPQ        DX, BX
-	JAE         l767
+	JAE         l825
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -16156,9 +17269,9 @@ l765:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l766
+	JMP         l824
 
-l767:
+l825:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16187,7 +17300,7 @@ l767:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l768:
+l826:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -16220,7 +17333,7 @@ l768:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l768
+	JB          l826
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -16235,7 +17348,7 @@ l768:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l766:
+l824:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -16333,7 +17446,7 @@ l766:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l770
+	JAE          l828
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -16378,9 +17491,9 @@ l766:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l769
+	JMP          l827
 
-l770:
+l828:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -16409,7 +17522,7 @@ l770:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l771:
+l829:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -16442,7 +17555,7 @@ l771:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l771
+	JB          l829
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -16457,7 +17570,7 @@ l771:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l769:
+l827:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -16556,7 +17669,7 @@ l769:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l765
+	JB           l823
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16566,13 +17679,13 @@ l769:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l759:
+l817:
 	MOVQ 24(SP), SI
-	JMP  l752
+	JMP  l810
 
-l758:
+l816:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l772
+	JNE          l830
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -16585,9 +17698,9 @@ l758:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l773
+	JAE          l831
 
-l774:
+l832:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -16601,9 +17714,9 @@ l774:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l776
+	JAE         l834
 
-l775:
+l833:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -16617,18 +17730,18 @@ l775:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l775
+	JB          l833
 
-l776:
+l834:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l777
+	JE         l835
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l777:
+l835:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -16643,15 +17756,15 @@ l777:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l774
+	JB      l832
 
-l773:
+l831:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l778
+	JAE    l836
 
-l779:
+l837:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -16674,9 +17787,9 @@ l779:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l779
+	JB          l837
 
-l778:
+l836:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -16693,15 +17806,15 @@ l778:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l752
+	JMP         l810
 
-l772:
+l830:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l780
+	JNE          l838
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l782
+	JNE          l840
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -16710,7 +17823,7 @@ l772:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l783:
+l841:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -16727,7 +17840,7 @@ l783:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l783
+	JB           l841
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -16735,15 +17848,15 @@ l783:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l781
+	JMP          l839
 
-l782:
+l840:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l784:
+l842:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -16944,7 +18057,7 @@ l784:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l784
+	JB           l842
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -16954,69 +18067,69 @@ l784:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l781:
-	JMP l752
+l839:
+	JMP l810
 
-l780:
-l752:
+l838:
+l810:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l751
+	JB   l809
 
-l750:
+l808:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l749:
+l807:
 	VMOVSD termFrame_length+0(AX), X7
 	VMOVSD termFrame_threshold+0(AX), X8
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l785
+	JAE    l843
 
-l786:
+l844:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l787
+	JAE     l845
 
-l788:
+l846:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l788
+	JB     l846
 
-l787:
+l845:
 	VUCOMISD X0, X8
-	JCC      l789
+	JCC      l847
 	VMOVAPD  X0, X8
 	MOVQ     DI, CX
-	JPC      l790
+	JPC      l848
 	VMOVAPD  X0, X7
 	MOVQ     SI, BX
 
-l790:
-l789:
+l848:
+l847:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l786
+	JB   l844
 
-l785:
+l843:
 	TESTQ   CX, CX
-	JZ      l791
+	JZ      l849
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l793
+	JE      l851
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l795
+	JE      l853
 	XORL    DI, DI
 
-l796:
+l854:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17025,18 +18138,18 @@ l796:
 	VXORPD Y5, Y5, Y5
 	MOVQ   CX, R8
 
-l797:
+l855:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l799
+	JNE  l857
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l800
+	JAE  l858
 
-l801:
+l859:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -17080,16 +18193,16 @@ l801:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l801
+	JB           l859
 
-l800:
+l858:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l802
+	JAE  l860
 
-l803:
+l861:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -17103,14 +18216,14 @@ l803:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l803
+	JB           l861
 
-l802:
-	JMP l798
+l860:
+	JMP l856
 
-l799:
+l857:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l804
+	JNE          l862
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -17121,11 +18234,11 @@ l799:
 	VFMADD231PD  96(R9)(DI*1), Y6, Y3
 	VFMADD231PD  128(R9)(DI*1), Y6, Y4
 	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l798
+	JMP          l856
 
-l804:
+l862:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l805
+	JNE          l863
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -17136,11 +18249,11 @@ l804:
 	VFMADD231PD  96(R9)(DI*1), Y6, Y3
 	VFMADD231PD  128(R9)(DI*1), Y6, Y4
 	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l798
+	JMP          l856
 
-l805:
+l863:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l806
+	JNE         l864
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -17155,11 +18268,11 @@ l805:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l798
+	JMP         l856
 
-l806:
+l864:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l807
+	JNE         l865
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y6
@@ -17174,13 +18287,13 @@ l806:
 	VFMADD231PD 128(R9)(DI*1), Y6, Y4
 	VMOVUPD     160(R10)(DI*1), Y6
 	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l798
+	JMP         l856
 
-l807:
-l798:
+l865:
+l856:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l797
+	JB      l855
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -17190,13 +18303,13 @@ l798:
 	VMOVUPD Y5, 160(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l796
+	JB      l854
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l808:
+l866:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -17211,7 +18324,7 @@ l808:
 	VFMADD231PD  160(CX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l808
+	JB           l866
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17224,7 +18337,7 @@ l808:
 	VBROADCASTSD X7, Y0
 	XORL         BX, BX
 
-l809:
+l867:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -17247,14 +18360,14 @@ l809:
 	VMOVUPD      Y6, 160(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l809
-	JMP          l794
+	JB           l867
+	JMP          l852
 
-l795:
+l853:
 	VBROADCASTSD X7, Y0
 	XORL         DI, DI
 
-l810:
+l868:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -17263,18 +18376,18 @@ l810:
 	VXORPD Y6, Y6, Y6
 	MOVQ   CX, R8
 
-l811:
+l869:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l813
+	JNE  l871
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l814
+	JAE  l872
 
-l815:
+l873:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -17318,16 +18431,16 @@ l815:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l815
+	JB           l873
 
-l814:
+l872:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l816
+	JAE  l874
 
-l817:
+l875:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -17341,14 +18454,14 @@ l817:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l817
+	JB           l875
 
-l816:
-	JMP l812
+l874:
+	JMP l870
 
-l813:
+l871:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l818
+	JNE          l876
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -17359,11 +18472,11 @@ l813:
 	VFMADD231PD  96(R9)(DI*1), Y7, Y4
 	VFMADD231PD  128(R9)(DI*1), Y7, Y5
 	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l812
+	JMP          l870
 
-l818:
+l876:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l819
+	JNE          l877
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -17374,11 +18487,11 @@ l818:
 	VFMADD231PD  96(R9)(DI*1), Y7, Y4
 	VFMADD231PD  128(R9)(DI*1), Y7, Y5
 	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l812
+	JMP          l870
 
-l819:
+l877:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l820
+	JNE         l878
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -17393,11 +18506,11 @@ l819:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l812
+	JMP         l870
 
-l820:
+l878:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l821
+	JNE         l879
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y7
@@ -17412,13 +18525,13 @@ l820:
 	VFMADD231PD 128(R9)(DI*1), Y7, Y5
 	VMOVUPD     160(R10)(DI*1), Y7
 	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l812
+	JMP         l870
 
-l821:
-l812:
+l879:
+l870:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l811
+	JB           l869
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -17435,12 +18548,12 @@ l812:
 	VMOVUPD      Y6, 160(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l810
+	JB           l868
 
-l794:
-	JMP l792
+l852:
+	JMP l850
 
-l793:
+l851:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -17450,11 +18563,11 @@ l793:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l822
+	JE     l880
 	VMULSD X8, X7, X7
 	VDIVSD sparseRow_squares+0(R8), X7, X7
 
-l822:
+l880:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X7, X0, X0
@@ -17463,26 +18576,26 @@ l822:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l823
+	JAE    l881
 
-l824:
+l882:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l824
+	JB           l882
 
-l823:
-l792:
-l791:
+l881:
+l850:
+l849:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l748
+	JB   l806
 	VZEROUPPER
 	RET
 
@@ -17491,7 +18604,7 @@ l791:
 TEXT ·iterateAVX2x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l825:
+l883:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -17503,7 +18616,7 @@ l825:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l827
+	JE           l885
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x3(SB)
 	MOVQ         f+0(FP), AX
@@ -17515,23 +18628,23 @@ l825:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l828
+	JE           l886
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x3(SB)
 	MOVQ         f+0(FP), AX
 
-l828:
+l886:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l826
+	JMP  l884
 
-l827:
+l885:
 	XORL CX, CX
 
-l829:
+l887:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -17551,7 +18664,7 @@ l829:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l830:
+l888:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -17560,9 +18673,9 @@ l830:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l831
+	JAE     l889
 
-l832:
+l890:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (BX)(R14*8), Y7, Y1
@@ -17573,9 +18686,9 @@ l832:
 	VFMADD231PD  160(BX)(R14*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l832
+	JB           l890
 
-l831:
+l889:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -17598,15 +18711,15 @@ l831:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l830
+	JB           l888
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l829
+	JB           l887
 
-l826:
+l884:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l833
+	JE   l891
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -17618,25 +18731,25 @@ l826:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l834
+	JE   l892
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l834:
+l892:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l833:
+l891:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l825
+	JNZ  l883
 	VZEROUPPER
 	RET
 
@@ -17645,12 +18758,12 @@ l833:
 TEXT ·mixAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l836
+	JNE  l894
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l838
+	JE   l896
 	XORL CX, CX
 
-l839:
+l897:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17662,7 +18775,7 @@ l839:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l840:
+l898:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17674,9 +18787,9 @@ l840:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l841
+	JAE          l899
 
-l842:
+l900:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -17693,9 +18806,9 @@ l842:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l842
+	JB          l900
 
-l841:
+l899:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17707,17 +18820,17 @@ l841:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l840
+	JB      l898
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l839
-	JMP     l837
+	JB      l897
+	JMP     l895
 
-l838:
+l896:
 	XORL CX, CX
 
-l843:
+l901:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17729,7 +18842,7 @@ l843:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l844:
+l902:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -17741,9 +18854,9 @@ l844:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l845
+	JAE          l903
 
-l846:
+l904:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -17755,9 +18868,9 @@ l846:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l846
+	JB          l904
 
-l845:
+l903:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17769,23 +18882,23 @@ l845:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l844
+	JB      l902
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l843
+	JB      l901
 
-l837:
-	JMP l835
+l895:
+	JMP l893
 
-l836:
+l894:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l847
+	JNE  l905
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l849
+	JE   l907
 	XORL CX, CX
 
-l850:
+l908:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17797,7 +18910,7 @@ l850:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l851:
+l909:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17808,9 +18921,9 @@ l851:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l852
+	JAE     l910
 
-l853:
+l911:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -17828,9 +18941,9 @@ l853:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l853
+	JB           l911
 
-l852:
+l910:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17842,17 +18955,17 @@ l852:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l851
+	JB      l909
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l850
-	JMP     l848
+	JB      l908
+	JMP     l906
 
-l849:
+l907:
 	XORL CX, CX
 
-l854:
+l912:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17864,7 +18977,7 @@ l854:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l855:
+l913:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -17875,9 +18988,9 @@ l855:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l856
+	JAE     l914
 
-l857:
+l915:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -17890,9 +19003,9 @@ l857:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l857
+	JB           l915
 
-l856:
+l914:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17904,23 +19017,23 @@ l856:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l855
+	JB      l913
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l854
+	JB      l912
 
-l848:
-	JMP l835
+l906:
+	JMP l893
 
-l847:
+l905:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l858
+	JNE  l916
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l860
+	JE   l918
 	XORL CX, CX
 
-l861:
+l919:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -17932,7 +19045,7 @@ l861:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l862:
+l920:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -17947,9 +19060,9 @@ l862:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l863
+	JAE     l921
 
-l864:
+l922:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -17983,9 +19096,9 @@ l864:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l864
+	JB           l922
 
-l863:
+l921:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -17997,17 +19110,17 @@ l863:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l862
+	JB      l920
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l861
-	JMP     l859
+	JB      l919
+	JMP     l917
 
-l860:
+l918:
 	XORL CX, CX
 
-l865:
+l923:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18019,7 +19132,7 @@ l865:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l866:
+l924:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -18034,9 +19147,9 @@ l866:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l867
+	JAE     l925
 
-l868:
+l926:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -18065,9 +19178,9 @@ l868:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l868
+	JB           l926
 
-l867:
+l925:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18079,23 +19192,23 @@ l867:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l866
+	JB      l924
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l865
+	JB      l923
 
-l859:
-	JMP l835
+l917:
+	JMP l893
 
-l858:
+l916:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l869
+	JNE  l927
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l871
+	JE   l929
 	XORL CX, CX
 
-l872:
+l930:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18107,7 +19220,7 @@ l872:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l873:
+l931:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18118,9 +19231,9 @@ l873:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l874
+	JAE     l932
 
-l875:
+l933:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -18138,9 +19251,9 @@ l875:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l875
+	JB           l933
 
-l874:
+l932:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -18162,17 +19275,17 @@ l874:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l873
+	JB           l931
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l872
-	JMP          l870
+	JB           l930
+	JMP          l928
 
-l871:
+l929:
 	XORL CX, CX
 
-l876:
+l934:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18184,7 +19297,7 @@ l876:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l877:
+l935:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18195,9 +19308,9 @@ l877:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l878
+	JAE     l936
 
-l879:
+l937:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -18210,9 +19323,9 @@ l879:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l879
+	JB           l937
 
-l878:
+l936:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -18234,17 +19347,17 @@ l878:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l877
+	JB           l935
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l876
+	JB           l934
 
-l870:
-	JMP l835
+l928:
+	JMP l893
 
-l869:
-l835:
+l927:
+l893:
 	VZEROUPPER
 	RET
 
@@ -18261,7 +19374,7 @@ TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l880:
+l938:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -18272,7 +19385,7 @@ l880:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l881:
+l939:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -18291,7 +19404,7 @@ l881:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l881
+	JB           l939
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -18302,7 +19415,7 @@ l881:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l880
+	JB           l938
 	VZEROUPPER
 	RET
 
@@ -18312,7 +19425,7 @@ TEXT ·directAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l882:
+l940:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -18332,7 +19445,7 @@ l882:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l883:
+l941:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18344,9 +19457,9 @@ l883:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l884
+	JAE     l942
 
-l885:
+l943:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (R11)(R13*8), Y9, Y1
@@ -18359,9 +19472,9 @@ l885:
 	VFMADD231PD  224(R11)(R13*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l885
+	JB           l943
 
-l884:
+l942:
 	VMOVSD  frame_c+0(AX), X9
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -18372,9 +19485,9 @@ l884:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l886
+	JAE     l944
 
-l887:
+l945:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y10, Y10, Y10
 	VXORPD       Y11, Y11, Y11
@@ -18393,16 +19506,16 @@ l887:
 	VADDSD       X11, X10, X10
 	VSUBSD       row_b+0(R13), X10, X10
 	VUCOMISD     X9, X10
-	JBE          l888
+	JBE          l946
 	VMOVAPD      X10, X9
 	MOVQ         R14, R11
 
-l888:
+l946:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l887
+	JB   l945
 
-l886:
+l944:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -18412,7 +19525,7 @@ l886:
 	VFNMADD231PD 192(SI), Y0, Y7
 	VFNMADD231PD 224(SI), Y0, Y8
 	TESTQ        R11, R11
-	JZ           l889
+	JZ           l947
 	VBROADCASTSD frame_b+0(AX), Y9
 	VFNMADD231PD (R11), Y9, Y1
 	VFNMADD231PD 32(R11), Y9, Y2
@@ -18423,7 +19536,7 @@ l886:
 	VFNMADD231PD 192(R11), Y9, Y7
 	VFNMADD231PD 224(R11), Y9, Y8
 
-l889:
+l947:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -18436,25 +19549,25 @@ l889:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l883
+	JB      l941
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l882
+	JB      l940
 	VZEROUPPER
 	RET
 
 // func screenedAVX2x4(f *byte)
 // Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+, POPCNT
-TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX2x4(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l891
+	JE   l949
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l892
+	JE   l951
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -18465,15 +19578,15 @@ TEXT ·screenedAVX2x4(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l893
+	JAE  l952
 
-l894:
+l953:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l894
+	JB         l953
 
-l893:
+l952:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -18481,15 +19594,15 @@ l893:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l895
+	JAE  l954
 
-l896:
+l955:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l896
+	JB         l955
 
-l895:
+l954:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -18497,15 +19610,15 @@ l895:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l897
+	JAE  l956
 
-l898:
+l957:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l898
+	JB         l957
 
-l897:
+l956:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -18513,15 +19626,15 @@ l897:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l899
+	JAE  l958
 
-l900:
+l959:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l900
+	JB         l959
 
-l899:
+l958:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -18530,21 +19643,20 @@ l899:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l901
+	JAE     l960
 
-l902:
+l961:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l902
+	JB         l961
 
-l901:
-l892:
+l960:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l904
+	JNE  l963
 	XORL CX, CX
 
-l905:
+l964:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18569,7 +19681,7 @@ l905:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l906:
+l965:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -18581,9 +19693,9 @@ l906:
 	VBROADCASTSD (R10)(DX*8), Y10
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l907
+	JAE          l966
 
-l908:
+l967:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -18600,9 +19712,9 @@ l908:
 	VFMADD231PD 224(BX)(R15*8), Y10, Y9
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l908
+	JB          l967
 
-l907:
+l966:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18651,19 +19763,19 @@ l907:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l906
+	JB           l965
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l905
-	JMP          l903
+	JB           l964
+	JMP          l962
 
-l904:
+l963:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l909
+	JNE  l968
 	XORL CX, CX
 
-l910:
+l969:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18688,7 +19800,7 @@ l910:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l911:
+l970:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -18699,9 +19811,9 @@ l911:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l912
+	JAE     l971
 
-l913:
+l972:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -18719,9 +19831,9 @@ l913:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l913
+	JB           l972
 
-l912:
+l971:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18770,19 +19882,19 @@ l912:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l911
+	JB           l970
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l910
-	JMP          l903
+	JB           l969
+	JMP          l962
 
-l909:
+l968:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l914
+	JNE  l973
 	XORL CX, CX
 
-l915:
+l974:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18807,7 +19919,7 @@ l915:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l916:
+l975:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -18822,9 +19934,9 @@ l916:
 	VMOVUPD 32(BX)(CX*1), Y11
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l917
+	JAE     l976
 
-l918:
+l977:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -18858,9 +19970,9 @@ l918:
 	VFMADD231PD  Y13, Y12, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l918
+	JB           l977
 
-l917:
+l976:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -18909,19 +20021,19 @@ l917:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l916
+	JB           l975
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l915
-	JMP          l903
+	JB           l974
+	JMP          l962
 
-l914:
+l973:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l919
+	JNE  l978
 	XORL CX, CX
 
-l920:
+l979:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18946,7 +20058,7 @@ l920:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l921:
+l980:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -18957,9 +20069,9 @@ l921:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l922
+	JAE     l981
 
-l923:
+l982:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -18977,9 +20089,9 @@ l923:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l923
+	JB           l982
 
-l922:
+l981:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y10
 	VDIVPD       Y10, Y2, Y2
@@ -19038,23 +20150,466 @@ l922:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l921
+	JB           l980
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l920
-	JMP          l903
+	JB           l979
+	JMP          l962
 
-l919:
-l903:
-	JMP l890
+l978:
+l962:
+	JMP l950
 
-l891:
+l951:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l925
+	JNE  l984
 	XORL CX, CX
 
-l926:
+l985:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l986:
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VBROADCASTSD (R10)(DX*8), Y10
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l987
+
+l988:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Y10, Y2
+	VFMADD231PD 32(BX)(R15*8), Y10, Y3
+	VFMADD231PD 64(BX)(R15*8), Y10, Y4
+	VFMADD231PD 96(BX)(R15*8), Y10, Y5
+	VFMADD231PD 128(BX)(R15*8), Y10, Y6
+	VFMADD231PD 160(BX)(R15*8), Y10, Y7
+	VFMADD231PD 192(BX)(R15*8), Y10, Y8
+	VFMADD231PD 224(BX)(R15*8), Y10, Y9
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l988
+
+l987:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l986
+	MOVQ         32(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l985
+	JMP          l983
+
+l984:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l989
+	XORL CX, CX
+
+l990:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l991:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l992
+
+l993:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y10
+	VFMADD231PD  (BX)(R15*8), Y10, Y2
+	VFMADD231PD  32(BX)(R15*8), Y10, Y3
+	VFMADD231PD  64(BX)(R15*8), Y10, Y4
+	VFMADD231PD  96(BX)(R15*8), Y10, Y5
+	VFMADD231PD  128(BX)(R15*8), Y10, Y6
+	VFMADD231PD  160(BX)(R15*8), Y10, Y7
+	VFMADD231PD  192(BX)(R15*8), Y10, Y8
+	VFMADD231PD  224(BX)(R15*8), Y10, Y9
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l993
+
+l992:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l991
+	MOVQ         40(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l990
+	JMP          l983
+
+l989:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l994
+	XORL CX, CX
+
+l995:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l996:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Y2
+	VMOVUPD 32(BX)(CX*1), Y3
+	VMOVUPD 64(BX)(CX*1), Y4
+	VMOVUPD 96(BX)(CX*1), Y5
+	VMOVUPD 128(BX)(CX*1), Y6
+	VMOVUPD 160(BX)(CX*1), Y7
+	VMOVUPD 192(BX)(CX*1), Y8
+	VMOVUPD 224(BX)(CX*1), Y9
+	VMOVUPD (BX)(CX*1), Y10
+	VMOVUPD 32(BX)(CX*1), Y11
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l997
+
+l998:
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Y12
+	VMOVUPD      (BX)(BP*8), Y13
+	VSUBPD       Y10, Y13, Y13
+	VFMADD231PD  Y13, Y12, Y2
+	VMOVUPD      32(BX)(BP*8), Y13
+	VSUBPD       Y11, Y13, Y13
+	VFMADD231PD  Y13, Y12, Y3
+	VMOVUPD      64(BX)(BP*8), Y13
+	VSUBPD       64(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y4
+	VMOVUPD      96(BX)(BP*8), Y13
+	VSUBPD       96(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y5
+	VMOVUPD      128(BX)(BP*8), Y13
+	VSUBPD       128(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y6
+	VMOVUPD      160(BX)(BP*8), Y13
+	VSUBPD       160(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y7
+	VMOVUPD      192(BX)(BP*8), Y13
+	VSUBPD       192(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VMOVUPD      224(BX)(BP*8), Y13
+	VSUBPD       224(BX)(CX*1), Y13, Y13
+	VFMADD231PD  Y13, Y12, Y9
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l998
+
+l997:
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l996
+	MOVQ         48(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l995
+	JMP          l983
+
+l994:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l999
+	XORL CX, CX
+
+l1000:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Y0
+	VBROADCASTSD frame_b+0(AX), Y1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l1001:
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1002
+
+l1003:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Y10
+	VFMADD231PD  (BX)(R15*8), Y10, Y2
+	VFMADD231PD  32(BX)(R15*8), Y10, Y3
+	VFMADD231PD  64(BX)(R15*8), Y10, Y4
+	VFMADD231PD  96(BX)(R15*8), Y10, Y5
+	VFMADD231PD  128(BX)(R15*8), Y10, Y6
+	VFMADD231PD  160(BX)(R15*8), Y10, Y7
+	VFMADD231PD  192(BX)(R15*8), Y10, Y8
+	VFMADD231PD  224(BX)(R15*8), Y10, Y9
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1003
+
+l1002:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Y10
+	VDIVPD       Y10, Y2, Y2
+	VDIVPD       Y10, Y3, Y3
+	VDIVPD       Y10, Y4, Y4
+	VDIVPD       Y10, Y5, Y5
+	VDIVPD       Y10, Y6, Y6
+	VDIVPD       Y10, Y7, Y7
+	VDIVPD       Y10, Y8, Y8
+	VDIVPD       Y10, Y9, Y9
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 128(SI)
+	VMOVUPD      Y7, 160(SI)
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      Y9, 224(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Y0, Y2
+	VFNMADD231PD (R14)(CX*8), Y1, Y2
+	VMOVUPD      Y2, (R12)(SI*1)
+	VFNMADD231PD 32(R11)(SI*1), Y0, Y3
+	VFNMADD231PD 32(R14)(CX*8), Y1, Y3
+	VMOVUPD      Y3, 32(R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Y0, Y4
+	VFNMADD231PD 64(R14)(CX*8), Y1, Y4
+	VMOVUPD      Y4, 64(R12)(SI*1)
+	VFNMADD231PD 96(R11)(SI*1), Y0, Y5
+	VFNMADD231PD 96(R14)(CX*8), Y1, Y5
+	VMOVUPD      Y5, 96(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Y0, Y6
+	VFNMADD231PD 128(R14)(CX*8), Y1, Y6
+	VMOVUPD      Y6, 128(R12)(SI*1)
+	VFNMADD231PD 160(R11)(SI*1), Y0, Y7
+	VFNMADD231PD 160(R14)(CX*8), Y1, Y7
+	VMOVUPD      Y7, 160(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Y0, Y8
+	VFNMADD231PD 192(R14)(CX*8), Y1, Y8
+	VMOVUPD      Y8, 192(R12)(SI*1)
+	VFNMADD231PD 224(R11)(SI*1), Y0, Y9
+	VFNMADD231PD 224(R14)(CX*8), Y1, Y9
+	VMOVUPD      Y9, 224(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1001
+	MOVQ         56(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1000
+	JMP          l983
+
+l999:
+l983:
+l950:
+	JMP l948
+
+l949:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1005
+	XORL CX, CX
+
+l1006:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19064,9 +20619,9 @@ l926:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l927:
+l1007:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -19078,9 +20633,9 @@ l927:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l928
+	JAE          l1008
 
-l929:
+l1009:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -19092,9 +20647,9 @@ l929:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l929
+	JB          l1009
 
-l928:
+l1008:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19106,19 +20661,19 @@ l928:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l927
-	MOVQ    32(SP), CX
+	JB      l1007
+	MOVQ    64(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l926
-	JMP     l924
+	JB      l1006
+	JMP     l1004
 
-l925:
+l1005:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l930
+	JNE  l1010
 	XORL CX, CX
 
-l931:
+l1011:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19128,9 +20683,9 @@ l931:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l932:
+l1012:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19141,9 +20696,9 @@ l932:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l933
+	JAE     l1013
 
-l934:
+l1014:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19156,9 +20711,9 @@ l934:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l934
+	JB           l1014
 
-l933:
+l1013:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19170,19 +20725,19 @@ l933:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l932
-	MOVQ    40(SP), CX
+	JB      l1012
+	MOVQ    72(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l931
-	JMP     l924
+	JB      l1011
+	JMP     l1004
 
-l930:
+l1010:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l935
+	JNE  l1015
 	XORL CX, CX
 
-l936:
+l1016:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19192,9 +20747,9 @@ l936:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l937:
+l1017:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -19209,9 +20764,9 @@ l937:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l938
+	JAE     l1018
 
-l939:
+l1019:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -19240,9 +20795,9 @@ l939:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l939
+	JB           l1019
 
-l938:
+l1018:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19254,19 +20809,19 @@ l938:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l937
-	MOVQ    48(SP), CX
+	JB      l1017
+	MOVQ    80(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l936
-	JMP     l924
+	JB      l1016
+	JMP     l1004
 
-l935:
+l1015:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l940
+	JNE  l1020
 	XORL CX, CX
 
-l941:
+l1021:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19276,9 +20831,9 @@ l941:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l942:
+l1022:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19289,9 +20844,9 @@ l942:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l943
+	JAE     l1023
 
-l944:
+l1024:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19304,9 +20859,9 @@ l944:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l944
+	JB           l1024
 
-l943:
+l1023:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -19328,15 +20883,15 @@ l943:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l942
-	MOVQ         56(SP), CX
+	JB           l1022
+	MOVQ         88(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l941
-	JMP          l924
+	JB           l1021
+	JMP          l1004
 
-l940:
-l924:
+l1020:
+l1004:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -19354,12 +20909,12 @@ l924:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l945:
+l1025:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l946:
+l1026:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -19413,12 +20968,12 @@ l946:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l946
+	JB           l1026
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l947:
+l1027:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -19472,12 +21027,12 @@ l947:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l947
+	JB           l1027
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l948:
+l1028:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -19531,12 +21086,12 @@ l948:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l948
+	JB           l1028
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l949:
+l1029:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -19590,7 +21145,7 @@ l949:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l949
+	JB           l1029
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -19605,11 +21160,11 @@ l949:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l945
+	JB           l1025
 
-l890:
+l948:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l951
+	JNE   l1031
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -19617,10 +21172,10 @@ l890:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l952:
+l1032:
 	XORL SI, SI
 
-l953:
+l1033:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -19653,16 +21208,16 @@ l953:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l953
+	JB           l1033
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l952
-	JMP          l950
+	JB           l1032
+	JMP          l1030
 
-l951:
-l950:
+l1031:
+l1030:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l954
+	JE           l1034
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -19672,19 +21227,19 @@ l950:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l955:
+l1035:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l955
+	JB           l1035
 
-l954:
+l1034:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l956
+	JZ           l1036
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -19702,11 +21257,11 @@ l954:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l957:
+l1037:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l958:
+l1038:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -19736,11 +21291,11 @@ l958:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l958
+	JB          l1038
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l959:
+l1039:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -19770,11 +21325,11 @@ l959:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l959
+	JB          l1039
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l960:
+l1040:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -19804,11 +21359,11 @@ l960:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l960
+	JB          l1040
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l961:
+l1041:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -19838,7 +21393,7 @@ l961:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l961
+	JB          l1041
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -19853,17 +21408,17 @@ l961:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l957
+	JB          l1037
 
-l956:
+l1036:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l962
+	JAE  l1042
 
-l963:
+l1043:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -19886,16 +21441,16 @@ l963:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l963
+	JB           l1043
 
-l962:
+l1042:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l964
+	JAE  l1044
 
-l965:
+l1045:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -19917,7 +21472,7 @@ l965:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l966:
+l1046:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -19936,11 +21491,11 @@ l966:
 	VMOVUPD Y8, 224(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l966
+	JB      l1046
 	CMPQ    R10, R9
-	JAE     l967
+	JAE     l1047
 
-l968:
+l1048:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -19965,15 +21520,15 @@ l968:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l968
+	JB           l1048
 
-l967:
+l1047:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l965
+	JB   l1045
 
-l964:
+l1044:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -19984,14 +21539,14 @@ l964:
 TEXT ·resolveAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l969
+	JE   l1049
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l970
+	JAE  l1050
 
-l971:
+l1051:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -20002,18 +21557,18 @@ l971:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l971
+	JB         l1051
 
-l970:
-l969:
+l1050:
+l1049:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l972
+	JAE  l1052
 
-l973:
+l1053:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -20026,7 +21581,7 @@ l973:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l974:
+l1054:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -20045,7 +21600,7 @@ l974:
 	VFMADD231PD  224(R9)(R11*1), Y2, Y1
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l974
+	JB           l1054
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20060,32 +21615,32 @@ l974:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l973
+	JB           l1053
 
-l972:
+l1052:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l975
+	JE           l1055
 	VXORPD       Y0, Y0, Y0
 
-l975:
+l1055:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l976
+	JAE    l1056
 
-l977:
+l1057:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l978
+	JE     l1058
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l979:
+l1059:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -20104,7 +21659,7 @@ l979:
 	VFMADD231PD  224(BX)(SI*1), Y4, Y3
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l979
+	JB           l1059
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -20115,7 +21670,7 @@ l979:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l978:
+l1058:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -20126,7 +21681,7 @@ l978:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l980:
+l1060:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -20152,7 +21707,7 @@ l980:
 	VFNMADD231PD 224(R8)(R9*1), Y0, Y9
 	VFNMADD231PD 224(BX)(R9*1), Y1, Y9
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l982
+	JNE          l1062
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y10
@@ -20167,10 +21722,10 @@ l980:
 	VFMADD231PD  160(DI)(R9*1), Y10, Y7
 	VFMADD231PD  192(DI)(R9*1), Y10, Y8
 	VFMADD231PD  224(DI)(R9*1), Y10, Y9
-	JMP          l981
+	JMP          l1061
 
-l982:
-l981:
+l1062:
+l1061:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -20181,12 +21736,12 @@ l981:
 	VMOVUPD Y9, 224(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l980
+	JB      l1060
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l977
+	JB      l1057
 
-l976:
+l1056:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -20213,13 +21768,13 @@ TEXT ·evaluateAVX2x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l983
+	JAE     l1063
 
-l984:
+l1064:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l986
+	JNE          l1066
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -20228,7 +21783,7 @@ l984:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l987:
+l1067:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -20244,7 +21799,7 @@ l987:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l988:
+l1068:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -20287,7 +21842,7 @@ l988:
 	VFMADD231PD  224(R9)(R13*1), Y11, Y10
 	ADDQ         $0x00000100, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l988
+	JB           l1068
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -20315,7 +21870,7 @@ l988:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l987
+	JB           l1067
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -20331,18 +21886,18 @@ l988:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l985
+	JMP          l1065
 
-l986:
+l1066:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l989
+	JNE    l1069
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l990:
+l1070:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -20361,7 +21916,7 @@ l990:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l990
+	JB           l1070
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -20372,18 +21927,18 @@ l990:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l985
+	JMP          l1065
 
-l989:
+l1069:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l991
+	JNE          l1071
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l993
+	JNE          l1073
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -20392,9 +21947,9 @@ l989:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l994:
+l1074:
 	CMPQ        DX, BX
-	JAE         l996
+	JAE         l1076
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -20449,9 +22004,9 @@ l994:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l995
+	JMP         l1075
 
-l996:
+l1076:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20480,7 +22035,7 @@ l996:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l997:
+l1077:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -20523,7 +22078,7 @@ l997:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l997
+	JB          l1077
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -20538,7 +22093,7 @@ l997:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l995:
+l1075:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -20552,7 +22107,7 @@ l995:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l994
+	JB           l1074
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -20560,17 +22115,17 @@ l995:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l992
+	JMP          l1072
 
-l993:
+l1073:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l998:
+l1078:
 	CMPQ        DX, BX
-	JAE         l1000
+	JAE         l1080
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -20625,9 +22180,9 @@ l998:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l999
+	JMP         l1079
 
-l1000:
+l1080:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20656,7 +22211,7 @@ l1000:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1001:
+l1081:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -20699,7 +22254,7 @@ l1001:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1001
+	JB          l1081
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -20714,7 +22269,7 @@ l1001:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l999:
+l1079:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -20812,7 +22367,7 @@ l999:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1003
+	JAE          l1083
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -20867,9 +22422,9 @@ l999:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1002
+	JMP          l1082
 
-l1003:
+l1083:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -20898,7 +22453,7 @@ l1003:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1004:
+l1084:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -20941,7 +22496,7 @@ l1004:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1004
+	JB          l1084
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -20956,7 +22511,7 @@ l1004:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1002:
+l1082:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21055,7 +22610,7 @@ l1002:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l998
+	JB           l1078
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21065,14 +22620,14 @@ l1002:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l992:
+l1072:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l985
+	JMP  l1065
 
-l991:
+l1071:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1005
+	JNE          l1085
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -21086,9 +22641,9 @@ l991:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1006
+	JAE          l1086
 
-l1007:
+l1087:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -21102,9 +22657,9 @@ l1007:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1009
+	JAE         l1089
 
-l1008:
+l1088:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -21118,18 +22673,18 @@ l1008:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1008
+	JB          l1088
 
-l1009:
+l1089:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1010
+	JE         l1090
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1010:
+l1090:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -21144,15 +22699,15 @@ l1010:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1007
+	JB      l1087
 
-l1006:
+l1086:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1011
+	JAE    l1091
 
-l1012:
+l1092:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -21175,9 +22730,9 @@ l1012:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1012
+	JB          l1092
 
-l1011:
+l1091:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -21195,15 +22750,15 @@ l1011:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l985
+	JMP         l1065
 
-l1005:
+l1085:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1013
+	JNE          l1093
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1015
+	JNE          l1095
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -21212,7 +22767,7 @@ l1005:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1016:
+l1096:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -21229,7 +22784,7 @@ l1016:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l1016
+	JB           l1096
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -21237,15 +22792,15 @@ l1016:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1014
+	JMP          l1094
 
-l1015:
+l1095:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1017:
+l1097:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -21446,7 +23001,7 @@ l1017:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l1017
+	JB           l1097
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21456,16 +23011,16 @@ l1017:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1014:
-	JMP l985
+l1094:
+	JMP l1065
 
-l1013:
-l985:
+l1093:
+l1065:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l984
+	JB   l1064
 
-l983:
+l1063:
 	VZEROUPPER
 	RET
 
@@ -21483,7 +23038,7 @@ TEXT ·descendAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1018:
+l1098:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -21491,11 +23046,11 @@ l1018:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1020
+	JE      l1100
 
-l1021:
+l1101:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1022
+	JNE          l1102
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -21503,12 +23058,12 @@ l1021:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1024
+	JNE          l1104
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1026
+	JNE          l1106
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -21517,9 +23072,9 @@ l1021:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1027:
+l1107:
 	CMPQ        CX, DX
-	JAE         l1029
+	JAE         l1109
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      256(CX), Y4, Y6
@@ -21574,9 +23129,9 @@ l1027:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l1028
+	JMP         l1108
 
-l1029:
+l1109:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21605,7 +23160,7 @@ l1029:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l1030:
+l1110:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -21648,7 +23203,7 @@ l1030:
 	VFMADD231PD 224(R13)(R9*1), Y12, Y11
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1030
+	JB          l1110
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -21663,7 +23218,7 @@ l1030:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l1028:
+l1108:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -21674,18 +23229,18 @@ l1028:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1027
-	JMP     l1025
+	JB      l1107
+	JMP     l1105
 
-l1026:
+l1106:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1031:
+l1111:
 	CMPQ        CX, DX
-	JAE         l1033
+	JAE         l1113
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      256(CX), Y0, Y2
@@ -21740,9 +23295,9 @@ l1031:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l1032
+	JMP         l1112
 
-l1033:
+l1113:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21771,7 +23326,7 @@ l1033:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1034:
+l1114:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -21814,7 +23369,7 @@ l1034:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1034
+	JB          l1114
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -21829,7 +23384,7 @@ l1034:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1032:
+l1112:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -21888,7 +23443,7 @@ l1032:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l1036
+	JAE          l1116
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       256(CX), Y0, Y2
@@ -21943,9 +23498,9 @@ l1032:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l1035
+	JMP          l1115
 
-l1036:
+l1116:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -21974,7 +23529,7 @@ l1036:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1037:
+l1117:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -22017,7 +23572,7 @@ l1037:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1037
+	JB          l1117
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -22032,7 +23587,7 @@ l1037:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1035:
+l1115:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -22092,18 +23647,18 @@ l1035:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1031
+	JB           l1111
 
-l1025:
-	JMP l1023
+l1105:
+	JMP l1103
 
-l1024:
+l1104:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1038
+	JNE          l1118
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1040
+	JNE          l1120
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -22112,7 +23667,7 @@ l1024:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1041:
+l1121:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -22126,16 +23681,16 @@ l1041:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1041
-	JMP     l1039
+	JB      l1121
+	JMP     l1119
 
-l1040:
+l1120:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1042:
+l1122:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -22258,14 +23813,14 @@ l1042:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1042
+	JB           l1122
 
-l1039:
-	JMP l1023
+l1119:
+	JMP l1103
 
-l1038:
+l1118:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1043
+	JNE          l1123
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -22274,7 +23829,7 @@ l1038:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1044:
+l1124:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -22290,7 +23845,7 @@ l1044:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l1045:
+l1125:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -22333,7 +23888,7 @@ l1045:
 	VFMADD231PD  224(BX)(R11*1), Y11, Y10
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l1045
+	JB           l1125
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -22361,7 +23916,7 @@ l1045:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l1044
+	JB           l1124
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -22377,19 +23932,19 @@ l1045:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l1023
+	JMP          l1103
 
-l1043:
-l1023:
+l1123:
+l1103:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1022:
+l1102:
 	XORL R8, R8
 
-l1046:
+l1126:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -22399,16 +23954,16 @@ l1046:
 	VMOVUPD 192(DX)(R8*1), Y6
 	VMOVUPD 224(DX)(R8*1), Y7
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1048
+	JNE     l1128
 	MOVQ    term_entries+0(SI), R9
-	MOVQ    term_bytes+0(SI), R10
+	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1049
+	JAE     l1129
 
-l1050:
+l1130:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -22464,16 +24019,16 @@ l1050:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1050
+	JB           l1130
 
-l1049:
+l1129:
 	MOVQ term_entries+0(SI), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1051
+	JAE  l1131
 
-l1052:
+l1132:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -22490,14 +24045,14 @@ l1052:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1052
+	JB           l1132
 
-l1051:
-	JMP l1047
+l1131:
+	JMP l1127
 
-l1048:
+l1128:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1053
+	JNE          l1133
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -22510,11 +24065,11 @@ l1048:
 	VFMADD231PD  160(R9)(R8*1), Y8, Y5
 	VFMADD231PD  192(R9)(R8*1), Y8, Y6
 	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1047
+	JMP          l1127
 
-l1053:
+l1133:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1054
+	JNE          l1134
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -22527,11 +24082,11 @@ l1053:
 	VFMADD231PD  160(R9)(R8*1), Y8, Y5
 	VFMADD231PD  192(R9)(R8*1), Y8, Y6
 	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1047
+	JMP          l1127
 
-l1054:
+l1134:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1055
+	JNE         l1135
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y8
@@ -22550,11 +24105,11 @@ l1054:
 	VFMADD231PD 192(R9)(R8*1), Y8, Y6
 	VMOVUPD     224(R10)(R8*1), Y8
 	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1047
+	JMP         l1127
 
-l1055:
+l1135:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1056
+	JNE         l1136
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y8
@@ -22573,13 +24128,13 @@ l1055:
 	VFMADD231PD 192(R9)(R8*1), Y8, Y6
 	VMOVUPD     224(R10)(R8*1), Y8
 	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1047
+	JMP         l1127
 
-l1056:
-l1047:
+l1136:
+l1127:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1058
+	JB           l1138
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -22601,9 +24156,9 @@ l1047:
 	VMOVUPD      Y5, 160(R10)(R8*1)
 	VMOVUPD      Y6, 192(R10)(R8*1)
 	VMOVUPD      Y7, 224(R10)(R8*1)
-	JMP          l1057
+	JMP          l1137
 
-l1058:
+l1138:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -22614,17 +24169,17 @@ l1058:
 	VMOVUPD Y6, 192(R9)(R8*1)
 	VMOVUPD Y7, 224(R9)(R8*1)
 
-l1057:
+l1137:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1046
+	JB   l1126
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1021
-	JMP  l1019
+	JB   l1101
+	JMP  l1099
 
-l1020:
+l1100:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -22632,7 +24187,7 @@ l1020:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1059:
+l1139:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -22659,16 +24214,16 @@ l1059:
 	VMOVUPD      Y8, 224(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1059
+	JB           l1139
 
-l1019:
+l1099:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1018
+	JB   l1098
 	VZEROUPPER
 	RET
 
@@ -22683,25 +24238,25 @@ TEXT ·penaliseAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1060:
+l1140:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1061
+	JNE     l1141
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1062
+	JAE     l1142
 
-l1063:
+l1143:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1065
+	JNE          l1145
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -22710,7 +24265,7 @@ l1063:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1066:
+l1146:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -22726,7 +24281,7 @@ l1066:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l1067:
+l1147:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -22769,7 +24324,7 @@ l1067:
 	VFMADD231PD  224(R8)(R12*1), Y11, Y10
 	ADDQ         $0x00000100, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l1067
+	JB           l1147
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -22797,7 +24352,7 @@ l1067:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l1066
+	JB           l1146
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -22813,18 +24368,18 @@ l1067:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1064
+	JMP          l1144
 
-l1065:
+l1145:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1068
+	JNE    l1148
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l1069:
+l1149:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -22843,7 +24398,7 @@ l1069:
 	VFMADD231PD  224(DX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1069
+	JB           l1149
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -22854,17 +24409,17 @@ l1069:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1064
+	JMP          l1144
 
-l1068:
+l1148:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1070
+	JNE          l1150
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1072
+	JNE          l1152
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -22873,9 +24428,9 @@ l1068:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1073:
+l1153:
 	CMPQ        DX, BX
-	JAE         l1075
+	JAE         l1155
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -22930,9 +24485,9 @@ l1073:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1074
+	JMP         l1154
 
-l1075:
+l1155:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22961,7 +24516,7 @@ l1075:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1076:
+l1156:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -23004,7 +24559,7 @@ l1076:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1076
+	JB          l1156
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -23019,7 +24574,7 @@ l1076:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1074:
+l1154:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -23033,7 +24588,7 @@ l1074:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l1073
+	JB           l1153
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -23041,17 +24596,17 @@ l1074:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1071
+	JMP          l1151
 
-l1072:
+l1152:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1077:
+l1157:
 	CMPQ        DX, BX
-	JAE         l1079
+	JAE         l1159
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -23106,9 +24661,9 @@ l1077:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1078
+	JMP         l1158
 
-l1079:
+l1159:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -23137,7 +24692,7 @@ l1079:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1080:
+l1160:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -23180,7 +24735,7 @@ l1080:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1080
+	JB          l1160
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -23195,7 +24750,7 @@ l1080:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1078:
+l1158:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23293,7 +24848,7 @@ l1078:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1082
+	JAE          l1162
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -23348,9 +24903,9 @@ l1078:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1081
+	JMP          l1161
 
-l1082:
+l1162:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -23379,7 +24934,7 @@ l1082:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1083:
+l1163:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -23422,7 +24977,7 @@ l1083:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1083
+	JB          l1163
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -23437,7 +24992,7 @@ l1083:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1081:
+l1161:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23536,7 +25091,7 @@ l1081:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l1077
+	JB           l1157
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23546,13 +25101,13 @@ l1081:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1071:
+l1151:
 	MOVQ 24(SP), SI
-	JMP  l1064
+	JMP  l1144
 
-l1070:
+l1150:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1084
+	JNE          l1164
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -23565,9 +25120,9 @@ l1070:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1085
+	JAE          l1165
 
-l1086:
+l1166:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -23581,9 +25136,9 @@ l1086:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1088
+	JAE         l1168
 
-l1087:
+l1167:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -23597,18 +25152,18 @@ l1087:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1087
+	JB          l1167
 
-l1088:
+l1168:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1089
+	JE         l1169
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1089:
+l1169:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -23623,15 +25178,15 @@ l1089:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1086
+	JB      l1166
 
-l1085:
+l1165:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1090
+	JAE    l1170
 
-l1091:
+l1171:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -23654,9 +25209,9 @@ l1091:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1091
+	JB          l1171
 
-l1090:
+l1170:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -23673,15 +25228,15 @@ l1090:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1064
+	JMP         l1144
 
-l1084:
+l1164:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1092
+	JNE          l1172
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1094
+	JNE          l1174
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -23690,7 +25245,7 @@ l1084:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1095:
+l1175:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -23707,7 +25262,7 @@ l1095:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1095
+	JB           l1175
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -23715,15 +25270,15 @@ l1095:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1093
+	JMP          l1173
 
-l1094:
+l1174:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1096:
+l1176:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -23924,7 +25479,7 @@ l1096:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l1096
+	JB           l1176
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23934,69 +25489,69 @@ l1096:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1093:
-	JMP l1064
+l1173:
+	JMP l1144
 
-l1092:
-l1064:
+l1172:
+l1144:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1063
+	JB   l1143
 
-l1062:
+l1142:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1061:
+l1141:
 	VMOVSD termFrame_length+0(AX), X9
 	VMOVSD termFrame_threshold+0(AX), X10
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1097
+	JAE    l1177
 
-l1098:
+l1178:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1099
+	JAE     l1179
 
-l1100:
+l1180:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1100
+	JB     l1180
 
-l1099:
+l1179:
 	VUCOMISD X0, X10
-	JCC      l1101
+	JCC      l1181
 	VMOVAPD  X0, X10
 	MOVQ     DI, CX
-	JPC      l1102
+	JPC      l1182
 	VMOVAPD  X0, X9
 	MOVQ     SI, BX
 
-l1102:
-l1101:
+l1182:
+l1181:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1098
+	JB   l1178
 
-l1097:
+l1177:
 	TESTQ   CX, CX
-	JZ      l1103
+	JZ      l1183
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1105
+	JE      l1185
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1107
+	JE      l1187
 	XORL    DI, DI
 
-l1108:
+l1188:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -24007,18 +25562,18 @@ l1108:
 	VXORPD Y7, Y7, Y7
 	MOVQ   CX, R8
 
-l1109:
+l1189:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1111
+	JNE  l1191
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1112
+	JAE  l1192
 
-l1113:
+l1193:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24074,16 +25629,16 @@ l1113:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1113
+	JB           l1193
 
-l1112:
+l1192:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1114
+	JAE  l1194
 
-l1115:
+l1195:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24100,14 +25655,14 @@ l1115:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1115
+	JB           l1195
 
-l1114:
-	JMP l1110
+l1194:
+	JMP l1190
 
-l1111:
+l1191:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1116
+	JNE          l1196
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -24120,11 +25675,11 @@ l1111:
 	VFMADD231PD  160(R9)(DI*1), Y8, Y5
 	VFMADD231PD  192(R9)(DI*1), Y8, Y6
 	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1110
+	JMP          l1190
 
-l1116:
+l1196:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1117
+	JNE          l1197
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -24137,11 +25692,11 @@ l1116:
 	VFMADD231PD  160(R9)(DI*1), Y8, Y5
 	VFMADD231PD  192(R9)(DI*1), Y8, Y6
 	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1110
+	JMP          l1190
 
-l1117:
+l1197:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1118
+	JNE         l1198
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y8
@@ -24160,11 +25715,11 @@ l1117:
 	VFMADD231PD 192(R9)(DI*1), Y8, Y6
 	VMOVUPD     224(R10)(DI*1), Y8
 	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1110
+	JMP         l1190
 
-l1118:
+l1198:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1119
+	JNE         l1199
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y8
@@ -24183,13 +25738,13 @@ l1118:
 	VFMADD231PD 192(R9)(DI*1), Y8, Y6
 	VMOVUPD     224(R10)(DI*1), Y8
 	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1110
+	JMP         l1190
 
-l1119:
-l1110:
+l1199:
+l1190:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l1109
+	JB      l1189
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -24201,13 +25756,13 @@ l1110:
 	VMOVUPD Y7, 224(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l1108
+	JB      l1188
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l1120:
+l1200:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -24226,7 +25781,7 @@ l1120:
 	VFMADD231PD  224(CX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1120
+	JB           l1200
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -24239,7 +25794,7 @@ l1120:
 	VBROADCASTSD X9, Y0
 	XORL         BX, BX
 
-l1121:
+l1201:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -24268,14 +25823,14 @@ l1121:
 	VMOVUPD      Y8, 224(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1121
-	JMP          l1106
+	JB           l1201
+	JMP          l1186
 
-l1107:
+l1187:
 	VBROADCASTSD X9, Y0
 	XORL         DI, DI
 
-l1122:
+l1202:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -24286,18 +25841,18 @@ l1122:
 	VXORPD Y8, Y8, Y8
 	MOVQ   CX, R8
 
-l1123:
+l1203:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1125
+	JNE  l1205
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1126
+	JAE  l1206
 
-l1127:
+l1207:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -24353,16 +25908,16 @@ l1127:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1127
+	JB           l1207
 
-l1126:
+l1206:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1128
+	JAE  l1208
 
-l1129:
+l1209:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -24379,14 +25934,14 @@ l1129:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1129
+	JB           l1209
 
-l1128:
-	JMP l1124
+l1208:
+	JMP l1204
 
-l1125:
+l1205:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1130
+	JNE          l1210
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -24399,11 +25954,11 @@ l1125:
 	VFMADD231PD  160(R9)(DI*1), Y9, Y6
 	VFMADD231PD  192(R9)(DI*1), Y9, Y7
 	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1124
+	JMP          l1204
 
-l1130:
+l1210:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1131
+	JNE          l1211
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -24416,11 +25971,11 @@ l1130:
 	VFMADD231PD  160(R9)(DI*1), Y9, Y6
 	VFMADD231PD  192(R9)(DI*1), Y9, Y7
 	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1124
+	JMP          l1204
 
-l1131:
+l1211:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1132
+	JNE         l1212
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y9
@@ -24439,11 +25994,11 @@ l1131:
 	VFMADD231PD 192(R9)(DI*1), Y9, Y7
 	VMOVUPD     224(R10)(DI*1), Y9
 	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1124
+	JMP         l1204
 
-l1132:
+l1212:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1133
+	JNE         l1213
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y9
@@ -24462,13 +26017,13 @@ l1132:
 	VFMADD231PD 192(R9)(DI*1), Y9, Y7
 	VMOVUPD     224(R10)(DI*1), Y9
 	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1124
+	JMP         l1204
 
-l1133:
-l1124:
+l1213:
+l1204:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l1123
+	JB           l1203
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -24489,12 +26044,12 @@ l1124:
 	VMOVUPD      Y8, 224(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1122
+	JB           l1202
 
-l1106:
-	JMP l1104
+l1186:
+	JMP l1184
 
-l1105:
+l1185:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -24504,11 +26059,11 @@ l1105:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1134
+	JE     l1214
 	VMULSD X10, X9, X9
 	VDIVSD sparseRow_squares+0(R8), X9, X9
 
-l1134:
+l1214:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X9, X0, X0
@@ -24517,26 +26072,26 @@ l1134:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1135
+	JAE    l1215
 
-l1136:
+l1216:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1136
+	JB           l1216
 
-l1135:
-l1104:
-l1103:
+l1215:
+l1184:
+l1183:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1060
+	JB   l1140
 	VZEROUPPER
 	RET
 
@@ -24545,7 +26100,7 @@ l1103:
 TEXT ·iterateAVX2x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1137:
+l1217:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -24557,7 +26112,7 @@ l1137:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1139
+	JE           l1219
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x4(SB)
 	MOVQ         f+0(FP), AX
@@ -24569,23 +26124,23 @@ l1137:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1140
+	JE           l1220
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x4(SB)
 	MOVQ         f+0(FP), AX
 
-l1140:
+l1220:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1138
+	JMP  l1218
 
-l1139:
+l1219:
 	XORL CX, CX
 
-l1141:
+l1221:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -24605,7 +26160,7 @@ l1141:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1142:
+l1222:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -24616,9 +26171,9 @@ l1142:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1143
+	JAE     l1223
 
-l1144:
+l1224:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (BX)(R14*8), Y9, Y1
@@ -24631,9 +26186,9 @@ l1144:
 	VFMADD231PD  224(BX)(R14*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1144
+	JB           l1224
 
-l1143:
+l1223:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -24662,15 +26217,15 @@ l1143:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1142
+	JB           l1222
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1141
+	JB           l1221
 
-l1138:
+l1218:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1145
+	JE   l1225
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -24682,25 +26237,25 @@ l1138:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1146
+	JE   l1226
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1146:
+l1226:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1145:
+l1225:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1137
+	JNZ  l1217
 	VZEROUPPER
 	RET
 
@@ -24710,10 +26265,10 @@ TEXT ·lanesAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1147:
+l1227:
 	XORL DX, DX
 
-l1148:
+l1228:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24754,33 +26309,33 @@ l1148:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1149:
+l1229:
 	VXORPD  Y0, Y0, Y0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1150
+	JAE     l1230
 
-l1151:
+l1231:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y1
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Y1, Y0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1151
+	JB          l1231
 
-l1150:
+l1230:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD laneFrame_steps+128(AX), Y2
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1152
+	JAE     l1232
 
-l1153:
+l1233:
 	VMULPD    (DI), Y0, Y3
 	VSUBPD    64(DI), Y3, Y3
 	VCMPPD    $0x1e, Y2, Y3, Y4
@@ -24788,9 +26343,9 @@ l1153:
 	VBLENDVPD Y4, (DI), Y1, Y1
 	ADDQ      $0x00000080, DI
 	CMPQ      DI, R10
-	JB        l1153
+	JB        l1233
 
-l1152:
+l1232:
 	VMOVUPD      laneFrame_steps+0(AX), Y2
 	VMOVUPD      laneFrame_steps+64(AX), Y3
 	VFNMADD231PD (DI), Y2, Y0
@@ -24800,17 +26355,17 @@ l1152:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1149
+	JB           l1229
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1148
+	JB           l1228
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1147
+	JB           l1227
 	VZEROUPPER
 	RET
 
@@ -24820,10 +26375,10 @@ TEXT ·lanesAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1154:
+l1234:
 	XORL DX, DX
 
-l1155:
+l1235:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24864,16 +26419,16 @@ l1155:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1156:
+l1236:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1157
+	JAE     l1237
 
-l1158:
+l1238:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y2
 	ADDQ        $0x04, BX
@@ -24881,9 +26436,9 @@ l1158:
 	VFMADD231PD 64(R8)(R11*1), Y2, Y1
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1158
+	JB          l1238
 
-l1157:
+l1237:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VMOVUPD laneFrame_steps+128(AX), Y4
@@ -24891,9 +26446,9 @@ l1157:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1159
+	JAE     l1239
 
-l1160:
+l1240:
 	VMULPD    (DI), Y0, Y5
 	VMULPD    64(DI), Y1, Y6
 	VADDPD    Y6, Y5, Y5
@@ -24904,9 +26459,9 @@ l1160:
 	VBLENDVPD Y6, 64(DI), Y3, Y3
 	ADDQ      $0x000000c0, DI
 	CMPQ      DI, R10
-	JB        l1160
+	JB        l1240
 
-l1159:
+l1239:
 	VMOVUPD      laneFrame_steps+0(AX), Y4
 	VMOVUPD      laneFrame_steps+64(AX), Y5
 	VFNMADD231PD (DI), Y4, Y0
@@ -24919,17 +26474,17 @@ l1159:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1156
+	JB           l1236
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1155
+	JB           l1235
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1154
+	JB           l1234
 	VZEROUPPER
 	RET
 
@@ -24939,10 +26494,10 @@ TEXT ·lanesAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1161:
+l1241:
 	XORL DX, DX
 
-l1162:
+l1242:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -24983,7 +26538,7 @@ l1162:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1163:
+l1243:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -24991,9 +26546,9 @@ l1163:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1164
+	JAE     l1244
 
-l1165:
+l1245:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y3
 	ADDQ        $0x04, BX
@@ -25002,9 +26557,9 @@ l1165:
 	VFMADD231PD 128(R8)(R11*1), Y3, Y2
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1165
+	JB          l1245
 
-l1164:
+l1244:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
@@ -25013,9 +26568,9 @@ l1164:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1166
+	JAE     l1246
 
-l1167:
+l1247:
 	VMULPD    (DI), Y0, Y7
 	VMULPD    128(DI), Y2, Y8
 	VADDPD    Y8, Y7, Y7
@@ -25029,9 +26584,9 @@ l1167:
 	VBLENDVPD Y8, 128(DI), Y5, Y5
 	ADDQ      $0x00000100, DI
 	CMPQ      DI, R10
-	JB        l1167
+	JB        l1247
 
-l1166:
+l1246:
 	VMOVUPD      laneFrame_steps+0(AX), Y6
 	VMOVUPD      laneFrame_steps+64(AX), Y7
 	VFNMADD231PD (DI), Y6, Y0
@@ -25047,17 +26602,17 @@ l1166:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1163
+	JB           l1243
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1162
+	JB           l1242
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1161
+	JB           l1241
 	VZEROUPPER
 	RET
 
@@ -25067,10 +26622,10 @@ TEXT ·lanesAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1168:
+l1248:
 	XORL DX, DX
 
-l1169:
+l1249:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25111,7 +26666,7 @@ l1169:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1170:
+l1250:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25120,9 +26675,9 @@ l1170:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1171
+	JAE     l1251
 
-l1172:
+l1252:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y4
 	ADDQ        $0x04, BX
@@ -25132,9 +26687,9 @@ l1172:
 	VFMADD231PD 192(R8)(R11*1), Y4, Y3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1172
+	JB          l1252
 
-l1171:
+l1251:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
@@ -25144,9 +26699,9 @@ l1171:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1173
+	JAE     l1253
 
-l1174:
+l1254:
 	VMULPD    (DI), Y0, Y9
 	VMULPD    128(DI), Y2, Y10
 	VADDPD    Y10, Y9, Y9
@@ -25163,9 +26718,9 @@ l1174:
 	VBLENDVPD Y10, 192(DI), Y7, Y7
 	ADDQ      $0x00000140, DI
 	CMPQ      DI, R10
-	JB        l1174
+	JB        l1254
 
-l1173:
+l1253:
 	VMOVUPD      laneFrame_steps+0(AX), Y8
 	VMOVUPD      laneFrame_steps+64(AX), Y9
 	VFNMADD231PD (DI), Y8, Y0
@@ -25184,17 +26739,17 @@ l1173:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1170
+	JB           l1250
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1169
+	JB           l1249
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1168
+	JB           l1248
 	VZEROUPPER
 	RET
 
@@ -25204,10 +26759,10 @@ TEXT ·lanesAVX2x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1175:
+l1255:
 	XORL DX, DX
 
-l1176:
+l1256:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25248,7 +26803,7 @@ l1176:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1177:
+l1257:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25258,9 +26813,9 @@ l1177:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1178
+	JAE     l1258
 
-l1179:
+l1259:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y5
 	ADDQ        $0x04, BX
@@ -25271,9 +26826,9 @@ l1179:
 	VFMADD231PD 256(R8)(R11*1), Y5, Y4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1179
+	JB          l1259
 
-l1178:
+l1258:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
@@ -25284,9 +26839,9 @@ l1178:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1180
+	JAE     l1260
 
-l1181:
+l1261:
 	VMULPD    (DI), Y0, Y11
 	VMULPD    256(DI), Y4, Y12
 	VADDPD    Y12, Y11, Y11
@@ -25306,9 +26861,9 @@ l1181:
 	VBLENDVPD Y12, 256(DI), Y9, Y9
 	ADDQ      $0x00000180, DI
 	CMPQ      DI, R10
-	JB        l1181
+	JB        l1261
 
-l1180:
+l1260:
 	VMOVUPD      laneFrame_steps+0(AX), Y10
 	VMOVUPD      laneFrame_steps+64(AX), Y11
 	VFNMADD231PD (DI), Y10, Y0
@@ -25330,17 +26885,17 @@ l1180:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1177
+	JB           l1257
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1176
+	JB           l1256
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1175
+	JB           l1255
 	VZEROUPPER
 	RET
 
@@ -25350,10 +26905,10 @@ TEXT ·lanesAVX2x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1182:
+l1262:
 	XORL DX, DX
 
-l1183:
+l1263:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25394,7 +26949,7 @@ l1183:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1184:
+l1264:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25405,9 +26960,9 @@ l1184:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1185
+	JAE     l1265
 
-l1186:
+l1266:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y6
 	ADDQ        $0x04, BX
@@ -25419,9 +26974,9 @@ l1186:
 	VFMADD231PD 320(R8)(R11*1), Y6, Y5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1186
+	JB          l1266
 
-l1185:
+l1265:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -25434,9 +26989,9 @@ l1185:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1187
+	JAE     l1267
 
-l1188:
+l1268:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25461,9 +27016,9 @@ l1188:
 	VMOVUPD   Y12, 320(R9)
 	ADDQ      $0x000001c0, DI
 	CMPQ      DI, R10
-	JB        l1188
+	JB        l1268
 
-l1187:
+l1267:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25488,17 +27043,17 @@ l1187:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1184
+	JB           l1264
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1183
+	JB           l1263
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1182
+	JB           l1262
 	VZEROUPPER
 	RET
 
@@ -25508,10 +27063,10 @@ TEXT ·lanesAVX2x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1189:
+l1269:
 	XORL DX, DX
 
-l1190:
+l1270:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25552,7 +27107,7 @@ l1190:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1191:
+l1271:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25564,9 +27119,9 @@ l1191:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1192
+	JAE     l1272
 
-l1193:
+l1273:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y7
 	ADDQ        $0x04, BX
@@ -25579,9 +27134,9 @@ l1193:
 	VFMADD231PD 384(R8)(R11*1), Y7, Y6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1193
+	JB          l1273
 
-l1192:
+l1272:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
@@ -25597,9 +27152,9 @@ l1192:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1194
+	JAE     l1274
 
-l1195:
+l1275:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25631,9 +27186,9 @@ l1195:
 	VMOVUPD   Y12, 384(R9)
 	ADDQ      $0x00000200, DI
 	CMPQ      DI, R10
-	JB        l1195
+	JB        l1275
 
-l1194:
+l1274:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25661,17 +27216,17 @@ l1194:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1191
+	JB           l1271
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1190
+	JB           l1270
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1189
+	JB           l1269
 	VZEROUPPER
 	RET
 
@@ -25681,10 +27236,10 @@ TEXT ·lanesAVX2x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1196:
+l1276:
 	XORL DX, DX
 
-l1197:
+l1277:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -25725,7 +27280,7 @@ l1197:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1198:
+l1278:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -25738,9 +27293,9 @@ l1198:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1199
+	JAE     l1279
 
-l1200:
+l1280:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y8
 	ADDQ        $0x04, BX
@@ -25754,9 +27309,9 @@ l1200:
 	VFMADD231PD 448(R8)(R11*1), Y8, Y7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1200
+	JB          l1280
 
-l1199:
+l1279:
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
@@ -25775,9 +27330,9 @@ l1199:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1201
+	JAE     l1281
 
-l1202:
+l1282:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -25816,9 +27371,9 @@ l1202:
 	VMOVUPD   Y12, 448(R9)
 	ADDQ      $0x00000240, DI
 	CMPQ      DI, R10
-	JB        l1202
+	JB        l1282
 
-l1201:
+l1281:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -25849,17 +27404,17 @@ l1201:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1198
+	JB           l1278
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1197
+	JB           l1277
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1196
+	JB           l1276
 	VZEROUPPER
 	RET
 
@@ -25868,9 +27423,9 @@ l1201:
 TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1204
+	JNE     l1284
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1206
+	JE      l1286
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25883,66 +27438,66 @@ TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1207:
+l1287:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1209
+	JZ           l1289
 
-l1208:
+l1288:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1209
+	JE          l1289
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1209
+	JE          l1289
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1209
+	JE          l1289
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1209
+	JE          l1289
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1209
+	JE          l1289
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1209
+	JE          l1289
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1208
+	JMP         l1288
 
-l1209:
+l1289:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1207
+	JB      l1287
 	MOVQ    (SP), CX
-	JMP     l1205
+	JMP     l1285
 
-l1206:
+l1286:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -25955,60 +27510,60 @@ l1206:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1210:
+l1290:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1212
+	JZ           l1292
 
-l1211:
+l1291:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1212
+	JE          l1292
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1212
+	JE          l1292
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1212
+	JE          l1292
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1212
+	JE          l1292
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1212
+	JE          l1292
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1212
+	JE          l1292
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1211
+	JMP         l1291
 
-l1212:
+l1292:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1210
+	JB      l1290
 	MOVQ    8(SP), CX
 
-l1205:
-	JMP l1203
+l1285:
+	JMP l1283
 
-l1204:
+l1284:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1213
+	JNE     l1293
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1215
+	JE      l1295
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26021,71 +27576,71 @@ l1204:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1216:
+l1296:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1218
+	JZ      l1298
 
-l1217:
+l1297:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1218
+	JE           l1298
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1218
+	JE           l1298
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1218
+	JE           l1298
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1218
+	JE           l1298
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1218
+	JE           l1298
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1218
+	JE           l1298
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1217
+	JMP          l1297
 
-l1218:
+l1298:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1216
+	JB      l1296
 	MOVQ    16(SP), CX
-	JMP     l1214
+	JMP     l1294
 
-l1215:
+l1295:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26098,65 +27653,65 @@ l1215:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1219:
+l1299:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1221
+	JZ      l1301
 
-l1220:
+l1300:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1221
+	JE           l1301
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1221
+	JE           l1301
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1221
+	JE           l1301
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1221
+	JE           l1301
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1221
+	JE           l1301
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1221
+	JE           l1301
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1220
+	JMP          l1300
 
-l1221:
+l1301:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1219
+	JB      l1299
 	MOVQ    24(SP), CX
 
-l1214:
-	JMP l1203
+l1294:
+	JMP l1283
 
-l1213:
+l1293:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1222
+	JNE     l1302
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1224
+	JE      l1304
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26169,7 +27724,7 @@ l1213:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1225:
+l1305:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -26177,9 +27732,9 @@ l1225:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1227
+	JZ      l1307
 
-l1226:
+l1306:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
@@ -26188,7 +27743,7 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1227
+	JE           l1307
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
@@ -26197,7 +27752,7 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1227
+	JE           l1307
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
@@ -26206,7 +27761,7 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1227
+	JE           l1307
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
@@ -26215,7 +27770,7 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1227
+	JE           l1307
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
@@ -26224,7 +27779,7 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1227
+	JE           l1307
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
@@ -26233,22 +27788,22 @@ l1226:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1227
+	JE           l1307
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1226
+	JMP          l1306
 
-l1227:
+l1307:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1225
+	JB      l1305
 	MOVQ    32(SP), CX
-	JMP     l1223
+	JMP     l1303
 
-l1224:
+l1304:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26261,7 +27816,7 @@ l1224:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1228:
+l1308:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -26269,72 +27824,72 @@ l1228:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1230
+	JZ      l1310
 
-l1229:
+l1309:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1230
+	JE           l1310
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1230
+	JE           l1310
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1230
+	JE           l1310
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1230
+	JE           l1310
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1230
+	JE           l1310
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1230
+	JE           l1310
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1229
+	JMP          l1309
 
-l1230:
+l1310:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1228
+	JB      l1308
 	MOVQ    40(SP), CX
 
-l1223:
-	JMP l1203
+l1303:
+	JMP l1283
 
-l1222:
+l1302:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1231
+	JNE     l1311
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1233
+	JE      l1313
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26347,61 +27902,61 @@ l1222:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1234:
+l1314:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1236
+	JZ      l1316
 
-l1235:
+l1315:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1236
+	JE           l1316
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1236
+	JE           l1316
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1236
+	JE           l1316
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1236
+	JE           l1316
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1236
+	JE           l1316
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1236
+	JE           l1316
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1235
+	JMP          l1315
 
-l1236:
+l1316:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -26410,11 +27965,11 @@ l1236:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1234
+	JB           l1314
 	MOVQ         48(SP), CX
-	JMP          l1232
+	JMP          l1312
 
-l1233:
+l1313:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -26427,49 +27982,49 @@ l1233:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1237:
+l1317:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1239
+	JZ      l1319
 
-l1238:
+l1318:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1239
+	JE           l1319
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1239
+	JE           l1319
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1239
+	JE           l1319
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1239
+	JE           l1319
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1239
+	JE           l1319
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1239
+	JE           l1319
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1238
+	JMP          l1318
 
-l1239:
+l1319:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -26478,14 +28033,14 @@ l1239:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1237
+	JB           l1317
 	MOVQ         56(SP), CX
 
-l1232:
-	JMP l1203
+l1312:
+	JMP l1283
 
-l1231:
-l1203:
+l1311:
+l1283:
 	VZEROUPPER
 	RET
 
@@ -26516,7 +28071,7 @@ TEXT ·mixDenseAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1240:
+l1320:
 	VMOVUPD      (R12), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -26533,7 +28088,7 @@ l1240:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1240
+	JB           l1320
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -26564,7 +28119,7 @@ TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1241:
+l1321:
 	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0    (AX)
 	MOVQ          row_a+0(BX), AX
@@ -26583,7 +28138,7 @@ l1241:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1241
+	JB            l1321
 	VZEROUPPER
 	RET
 
@@ -26593,7 +28148,7 @@ TEXT ·directAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1242:
+l1322:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -26613,50 +28168,50 @@ l1242:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1243:
+l1323:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), R12
 	SUBQ    R8, R12
 	TESTQ   R12, R12
-	JZ      l1245
+	JZ      l1325
 
-l1244:
+l1324:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x01
-	JE           l1245
+	JE           l1325
 	MOVLQSX      4(R9)(R8*4), R13
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x02
-	JE           l1245
+	JE           l1325
 	MOVLQSX      8(R9)(R8*4), R13
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x03
-	JE           l1245
+	JE           l1325
 	MOVLQSX      12(R9)(R8*4), R13
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x04
-	JE           l1245
+	JE           l1325
 	MOVLQSX      16(R9)(R8*4), R13
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x05
-	JE           l1245
+	JE           l1325
 	MOVLQSX      20(R9)(R8*4), R13
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x06
-	JE           l1245
+	JE           l1325
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l1244
+	JMP          l1324
 
-l1245:
+l1325:
 	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X2
 	XORL    R11, R11
@@ -26668,9 +28223,9 @@ l1245:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1246
+	JAE     l1326
 
-l1247:
+l1327:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z3, Z3, Z3
 	VFMADD231PD   (R14), Z1, Z3
@@ -26682,47 +28237,47 @@ l1247:
 	VADDSD        X3, X4, X4
 	VSUBSD        row_b+0(R13), X4, X4
 	VUCOMISD      X2, X4
-	JBE           l1248
+	JBE           l1328
 	VMOVAPD       X4, X2
 	MOVQ          R14, R11
 
-l1248:
+l1328:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1247
+	JB   l1327
 
-l1246:
+l1326:
 	VFNMADD231PD (SI), Z0, Z1
 	TESTQ        R11, R11
-	JZ           l1249
+	JZ           l1329
 	VBROADCASTSD frame_b+0(AX), Z2
 	VFNMADD231PD (R11), Z2, Z1
 
-l1249:
+l1329:
 	VMOVUPD Z1, (BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1243
+	JB      l1323
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1242
+	JB      l1322
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x1(f *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
-TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX512x1(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1251
+	JE   l1331
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1252
+	JE   l1333
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -26733,15 +28288,15 @@ TEXT ·screenedAVX512x1(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1253
+	JAE  l1334
 
-l1254:
+l1335:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1254
+	JB         l1335
 
-l1253:
+l1334:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -26749,15 +28304,15 @@ l1253:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1255
+	JAE  l1336
 
-l1256:
+l1337:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1256
+	JB         l1337
 
-l1255:
+l1336:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -26765,15 +28320,15 @@ l1255:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1257
+	JAE  l1338
 
-l1258:
+l1339:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1258
+	JB         l1339
 
-l1257:
+l1338:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -26781,15 +28336,15 @@ l1257:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1259
+	JAE  l1340
 
-l1260:
+l1341:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1260
+	JB         l1341
 
-l1259:
+l1340:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -26798,18 +28353,17 @@ l1259:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1261
+	JAE     l1342
 
-l1262:
+l1343:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1262
+	JB         l1343
 
-l1261:
-l1252:
+l1342:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1264
+	JNE          l1345
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26835,56 +28389,56 @@ l1252:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1265:
+l1346:
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1267
+	JZ           l1348
 
-l1266:
+l1347:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x01
-	JE          l1267
+	JE          l1348
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x02
-	JE          l1267
+	JE          l1348
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x03
-	JE          l1267
+	JE          l1348
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x04
-	JE          l1267
+	JE          l1348
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x05
-	JE          l1267
+	JE          l1348
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x06
-	JE          l1267
+	JE          l1348
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1266
+	JMP         l1347
 
-l1267:
+l1348:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26897,13 +28451,13 @@ l1267:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1265
+	JB           l1346
 	MOVQ         (SP), CX
-	JMP          l1263
+	JMP          l1344
 
-l1264:
+l1345:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1268
+	JNE          l1349
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -26929,61 +28483,61 @@ l1264:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1269:
+l1350:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1271
+	JZ      l1352
 
-l1270:
+l1351:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1271
+	JE           l1352
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1271
+	JE           l1352
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1271
+	JE           l1352
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1271
+	JE           l1352
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1271
+	JE           l1352
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1271
+	JE           l1352
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1270
+	JMP          l1351
 
-l1271:
+l1352:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -26996,13 +28550,13 @@ l1271:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1269
+	JB           l1350
 	MOVQ         8(SP), CX
-	JMP          l1263
+	JMP          l1344
 
-l1268:
+l1349:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1272
+	JNE          l1353
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -27028,7 +28582,7 @@ l1268:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1273:
+l1354:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -27036,9 +28590,9 @@ l1273:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1275
+	JZ      l1356
 
-l1274:
+l1355:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -27047,7 +28601,7 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x01
-	JE           l1275
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -27056,7 +28610,7 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x02
-	JE           l1275
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -27065,7 +28619,7 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x03
-	JE           l1275
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -27074,7 +28628,7 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x04
-	JE           l1275
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -27083,7 +28637,7 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x05
-	JE           l1275
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -27092,12 +28646,12 @@ l1274:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x06
-	JE           l1275
+	JE           l1356
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1274
+	JMP          l1355
 
-l1275:
+l1356:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -27110,13 +28664,13 @@ l1275:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1273
+	JB           l1354
 	MOVQ         16(SP), CX
-	JMP          l1263
+	JMP          l1344
 
-l1272:
+l1353:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1276
+	JNE          l1357
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -27142,61 +28696,61 @@ l1272:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1277:
+l1358:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1279
+	JZ      l1360
 
-l1278:
+l1359:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1279
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1279
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1279
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1279
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1279
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1279
+	JE           l1360
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1278
+	JMP          l1359
 
-l1279:
+l1360:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
@@ -27212,17 +28766,371 @@ l1279:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1277
+	JB           l1358
 	MOVQ         24(SP), CX
-	JMP          l1263
+	JMP          l1344
 
-l1276:
-l1263:
-	JMP l1250
+l1357:
+l1344:
+	JMP l1332
 
-l1251:
+l1333:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l1362
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l1363:
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD (R10)(DX*8), Z3
+	MOVLQSX      4(DI)(DX*4), CX
+	SUBQ         R8, CX
+	TESTQ        CX, CX
+	JZ           l1365
+
+l1364:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x01
+	JE          l1365
+	MOVLQSX     4(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x02
+	JE          l1365
+	MOVLQSX     8(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x03
+	JE          l1365
+	MOVLQSX     12(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x04
+	JE          l1365
+	MOVLQSX     16(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x05
+	JE          l1365
+	MOVLQSX     20(R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z3, Z2
+	CMPQ        CX, $0x06
+	JE          l1365
+	ADDQ        $0x06, R8
+	SUBQ        $0x06, CX
+	JMP         l1364
+
+l1365:
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1363
+	MOVQ         32(SP), CX
+	JMP          l1361
+
+l1362:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l1366
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l1367:
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1369
+
+l1368:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x01
+	JE           l1369
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x02
+	JE           l1369
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x03
+	JE           l1369
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x04
+	JE           l1369
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x05
+	JE           l1369
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x06
+	JE           l1369
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1368
+
+l1369:
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1367
+	MOVQ         40(SP), CX
+	JMP          l1361
+
+l1366:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l1370
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l1371:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD (BX)(CX*1), Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1373
+
+l1372:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x01
+	JE           l1373
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x02
+	JE           l1373
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x03
+	JE           l1373
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x04
+	JE           l1373
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x05
+	JE           l1373
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z4
+	VMOVUPD      (BX)(R15*8), Z5
+	VSUBPD       Z3, Z5, Z5
+	VFMADD231PD  Z5, Z4, Z2
+	CMPQ         CX, $0x06
+	JE           l1373
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1372
+
+l1373:
+	ADDQ         CX, R8
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1371
+	MOVQ         48(SP), CX
+	JMP          l1361
+
+l1370:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l1374
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x06, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x06, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l1375:
+	VXORPD  Z2, Z2, Z2
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1377
+
+l1376:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x01
+	JE           l1377
+	MOVLQSX      4(R9)(R8*4), R15
+	VBROADCASTSD 8(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x02
+	JE           l1377
+	MOVLQSX      8(R9)(R8*4), R15
+	VBROADCASTSD 16(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x03
+	JE           l1377
+	MOVLQSX      12(R9)(R8*4), R15
+	VBROADCASTSD 24(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x04
+	JE           l1377
+	MOVLQSX      16(R9)(R8*4), R15
+	VBROADCASTSD 32(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x05
+	JE           l1377
+	MOVLQSX      20(R9)(R8*4), R15
+	VBROADCASTSD 40(R10)(R8*8), Z3
+	VFMADD231PD  (BX)(R15*8), Z3, Z2
+	CMPQ         CX, $0x06
+	JE           l1377
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1376
+
+l1377:
+	ADDQ         CX, R8
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1375
+	MOVQ         56(SP), CX
+	JMP          l1361
+
+l1374:
+l1361:
+l1332:
+	JMP l1330
+
+l1331:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1281
+	JNE     l1379
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27233,58 +29141,58 @@ l1251:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l1282:
+l1380:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1284
+	JZ           l1382
 
-l1283:
+l1381:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1284
+	JE          l1382
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1284
+	JE          l1382
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1284
+	JE          l1382
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1284
+	JE          l1382
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1284
+	JE          l1382
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1284
+	JE          l1382
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1283
+	JMP         l1381
 
-l1284:
+l1382:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1282
-	MOVQ    32(SP), CX
-	JMP     l1280
+	JB      l1380
+	MOVQ    64(SP), CX
+	JMP     l1378
 
-l1281:
+l1379:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1285
+	JNE     l1383
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27295,63 +29203,63 @@ l1281:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l1286:
+l1384:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1288
+	JZ      l1386
 
-l1287:
+l1385:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1288
+	JE           l1386
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1288
+	JE           l1386
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1288
+	JE           l1386
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1288
+	JE           l1386
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1288
+	JE           l1386
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1288
+	JE           l1386
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1287
+	JMP          l1385
 
-l1288:
+l1386:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1286
-	MOVQ    40(SP), CX
-	JMP     l1280
+	JB      l1384
+	MOVQ    72(SP), CX
+	JMP     l1378
 
-l1285:
+l1383:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1289
+	JNE     l1387
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27362,9 +29270,9 @@ l1285:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l1290:
+l1388:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -27372,68 +29280,68 @@ l1290:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1292
+	JZ      l1390
 
-l1291:
+l1389:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1292
+	JE           l1390
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1292
+	JE           l1390
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1292
+	JE           l1390
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1292
+	JE           l1390
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1292
+	JE           l1390
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1292
+	JE           l1390
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1291
+	JMP          l1389
 
-l1292:
+l1390:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1290
-	MOVQ    48(SP), CX
-	JMP     l1280
+	JB      l1388
+	MOVQ    80(SP), CX
+	JMP     l1378
 
-l1289:
+l1387:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1293
+	JNE     l1391
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27444,51 +29352,51 @@ l1289:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l1294:
+l1392:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1296
+	JZ      l1394
 
-l1295:
+l1393:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1296
+	JE           l1394
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1296
+	JE           l1394
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1296
+	JE           l1394
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1296
+	JE           l1394
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1296
+	JE           l1394
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1296
+	JE           l1394
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1295
+	JMP          l1393
 
-l1296:
+l1394:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -27497,12 +29405,12 @@ l1296:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1294
-	MOVQ         56(SP), CX
-	JMP          l1280
+	JB           l1392
+	MOVQ         88(SP), CX
+	JMP          l1378
 
-l1293:
-l1280:
+l1391:
+l1378:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -27520,7 +29428,7 @@ l1280:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1297:
+l1395:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -27612,11 +29520,11 @@ l1297:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1297
+	JB           l1395
 
-l1250:
+l1330:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1299
+	JNE  l1397
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -27624,7 +29532,7 @@ l1250:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1300:
+l1398:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	MOVQ         frame_masses+0(AX), SI
@@ -27637,13 +29545,13 @@ l1300:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1300
-	JMP          l1298
+	JB           l1398
+	JMP          l1396
 
-l1299:
-l1298:
+l1397:
+l1396:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1301
+	JE           l1399
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -27653,19 +29561,19 @@ l1298:
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1302:
+l1400:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1302
+	JB           l1400
 
-l1301:
+l1399:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1303
+	JZ           l1401
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -27683,7 +29591,7 @@ l1301:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1304:
+l1402:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -27743,17 +29651,17 @@ l1304:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1304
+	JB          l1402
 
-l1303:
+l1401:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1305
+	JAE  l1403
 
-l1306:
+l1404:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -27776,16 +29684,16 @@ l1306:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1306
+	JB           l1404
 
-l1305:
+l1403:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1307
+	JAE  l1405
 
-l1308:
+l1406:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -27809,9 +29717,9 @@ l1308:
 	VMOVUPD      (DI)(R11*1), Z1
 	VMOVUPD      Z1, (R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1309
+	JAE          l1407
 
-l1310:
+l1408:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -27836,15 +29744,15 @@ l1310:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1310
+	JB           l1408
 
-l1309:
+l1407:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1308
+	JB   l1406
 
-l1307:
+l1405:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -27855,14 +29763,14 @@ l1307:
 TEXT ·resolveAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1311
+	JE   l1409
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1312
+	JAE  l1410
 
-l1313:
+l1411:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -27870,18 +29778,18 @@ l1313:
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1313
+	JB         l1411
 
-l1312:
-l1311:
+l1410:
+l1409:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1314
+	JAE  l1412
 
-l1315:
+l1413:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -27909,27 +29817,27 @@ l1315:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1315
+	JB            l1413
 
-l1314:
+l1412:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1316
+	JE           l1414
 	VXORPD       Z0, Z0, Z0
 
-l1316:
+l1414:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1317
+	JAE    l1415
 
-l1318:
+l1416:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1319
+	JE            l1417
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -27945,7 +29853,7 @@ l1318:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1319:
+l1417:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -27959,7 +29867,7 @@ l1319:
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
 	VFNMADD231PD (BX)(R9*1), Z1, Z2
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1321
+	JNE          l1419
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -27967,16 +29875,16 @@ l1319:
 	VBROADCASTSD constantTable_one+0(BX), Z3
 	VSUBPD       Z3, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
-	JMP          l1320
+	JMP          l1418
 
-l1321:
-l1320:
+l1419:
+l1418:
 	VMOVUPD Z2, (SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1318
+	JB      l1416
 
-l1317:
+l1415:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -28003,13 +29911,13 @@ TEXT ·evaluateAVX512x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1322
+	JAE     l1420
 
-l1323:
+l1421:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1325
+	JNE          l1423
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -28018,7 +29926,7 @@ l1323:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1326:
+l1424:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -28059,7 +29967,7 @@ l1326:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1326
+	JB            l1424
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -28075,11 +29983,11 @@ l1326:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1324
+	JMP           l1422
 
-l1325:
+l1423:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1327
+	JNE           l1425
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -28097,11 +30005,11 @@ l1325:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1324
+	JMP           l1422
 
-l1327:
+l1425:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1328
+	JNE          l1426
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -28109,7 +30017,7 @@ l1327:
 	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1330
+	JNE          l1428
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -28118,9 +30026,9 @@ l1327:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1331:
+l1429:
 	CMPQ          DX, BX
-	JAE           l1333
+	JAE           l1431
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -28139,9 +30047,9 @@ l1331:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1332
+	JMP           l1430
 
-l1333:
+l1431:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28184,7 +30092,7 @@ l1333:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1332:
+l1430:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -28198,7 +30106,7 @@ l1332:
 	VMOVUPD       Y3, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1331
+	JB            l1429
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -28206,16 +30114,16 @@ l1332:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1329
+	JMP           l1427
 
-l1330:
+l1428:
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1334:
+l1432:
 	CMPQ          DX, BX
-	JAE           l1336
+	JAE           l1434
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28234,9 +30142,9 @@ l1334:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1335
+	JMP           l1433
 
-l1336:
+l1434:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28279,9 +30187,9 @@ l1336:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1335:
+l1433:
 	CMPQ          DX, BX
-	JAE           l1338
+	JAE           l1436
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -28300,9 +30208,9 @@ l1335:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1337
+	JMP           l1435
 
-l1338:
+l1436:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -28345,7 +30253,7 @@ l1338:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1337:
+l1435:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z3, Z3
@@ -28419,7 +30327,7 @@ l1337:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1334
+	JB               l1432
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -28430,14 +30338,14 @@ l1337:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1329:
+l1427:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1324
+	JMP  l1422
 
-l1328:
+l1426:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1339
+	JNE          l1437
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -28451,9 +30359,9 @@ l1328:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1340
+	JAE          l1438
 
-l1341:
+l1439:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -28467,9 +30375,9 @@ l1341:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1343
+	JAE         l1441
 
-l1342:
+l1440:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -28483,18 +30391,18 @@ l1342:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1342
+	JB          l1440
 
-l1343:
+l1441:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1344
+	JE         l1442
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1344:
+l1442:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -28507,15 +30415,15 @@ l1344:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1341
+	JB        l1439
 
-l1340:
+l1438:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1345
+	JAE    l1443
 
-l1346:
+l1444:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -28536,9 +30444,9 @@ l1346:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1346
+	JB          l1444
 
-l1345:
+l1443:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -28556,15 +30464,15 @@ l1345:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1324
+	JMP         l1422
 
-l1339:
+l1437:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1347
+	JNE          l1445
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1349
+	JNE          l1447
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -28573,7 +30481,7 @@ l1339:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1350:
+l1448:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -28590,7 +30498,7 @@ l1350:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1350
+	JB            l1448
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -28598,14 +30506,14 @@ l1350:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1348
+	JMP           l1446
 
-l1349:
+l1447:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1351:
+l1449:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -28685,7 +30593,7 @@ l1351:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1351
+	JB               l1449
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -28696,16 +30604,16 @@ l1351:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1348:
-	JMP l1324
+l1446:
+	JMP l1422
 
-l1347:
-l1324:
+l1445:
+l1422:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1323
+	JB   l1421
 
-l1322:
+l1420:
 	VZEROUPPER
 	RET
 
@@ -28723,7 +30631,7 @@ TEXT ·descendAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1352:
+l1450:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -28731,11 +30639,11 @@ l1352:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1354
+	JE      l1452
 
-l1355:
+l1453:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1356
+	JNE          l1454
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -28743,13 +30651,13 @@ l1355:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1358
+	JNE          l1456
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1360
+	JNE          l1458
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y3
@@ -28758,9 +30666,9 @@ l1355:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1361:
+l1459:
 	CMPQ          CX, DX
-	JAE           l1363
+	JAE           l1461
 	VMULPD        (CX), Z0, Z5
 	VMULPD        64(CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
@@ -28779,9 +30687,9 @@ l1361:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1362
+	JMP           l1460
 
-l1363:
+l1461:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28824,7 +30732,7 @@ l1363:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1362:
+l1460:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y5, Y5
 	VMULPD  Y5, Y1, Y5
@@ -28835,17 +30743,17 @@ l1362:
 	VMOVUPD Y5, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1361
-	JMP     l1359
+	JB      l1459
+	JMP     l1457
 
-l1360:
+l1458:
 	VXORPD  Z2, Z2, Z2
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1364:
+l1462:
 	CMPQ          CX, DX
-	JAE           l1366
+	JAE           l1464
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -28864,9 +30772,9 @@ l1364:
 	VSHUFPD       $0x00, Y1, Y2, Y3
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
-	JMP           l1365
+	JMP           l1463
 
-l1366:
+l1464:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28909,9 +30817,9 @@ l1366:
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
 
-l1365:
+l1463:
 	CMPQ          CX, DX
-	JAE           l1368
+	JAE           l1466
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -28930,9 +30838,9 @@ l1365:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1367
+	JMP           l1465
 
-l1368:
+l1466:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -28975,7 +30883,7 @@ l1368:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1367:
+l1465:
 	VINSERTF64X4     $0x01, Y2, Z1, Z2
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z2, Z2
@@ -29024,18 +30932,18 @@ l1367:
 	VMOVUPD          Z5, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1364
+	JB               l1462
 
-l1359:
-	JMP l1357
+l1457:
+	JMP l1455
 
-l1358:
+l1456:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1369
+	JNE          l1467
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1371
+	JNE          l1469
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -29044,7 +30952,7 @@ l1358:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1372:
+l1470:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -29058,15 +30966,15 @@ l1372:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1372
-	JMP     l1370
+	JB      l1470
+	JMP     l1468
 
-l1371:
+l1469:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1373:
+l1471:
 	VMOVUPD          (R8)(DX*8), Y1
 	VMULPD           (CX)(DX*8), Y1, Y1
 	ADDQ             $0x04, DX
@@ -29121,14 +31029,14 @@ l1373:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1373
+	JB               l1471
 
-l1370:
-	JMP l1357
+l1468:
+	JMP l1455
 
-l1369:
+l1467:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1374
+	JNE          l1472
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y1
 	VXORPD       Y6, Y6, Y6
@@ -29137,7 +31045,7 @@ l1369:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1375:
+l1473:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -29178,7 +31086,7 @@ l1375:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1375
+	JB            l1473
 	VPERM2F128    $0x01, Y1, Y1, Y0
 	VMAXPD        Y1, Y0, Y2
 	VPERMILPD     $0x05, Y2, Y0
@@ -29194,29 +31102,29 @@ l1375:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1357
+	JMP           l1455
 
-l1374:
-l1357:
+l1472:
+l1455:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1356:
+l1454:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1377
+	JNE     l1475
 	MOVQ    term_entries+0(SI), DX
-	MOVQ    term_bytes+0(SI), R9
+	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1378
+	JAE     l1476
 
-l1379:
+l1477:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
@@ -29232,70 +31140,70 @@ l1379:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l1379
+	JB           l1477
 
-l1378:
+l1476:
 	MOVQ term_entries+0(SI), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1380
+	JAE  l1478
 
-l1381:
+l1479:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l1381
+	JB           l1479
 
-l1380:
-	JMP l1376
+l1478:
+	JMP l1474
 
-l1377:
+l1475:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1382
+	JNE          l1480
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1376
+	JMP          l1474
 
-l1382:
+l1480:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1383
+	JNE          l1481
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z2
 	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1376
+	JMP          l1474
 
-l1383:
+l1481:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1384
+	JNE         l1482
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1376
+	JMP         l1474
 
-l1384:
+l1482:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1385
+	JNE         l1483
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z2
 	VFMADD231PD (DX), Z2, Z0
-	JMP         l1376
+	JMP         l1474
 
-l1385:
-l1376:
+l1483:
+l1474:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1387
+	JB           l1485
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -29303,20 +31211,20 @@ l1376:
 	VBROADCASTSD termFrame_length+0(AX), Z2
 	VFNMADD213PD (DX), Z2, Z0
 	VMOVUPD      Z0, (R8)
-	JMP          l1386
+	JMP          l1484
 
-l1387:
+l1485:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 
-l1386:
+l1484:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1355
-	JMP  l1353
+	JB   l1453
+	JMP  l1451
 
-l1354:
+l1452:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -29327,14 +31235,14 @@ l1354:
 	VFNMADD213PD (SI), Z0, Z2
 	VMOVUPD      Z2, (R8)
 
-l1353:
+l1451:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1352
+	JB   l1450
 	VZEROUPPER
 	RET
 
@@ -29349,25 +31257,25 @@ TEXT ·penaliseAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1388:
+l1486:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1389
+	JNE     l1487
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1390
+	JAE     l1488
 
-l1391:
+l1489:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1393
+	JNE          l1491
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -29376,7 +31284,7 @@ l1391:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1394:
+l1492:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -29417,7 +31325,7 @@ l1394:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1394
+	JB            l1492
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -29433,11 +31341,11 @@ l1394:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1392
+	JMP           l1490
 
-l1393:
+l1491:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1395
+	JNE           l1493
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -29455,18 +31363,18 @@ l1393:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1392
+	JMP           l1490
 
-l1395:
+l1493:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1396
+	JNE          l1494
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	VMOVUPD      (DI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1398
+	JNE          l1496
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -29475,9 +31383,9 @@ l1395:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1399:
+l1497:
 	CMPQ          DX, BX
-	JAE           l1401
+	JAE           l1499
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -29496,9 +31404,9 @@ l1399:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1400
+	JMP           l1498
 
-l1401:
+l1499:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29541,7 +31449,7 @@ l1401:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1400:
+l1498:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -29555,7 +31463,7 @@ l1400:
 	VMOVUPD       Y3, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1399
+	JB            l1497
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -29563,16 +31471,16 @@ l1400:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1397
+	JMP           l1495
 
-l1398:
+l1496:
 	VXORPD  Z2, Z2, Z2
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1402:
+l1500:
 	CMPQ          DX, BX
-	JAE           l1404
+	JAE           l1502
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -29591,9 +31499,9 @@ l1402:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1403
+	JMP           l1501
 
-l1404:
+l1502:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29636,9 +31544,9 @@ l1404:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1403:
+l1501:
 	CMPQ          DX, BX
-	JAE           l1406
+	JAE           l1504
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -29657,9 +31565,9 @@ l1403:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1405
+	JMP           l1503
 
-l1406:
+l1504:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -29702,7 +31610,7 @@ l1406:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1405:
+l1503:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z3, Z3
@@ -29776,7 +31684,7 @@ l1405:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1402
+	JB               l1500
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -29787,13 +31695,13 @@ l1405:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1397:
+l1495:
 	MOVQ 24(SP), SI
-	JMP  l1392
+	JMP  l1490
 
-l1396:
+l1494:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1407
+	JNE          l1505
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -29806,9 +31714,9 @@ l1396:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1408
+	JAE          l1506
 
-l1409:
+l1507:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -29822,9 +31730,9 @@ l1409:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1411
+	JAE         l1509
 
-l1410:
+l1508:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -29838,18 +31746,18 @@ l1410:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1410
+	JB          l1508
 
-l1411:
+l1509:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1412
+	JE         l1510
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1412:
+l1510:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -29862,15 +31770,15 @@ l1412:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1409
+	JB        l1507
 
-l1408:
+l1506:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1413
+	JAE    l1511
 
-l1414:
+l1512:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -29891,9 +31799,9 @@ l1414:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1414
+	JB          l1512
 
-l1413:
+l1511:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -29910,15 +31818,15 @@ l1413:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1392
+	JMP         l1490
 
-l1407:
+l1505:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1415
+	JNE          l1513
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1417
+	JNE          l1515
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -29927,7 +31835,7 @@ l1407:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1418:
+l1516:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -29944,7 +31852,7 @@ l1418:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1418
+	JB            l1516
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -29952,14 +31860,14 @@ l1418:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1416
+	JMP           l1514
 
-l1417:
+l1515:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1419:
+l1517:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -30039,7 +31947,7 @@ l1419:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1419
+	JB               l1517
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -30050,81 +31958,81 @@ l1419:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1416:
-	JMP l1392
+l1514:
+	JMP l1490
 
-l1415:
-l1392:
+l1513:
+l1490:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1391
+	JB   l1489
 
-l1390:
+l1488:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1389:
+l1487:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1420
+	JAE    l1518
 
-l1421:
+l1519:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1422
+	JAE     l1520
 
-l1423:
+l1521:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1423
+	JB     l1521
 
-l1422:
+l1520:
 	VUCOMISD X0, X4
-	JCC      l1424
+	JCC      l1522
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l1425
+	JPC      l1523
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l1425:
-l1424:
+l1523:
+l1522:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1421
+	JB   l1519
 
-l1420:
+l1518:
 	TESTQ   CX, CX
-	JZ      l1426
+	JZ      l1524
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1428
+	JE      l1526
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1430
+	JE      l1528
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 
-l1431:
+l1529:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1433
+	JNE  l1531
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1434
+	JAE  l1532
 
-l1435:
+l1533:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
@@ -30140,70 +32048,70 @@ l1435:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1435
+	JB           l1533
 
-l1434:
+l1532:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1436
+	JAE  l1534
 
-l1437:
+l1535:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1437
+	JB           l1535
 
-l1436:
-	JMP l1432
+l1534:
+	JMP l1530
 
-l1433:
+l1531:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1438
+	JNE          l1536
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1432
+	JMP          l1530
 
-l1438:
+l1536:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1439
+	JNE          l1537
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z2
 	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1432
+	JMP          l1530
 
-l1439:
+l1537:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1440
+	JNE         l1538
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1432
+	JMP         l1530
 
-l1440:
+l1538:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1441
+	JNE         l1539
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z2
 	VFMADD231PD (R8), Z2, Z1
-	JMP         l1432
+	JMP         l1530
 
-l1441:
-l1432:
+l1539:
+l1530:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1431
+	JB            l1529
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	MOVQ          termFrame_spare+0(AX), CX
@@ -30228,25 +32136,25 @@ l1432:
 	ADDQ          DX, CX
 	VFNMADD213PD  (CX)(BX*1), Z1, Z2
 	VMOVUPD       Z2, (CX)(BX*1)
-	JMP           l1429
+	JMP           l1527
 
-l1430:
+l1528:
 	VBROADCASTSD X3, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 
-l1442:
+l1540:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1444
+	JNE  l1542
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1445
+	JAE  l1543
 
-l1446:
+l1544:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
@@ -30262,79 +32170,79 @@ l1446:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1446
+	JB           l1544
 
-l1445:
+l1543:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1447
+	JAE  l1545
 
-l1448:
+l1546:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1448
+	JB           l1546
 
-l1447:
-	JMP l1443
+l1545:
+	JMP l1541
 
-l1444:
+l1542:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1449
+	JNE          l1547
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1443
+	JMP          l1541
 
-l1449:
+l1547:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1450
+	JNE          l1548
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1443
+	JMP          l1541
 
-l1450:
+l1548:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1451
+	JNE         l1549
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1443
+	JMP         l1541
 
-l1451:
+l1549:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1452
+	JNE         l1550
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z2
-	JMP         l1443
+	JMP         l1541
 
-l1452:
-l1443:
+l1550:
+l1541:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1442
+	JB           l1540
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
 	VMOVUPD      Z2, (CX)(DI*1)
 
-l1429:
-	JMP l1427
+l1527:
+	JMP l1525
 
-l1428:
+l1526:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -30344,11 +32252,11 @@ l1428:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1453
+	JE     l1551
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l1453:
+l1551:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -30357,26 +32265,26 @@ l1453:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1454
+	JAE    l1552
 
-l1455:
+l1553:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1455
+	JB           l1553
 
-l1454:
-l1427:
-l1426:
+l1552:
+l1525:
+l1524:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1388
+	JB   l1486
 	VZEROUPPER
 	RET
 
@@ -30385,7 +32293,7 @@ l1426:
 TEXT ·iterateAVX512x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1456:
+l1554:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -30397,7 +32305,7 @@ l1456:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1458
+	JE           l1556
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x1(SB)
 	MOVQ         f+0(FP), AX
@@ -30409,20 +32317,20 @@ l1456:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1459
+	JE           l1557
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x1(SB)
 	MOVQ         f+0(FP), AX
 
-l1459:
+l1557:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1457
+	JMP  l1555
 
-l1458:
+l1556:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -30443,49 +32351,49 @@ l1458:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1460:
+l1558:
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1462
+	JZ      l1560
 
-l1461:
+l1559:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x01
-	JE           l1462
+	JE           l1560
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x02
-	JE           l1462
+	JE           l1560
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x03
-	JE           l1462
+	JE           l1560
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x04
-	JE           l1462
+	JE           l1560
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x05
-	JE           l1462
+	JE           l1560
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x06
-	JE           l1462
+	JE           l1560
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1461
+	JMP          l1559
 
-l1462:
+l1560:
 	ADDQ         CX, R8
 	VMOVUPD      Z1, (SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -30494,12 +32402,12 @@ l1462:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1460
+	JB           l1558
 	MOVQ         8(SP), CX
 
-l1457:
+l1555:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1463
+	JE   l1561
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -30511,25 +32419,25 @@ l1457:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1464
+	JE   l1562
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1464:
+l1562:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1463:
+l1561:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1456
+	JNZ  l1554
 	VZEROUPPER
 	RET
 
@@ -30538,9 +32446,9 @@ l1463:
 TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1466
+	JNE     l1564
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1468
+	JE      l1566
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30553,15 +32461,15 @@ TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1469:
+l1567:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1470
+	JAE          l1568
 
-l1471:
+l1569:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -30570,19 +32478,19 @@ l1471:
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1471
+	JB          l1569
 
-l1470:
+l1568:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1469
+	JB      l1567
 	MOVQ    (SP), CX
-	JMP     l1467
+	JMP     l1565
 
-l1468:
+l1566:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30595,39 +32503,39 @@ l1468:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1472:
+l1570:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1473
+	JAE          l1571
 
-l1474:
+l1572:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1474
+	JB          l1572
 
-l1473:
+l1571:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1472
+	JB      l1570
 	MOVQ    8(SP), CX
 
-l1467:
-	JMP l1465
+l1565:
+	JMP l1563
 
-l1466:
+l1564:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1475
+	JNE     l1573
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1477
+	JE      l1575
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30640,14 +32548,14 @@ l1466:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1478:
+l1576:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1479
+	JAE     l1577
 
-l1480:
+l1578:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30657,19 +32565,19 @@ l1480:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1480
+	JB           l1578
 
-l1479:
+l1577:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1478
+	JB      l1576
 	MOVQ    16(SP), CX
-	JMP     l1476
+	JMP     l1574
 
-l1477:
+l1575:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30682,39 +32590,39 @@ l1477:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1481:
+l1579:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1482
+	JAE     l1580
 
-l1483:
+l1581:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1483
+	JB           l1581
 
-l1482:
+l1580:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1481
+	JB      l1579
 	MOVQ    24(SP), CX
 
-l1476:
-	JMP l1465
+l1574:
+	JMP l1563
 
-l1475:
+l1573:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1484
+	JNE     l1582
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1486
+	JE      l1584
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30727,7 +32635,7 @@ l1475:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1487:
+l1585:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -30736,9 +32644,9 @@ l1487:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1488
+	JAE     l1586
 
-l1489:
+l1587:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30752,19 +32660,19 @@ l1489:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1489
+	JB           l1587
 
-l1488:
+l1586:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1487
+	JB      l1585
 	MOVQ    32(SP), CX
-	JMP     l1485
+	JMP     l1583
 
-l1486:
+l1584:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30777,7 +32685,7 @@ l1486:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1490:
+l1588:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -30786,9 +32694,9 @@ l1490:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1491
+	JAE     l1589
 
-l1492:
+l1590:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -30799,25 +32707,25 @@ l1492:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1492
+	JB           l1590
 
-l1491:
+l1589:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1490
+	JB      l1588
 	MOVQ    40(SP), CX
 
-l1485:
-	JMP l1465
+l1583:
+	JMP l1563
 
-l1484:
+l1582:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1493
+	JNE     l1591
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1495
+	JE      l1593
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30830,14 +32738,14 @@ l1484:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1496:
+l1594:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1497
+	JAE     l1595
 
-l1498:
+l1596:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -30847,9 +32755,9 @@ l1498:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1498
+	JB           l1596
 
-l1497:
+l1595:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30859,11 +32767,11 @@ l1497:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1496
+	JB           l1594
 	MOVQ         48(SP), CX
-	JMP          l1494
+	JMP          l1592
 
-l1495:
+l1593:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -30876,23 +32784,23 @@ l1495:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1499:
+l1597:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1500
+	JAE     l1598
 
-l1501:
+l1599:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1501
+	JB           l1599
 
-l1500:
+l1598:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -30902,14 +32810,14 @@ l1500:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1499
+	JB           l1597
 	MOVQ         56(SP), CX
 
-l1494:
-	JMP l1465
+l1592:
+	JMP l1563
 
-l1493:
-l1465:
+l1591:
+l1563:
 	VZEROUPPER
 	RET
 
@@ -30946,7 +32854,7 @@ TEXT ·mixDenseAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1502:
+l1600:
 	VMOVUPD      (R12), Z12
 	VMOVUPD      64(R12), Z13
 	VBROADCASTSD (BX)(R11*8), Z14
@@ -30970,7 +32878,7 @@ l1502:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1502
+	JB           l1600
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -31007,7 +32915,7 @@ TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1503:
+l1601:
 	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0    (AX)
 	PREFETCHT0    64(AX)
@@ -31029,7 +32937,7 @@ l1503:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1503
+	JB            l1601
 	VZEROUPPER
 	RET
 
@@ -31039,7 +32947,7 @@ TEXT ·directAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1504:
+l1602:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -31059,24 +32967,24 @@ l1504:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1505:
+l1603:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1506
+	JAE     l1604
 
-l1507:
+l1605:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (R11)(R13*8), Z3, Z1
 	VFMADD231PD  64(R11)(R13*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1507
+	JB           l1605
 
-l1506:
+l1604:
 	VMOVSD  frame_c+0(AX), X3
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -31087,9 +32995,9 @@ l1506:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1508
+	JAE     l1606
 
-l1509:
+l1607:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z4, Z4, Z4
 	VFMADD231PD   (R14), Z1, Z4
@@ -31102,50 +33010,50 @@ l1509:
 	VADDSD        X4, X5, X5
 	VSUBSD        row_b+0(R13), X5, X5
 	VUCOMISD      X3, X5
-	JBE           l1510
+	JBE           l1608
 	VMOVAPD       X5, X3
 	MOVQ          R14, R11
 
-l1510:
+l1608:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1509
+	JB   l1607
 
-l1508:
+l1606:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	TESTQ        R11, R11
-	JZ           l1511
+	JZ           l1609
 	VBROADCASTSD frame_b+0(AX), Z3
 	VFNMADD231PD (R11), Z3, Z1
 	VFNMADD231PD 64(R11), Z3, Z2
 
-l1511:
+l1609:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	ADDQ    $0x00000080, BX
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1505
+	JB      l1603
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1504
+	JB      l1602
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x2(f *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
-TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX512x2(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1513
+	JE   l1611
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1514
+	JE   l1613
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -31156,15 +33064,15 @@ TEXT ·screenedAVX512x2(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1515
+	JAE  l1614
 
-l1516:
+l1615:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1516
+	JB         l1615
 
-l1515:
+l1614:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -31172,15 +33080,15 @@ l1515:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1517
+	JAE  l1616
 
-l1518:
+l1617:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1518
+	JB         l1617
 
-l1517:
+l1616:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -31188,15 +33096,15 @@ l1517:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1519
+	JAE  l1618
 
-l1520:
+l1619:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1520
+	JB         l1619
 
-l1519:
+l1618:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -31204,15 +33112,15 @@ l1519:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1521
+	JAE  l1620
 
-l1522:
+l1621:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1522
+	JB         l1621
 
-l1521:
+l1620:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -31221,18 +33129,17 @@ l1521:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1523
+	JAE     l1622
 
-l1524:
+l1623:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1524
+	JB         l1623
 
-l1523:
-l1514:
+l1622:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1526
+	JNE          l1625
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31258,15 +33165,15 @@ l1514:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1527:
+l1626:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1528
+	JAE          l1627
 
-l1529:
+l1628:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -31275,9 +33182,9 @@ l1529:
 	VFMADD231PD 64(BX)(R15*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1529
+	JB          l1628
 
-l1528:
+l1627:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31296,13 +33203,13 @@ l1528:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1527
+	JB           l1626
 	MOVQ         (SP), CX
-	JMP          l1525
+	JMP          l1624
 
-l1526:
+l1625:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1530
+	JNE          l1629
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31328,14 +33235,14 @@ l1526:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1531:
+l1630:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1532
+	JAE     l1631
 
-l1533:
+l1632:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31345,9 +33252,9 @@ l1533:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1533
+	JB           l1632
 
-l1532:
+l1631:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31366,13 +33273,13 @@ l1532:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1531
+	JB           l1630
 	MOVQ         8(SP), CX
-	JMP          l1525
+	JMP          l1624
 
-l1530:
+l1629:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1534
+	JNE          l1633
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31398,7 +33305,7 @@ l1530:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1535:
+l1634:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -31407,9 +33314,9 @@ l1535:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1536
+	JAE     l1635
 
-l1537:
+l1636:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31423,9 +33330,9 @@ l1537:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1537
+	JB           l1636
 
-l1536:
+l1635:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -31444,13 +33351,13 @@ l1536:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1535
+	JB           l1634
 	MOVQ         16(SP), CX
-	JMP          l1525
+	JMP          l1624
 
-l1534:
+l1633:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1538
+	JNE          l1637
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -31476,14 +33383,14 @@ l1534:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1539:
+l1638:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1540
+	JAE     l1639
 
-l1541:
+l1640:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -31493,9 +33400,9 @@ l1541:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1541
+	JB           l1640
 
-l1540:
+l1639:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z2, Z2
@@ -31518,17 +33425,278 @@ l1540:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1539
+	JB           l1638
 	MOVQ         24(SP), CX
-	JMP          l1525
+	JMP          l1624
 
-l1538:
-l1525:
-	JMP l1512
+l1637:
+l1624:
+	JMP l1612
 
-l1513:
+l1613:
+	CMPL         frame_mixing+0(AX), $const_mixUniform
+	JNE          l1642
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l1643:
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1644
+
+l1645:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z4, Z2
+	VFMADD231PD 64(BX)(R15*8), Z4, Z3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1645
+
+l1644:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1643
+	MOVQ         32(SP), CX
+	JMP          l1641
+
+l1642:
+	CMPL         frame_mixing+0(AX), $const_mixPlain
+	JNE          l1646
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l1647:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1648
+
+l1649:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R15*8), Z4, Z2
+	VFMADD231PD  64(BX)(R15*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1649
+
+l1648:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1647
+	MOVQ         40(SP), CX
+	JMP          l1641
+
+l1646:
+	CMPL         frame_mixing+0(AX), $const_mixArrivals
+	JNE          l1650
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l1651:
+	MOVQ    DX, CX
+	SHLQ    $0x07, CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD (BX)(CX*1), Z4
+	VMOVUPD 64(BX)(CX*1), Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1652
+
+l1653:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VMOVUPD      (BX)(R15*8), Z7
+	VSUBPD       Z4, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z2
+	VMOVUPD      64(BX)(R15*8), Z7
+	VSUBPD       Z5, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1653
+
+l1652:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1651
+	MOVQ         48(SP), CX
+	JMP          l1641
+
+l1650:
+	CMPL         frame_mixing+0(AX), $const_mixMasses
+	JNE          l1654
+	XORL         CX, CX
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	SHLQ         $0x07, R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	SHLQ         $0x07, R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l1655:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1656
+
+l1657:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R15*8), Z4, Z2
+	VFMADD231PD  64(BX)(R15*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1657
+
+l1656:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z4
+	VDIVPD       Z4, Z2, Z2
+	VDIVPD       Z4, Z3, Z3
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1655
+	MOVQ         56(SP), CX
+	JMP          l1641
+
+l1654:
+l1641:
+l1612:
+	JMP l1610
+
+l1611:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1543
+	JNE     l1659
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31539,37 +33707,37 @@ l1513:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l1544:
+l1660:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1545
+	JAE          l1661
 
-l1546:
+l1662:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1546
+	JB          l1662
 
-l1545:
+l1661:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1544
-	MOVQ    32(SP), CX
-	JMP     l1542
+	JB      l1660
+	MOVQ    64(SP), CX
+	JMP     l1658
 
-l1543:
+l1659:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1547
+	JNE     l1663
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31580,37 +33748,37 @@ l1543:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l1548:
+l1664:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1549
+	JAE     l1665
 
-l1550:
+l1666:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1550
+	JB           l1666
 
-l1549:
+l1665:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1548
-	MOVQ    40(SP), CX
-	JMP     l1542
+	JB      l1664
+	MOVQ    72(SP), CX
+	JMP     l1658
 
-l1547:
+l1663:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1551
+	JNE     l1667
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31621,9 +33789,9 @@ l1547:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l1552:
+l1668:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -31632,9 +33800,9 @@ l1552:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1553
+	JAE     l1669
 
-l1554:
+l1670:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -31645,21 +33813,21 @@ l1554:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1554
+	JB           l1670
 
-l1553:
+l1669:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1552
-	MOVQ    48(SP), CX
-	JMP     l1542
+	JB      l1668
+	MOVQ    80(SP), CX
+	JMP     l1658
 
-l1551:
+l1667:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1555
+	JNE     l1671
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -31670,25 +33838,25 @@ l1551:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l1556:
+l1672:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1557
+	JAE     l1673
 
-l1558:
+l1674:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1558
+	JB           l1674
 
-l1557:
+l1673:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -31698,12 +33866,12 @@ l1557:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1556
-	MOVQ         56(SP), CX
-	JMP          l1542
+	JB           l1672
+	MOVQ         88(SP), CX
+	JMP          l1658
 
-l1555:
-l1542:
+l1671:
+l1658:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -31721,7 +33889,7 @@ l1542:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1559:
+l1675:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -31861,11 +34029,11 @@ l1559:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1559
+	JB           l1675
 
-l1512:
+l1610:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1561
+	JNE  l1677
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -31873,7 +34041,7 @@ l1512:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1562:
+l1678:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
@@ -31889,13 +34057,13 @@ l1562:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1562
-	JMP          l1560
+	JB           l1678
+	JMP          l1676
 
-l1561:
-l1560:
+l1677:
+l1676:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1563
+	JE           l1679
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -31905,19 +34073,19 @@ l1560:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1564:
+l1680:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1564
+	JB           l1680
 
-l1563:
+l1679:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1565
+	JZ           l1681
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -31935,7 +34103,7 @@ l1563:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1566:
+l1682:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -32019,17 +34187,17 @@ l1566:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1566
+	JB          l1682
 
-l1565:
+l1681:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1567
+	JAE  l1683
 
-l1568:
+l1684:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -32052,16 +34220,16 @@ l1568:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1568
+	JB           l1684
 
-l1567:
+l1683:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1569
+	JAE  l1685
 
-l1570:
+l1686:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -32087,9 +34255,9 @@ l1570:
 	VMOVUPD      Z1, (R8)(R11*1)
 	VMOVUPD      Z2, 64(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1571
+	JAE          l1687
 
-l1572:
+l1688:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -32114,15 +34282,15 @@ l1572:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1572
+	JB           l1688
 
-l1571:
+l1687:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1570
+	JB   l1686
 
-l1569:
+l1685:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -32133,14 +34301,14 @@ l1569:
 TEXT ·resolveAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1573
+	JE   l1689
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1574
+	JAE  l1690
 
-l1575:
+l1691:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -32149,18 +34317,18 @@ l1575:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1575
+	JB         l1691
 
-l1574:
-l1573:
+l1690:
+l1689:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1576
+	JAE  l1692
 
-l1577:
+l1693:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -32190,27 +34358,27 @@ l1577:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1577
+	JB            l1693
 
-l1576:
+l1692:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1578
+	JE           l1694
 	VXORPD       Z0, Z0, Z0
 
-l1578:
+l1694:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1579
+	JAE    l1695
 
-l1580:
+l1696:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1581
+	JE            l1697
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -32228,7 +34396,7 @@ l1580:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1581:
+l1697:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -32245,7 +34413,7 @@ l1581:
 	VFNMADD231PD 64(R8)(R9*1), Z0, Z3
 	VFNMADD231PD 64(BX)(R9*1), Z1, Z3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1583
+	JNE          l1699
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -32254,17 +34422,17 @@ l1581:
 	VSUBPD       Z4, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
 	VFMADD231PD  64(DI)(R9*1), Z1, Z3
-	JMP          l1582
+	JMP          l1698
 
-l1583:
-l1582:
+l1699:
+l1698:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1580
+	JB      l1696
 
-l1579:
+l1695:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -32291,13 +34459,13 @@ TEXT ·evaluateAVX512x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1584
+	JAE     l1700
 
-l1585:
+l1701:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1587
+	JNE          l1703
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -32306,7 +34474,7 @@ l1585:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1588:
+l1704:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -32352,7 +34520,7 @@ l1588:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1588
+	JB            l1704
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -32368,11 +34536,11 @@ l1588:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1586
+	JMP           l1702
 
-l1587:
+l1703:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1589
+	JNE           l1705
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -32392,11 +34560,11 @@ l1587:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1586
+	JMP           l1702
 
-l1589:
+l1705:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1590
+	JNE          l1706
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -32405,7 +34573,7 @@ l1589:
 	VMOVUPD      (SI), Z1
 	VMOVUPD      64(SI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1592
+	JNE          l1708
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -32414,9 +34582,9 @@ l1589:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1593:
+l1709:
 	CMPQ          DX, BX
-	JAE           l1595
+	JAE           l1711
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -32439,9 +34607,9 @@ l1593:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1594
+	JMP           l1710
 
-l1595:
+l1711:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32489,7 +34657,7 @@ l1595:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1594:
+l1710:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -32503,7 +34671,7 @@ l1594:
 	VMOVUPD       Y4, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1593
+	JB            l1709
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -32511,16 +34679,16 @@ l1594:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1591
+	JMP           l1707
 
-l1592:
+l1708:
 	VXORPD  Z3, Z3, Z3
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1596:
+l1712:
 	CMPQ          DX, BX
-	JAE           l1598
+	JAE           l1714
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -32543,9 +34711,9 @@ l1596:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1597
+	JMP           l1713
 
-l1598:
+l1714:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32593,9 +34761,9 @@ l1598:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1597:
+l1713:
 	CMPQ          DX, BX
-	JAE           l1600
+	JAE           l1716
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -32618,9 +34786,9 @@ l1597:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1599
+	JMP           l1715
 
-l1600:
+l1716:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -32668,7 +34836,7 @@ l1600:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1599:
+l1715:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z4, Z4
@@ -32742,7 +34910,7 @@ l1599:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1596
+	JB               l1712
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -32753,14 +34921,14 @@ l1599:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1591:
+l1707:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1586
+	JMP  l1702
 
-l1590:
+l1706:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1601
+	JNE          l1717
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -32774,9 +34942,9 @@ l1590:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1602
+	JAE          l1718
 
-l1603:
+l1719:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -32790,9 +34958,9 @@ l1603:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1605
+	JAE         l1721
 
-l1604:
+l1720:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -32806,18 +34974,18 @@ l1604:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1604
+	JB          l1720
 
-l1605:
+l1721:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1606
+	JE         l1722
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1606:
+l1722:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -32830,15 +34998,15 @@ l1606:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1603
+	JB        l1719
 
-l1602:
+l1718:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1607
+	JAE    l1723
 
-l1608:
+l1724:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -32859,9 +35027,9 @@ l1608:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1608
+	JB          l1724
 
-l1607:
+l1723:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -32879,15 +35047,15 @@ l1607:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1586
+	JMP         l1702
 
-l1601:
+l1717:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1609
+	JNE          l1725
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1611
+	JNE          l1727
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -32896,7 +35064,7 @@ l1601:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1612:
+l1728:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -32913,7 +35081,7 @@ l1612:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1612
+	JB            l1728
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -32921,14 +35089,14 @@ l1612:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1610
+	JMP           l1726
 
-l1611:
+l1727:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1613:
+l1729:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -33008,7 +35176,7 @@ l1613:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1613
+	JB               l1729
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -33019,16 +35187,16 @@ l1613:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1610:
-	JMP l1586
+l1726:
+	JMP l1702
 
-l1609:
-l1586:
+l1725:
+l1702:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1585
+	JB   l1701
 
-l1584:
+l1700:
 	VZEROUPPER
 	RET
 
@@ -33046,7 +35214,7 @@ TEXT ·descendAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1614:
+l1730:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -33054,11 +35222,11 @@ l1614:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1616
+	JE      l1732
 
-l1617:
+l1733:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1618
+	JNE          l1734
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -33066,14 +35234,14 @@ l1617:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1620
+	JNE          l1736
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1622
+	JNE          l1738
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y4
@@ -33082,9 +35250,9 @@ l1617:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1623:
+l1739:
 	CMPQ          CX, DX
-	JAE           l1625
+	JAE           l1741
 	VMULPD        (CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
 	VMULPD        256(CX), Z0, Z8
@@ -33107,9 +35275,9 @@ l1623:
 	VSHUFPD       $0x00, Y7, Y6, Y8
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
-	JMP           l1624
+	JMP           l1740
 
-l1625:
+l1741:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33157,7 +35325,7 @@ l1625:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
 
-l1624:
+l1740:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y6, Y6
 	VMULPD  Y6, Y2, Y6
@@ -33168,17 +35336,17 @@ l1624:
 	VMOVUPD Y6, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1623
-	JMP     l1621
+	JB      l1739
+	JMP     l1737
 
-l1622:
+l1738:
 	VXORPD  Z3, Z3, Z3
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1626:
+l1742:
 	CMPQ          CX, DX
-	JAE           l1628
+	JAE           l1744
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -33201,9 +35369,9 @@ l1626:
 	VSHUFPD       $0x00, Y2, Y3, Y4
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1627
+	JMP           l1743
 
-l1628:
+l1744:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33251,9 +35419,9 @@ l1628:
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1627:
+l1743:
 	CMPQ          CX, DX
-	JAE           l1630
+	JAE           l1746
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -33276,9 +35444,9 @@ l1627:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1629
+	JMP           l1745
 
-l1630:
+l1746:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -33326,7 +35494,7 @@ l1630:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1629:
+l1745:
 	VINSERTF64X4     $0x01, Y3, Z2, Z3
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z3, Z3
@@ -33375,18 +35543,18 @@ l1629:
 	VMOVUPD          Z6, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1626
+	JB               l1742
 
-l1621:
-	JMP l1619
+l1737:
+	JMP l1735
 
-l1620:
+l1736:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1631
+	JNE          l1747
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1633
+	JNE          l1749
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -33395,7 +35563,7 @@ l1620:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1634:
+l1750:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -33409,15 +35577,15 @@ l1634:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1634
-	JMP     l1632
+	JB      l1750
+	JMP     l1748
 
-l1633:
+l1749:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1635:
+l1751:
 	VMOVUPD          (R8)(DX*8), Y2
 	VMULPD           (CX)(DX*8), Y2, Y2
 	ADDQ             $0x04, DX
@@ -33472,14 +35640,14 @@ l1635:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1635
+	JB               l1751
 
-l1632:
-	JMP l1619
+l1748:
+	JMP l1735
 
-l1631:
+l1747:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1636
+	JNE          l1752
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y2
 	VXORPD       Y6, Y6, Y6
@@ -33488,7 +35656,7 @@ l1631:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1637:
+l1753:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -33534,7 +35702,7 @@ l1637:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1637
+	JB            l1753
 	VPERM2F128    $0x01, Y2, Y2, Y0
 	VMAXPD        Y2, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -33550,30 +35718,30 @@ l1637:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1619
+	JMP           l1735
 
-l1636:
-l1619:
+l1752:
+l1735:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1618:
+l1734:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1639
+	JNE     l1755
 	MOVQ    term_entries+0(SI), DX
-	MOVQ    term_bytes+0(SI), R9
+	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1640
+	JAE     l1756
 
-l1641:
+l1757:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -33597,16 +35765,16 @@ l1641:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l1641
+	JB           l1757
 
-l1640:
+l1756:
 	MOVQ term_entries+0(SI), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1642
+	JAE  l1758
 
-l1643:
+l1759:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -33615,60 +35783,60 @@ l1643:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l1643
+	JB           l1759
 
-l1642:
-	JMP l1638
+l1758:
+	JMP l1754
 
-l1639:
+l1755:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1644
+	JNE          l1760
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1638
+	JMP          l1754
 
-l1644:
+l1760:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1645
+	JNE          l1761
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
 	VBROADCASTSD term_weight+0(SI), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1638
+	JMP          l1754
 
-l1645:
+l1761:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1646
+	JNE         l1762
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1638
+	JMP         l1754
 
-l1646:
+l1762:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1647
+	JNE         l1763
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1638
+	JMP         l1754
 
-l1647:
-l1638:
+l1763:
+l1754:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1649
+	JB           l1765
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -33678,21 +35846,21 @@ l1638:
 	VFNMADD213PD 64(DX), Z3, Z1
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
-	JMP          l1648
+	JMP          l1764
 
-l1649:
+l1765:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 
-l1648:
+l1764:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1617
-	JMP  l1615
+	JB   l1733
+	JMP  l1731
 
-l1616:
+l1732:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -33706,14 +35874,14 @@ l1616:
 	VMOVUPD      Z1, (R8)
 	VMOVUPD      Z3, 64(R8)
 
-l1615:
+l1731:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1614
+	JB   l1730
 	VZEROUPPER
 	RET
 
@@ -33728,25 +35896,25 @@ TEXT ·penaliseAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1650:
+l1766:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1651
+	JNE     l1767
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1652
+	JAE     l1768
 
-l1653:
+l1769:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1655
+	JNE          l1771
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -33755,7 +35923,7 @@ l1653:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1656:
+l1772:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -33801,7 +35969,7 @@ l1656:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1656
+	JB            l1772
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -33817,11 +35985,11 @@ l1656:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1654
+	JMP           l1770
 
-l1655:
+l1771:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1657
+	JNE           l1773
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -33841,11 +36009,11 @@ l1655:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1654
+	JMP           l1770
 
-l1657:
+l1773:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1658
+	JNE          l1774
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -33853,7 +36021,7 @@ l1657:
 	VMOVUPD      (DI), Z1
 	VMOVUPD      64(DI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1660
+	JNE          l1776
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -33862,9 +36030,9 @@ l1657:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1661:
+l1777:
 	CMPQ          DX, BX
-	JAE           l1663
+	JAE           l1779
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -33887,9 +36055,9 @@ l1661:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1662
+	JMP           l1778
 
-l1663:
+l1779:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -33937,7 +36105,7 @@ l1663:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1662:
+l1778:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -33951,7 +36119,7 @@ l1662:
 	VMOVUPD       Y4, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1661
+	JB            l1777
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -33959,16 +36127,16 @@ l1662:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1659
+	JMP           l1775
 
-l1660:
+l1776:
 	VXORPD  Z3, Z3, Z3
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1664:
+l1780:
 	CMPQ          DX, BX
-	JAE           l1666
+	JAE           l1782
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -33991,9 +36159,9 @@ l1664:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1665
+	JMP           l1781
 
-l1666:
+l1782:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34041,9 +36209,9 @@ l1666:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1665:
+l1781:
 	CMPQ          DX, BX
-	JAE           l1668
+	JAE           l1784
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -34066,9 +36234,9 @@ l1665:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1667
+	JMP           l1783
 
-l1668:
+l1784:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34116,7 +36284,7 @@ l1668:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1667:
+l1783:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z4, Z4
@@ -34190,7 +36358,7 @@ l1667:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1664
+	JB               l1780
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -34201,13 +36369,13 @@ l1667:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1659:
+l1775:
 	MOVQ 24(SP), SI
-	JMP  l1654
+	JMP  l1770
 
-l1658:
+l1774:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1669
+	JNE          l1785
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -34220,9 +36388,9 @@ l1658:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1670
+	JAE          l1786
 
-l1671:
+l1787:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -34236,9 +36404,9 @@ l1671:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1673
+	JAE         l1789
 
-l1672:
+l1788:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -34252,18 +36420,18 @@ l1672:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1672
+	JB          l1788
 
-l1673:
+l1789:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1674
+	JE         l1790
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1674:
+l1790:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -34276,15 +36444,15 @@ l1674:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1671
+	JB        l1787
 
-l1670:
+l1786:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1675
+	JAE    l1791
 
-l1676:
+l1792:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -34305,9 +36473,9 @@ l1676:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1676
+	JB          l1792
 
-l1675:
+l1791:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -34324,15 +36492,15 @@ l1675:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1654
+	JMP         l1770
 
-l1669:
+l1785:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1677
+	JNE          l1793
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1679
+	JNE          l1795
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -34341,7 +36509,7 @@ l1669:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1680:
+l1796:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -34358,7 +36526,7 @@ l1680:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1680
+	JB            l1796
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -34366,14 +36534,14 @@ l1680:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1678
+	JMP           l1794
 
-l1679:
+l1795:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1681:
+l1797:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -34453,7 +36621,7 @@ l1681:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1681
+	JB               l1797
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -34464,82 +36632,82 @@ l1681:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1678:
-	JMP l1654
+l1794:
+	JMP l1770
 
-l1677:
-l1654:
+l1793:
+l1770:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1653
+	JB   l1769
 
-l1652:
+l1768:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1651:
+l1767:
 	VMOVSD termFrame_length+0(AX), X4
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1682
+	JAE    l1798
 
-l1683:
+l1799:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1684
+	JAE     l1800
 
-l1685:
+l1801:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1685
+	JB     l1801
 
-l1684:
+l1800:
 	VUCOMISD X0, X5
-	JCC      l1686
+	JCC      l1802
 	VMOVAPD  X0, X5
 	MOVQ     DI, CX
-	JPC      l1687
+	JPC      l1803
 	VMOVAPD  X0, X4
 	MOVQ     SI, BX
 
-l1687:
-l1686:
+l1803:
+l1802:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1683
+	JB   l1799
 
-l1682:
+l1798:
 	TESTQ   CX, CX
-	JZ      l1688
+	JZ      l1804
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1690
+	JE      l1806
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1692
+	JE      l1808
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 
-l1693:
+l1809:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1695
+	JNE  l1811
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1696
+	JAE  l1812
 
-l1697:
+l1813:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -34563,16 +36731,16 @@ l1697:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1697
+	JB           l1813
 
-l1696:
+l1812:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1698
+	JAE  l1814
 
-l1699:
+l1815:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -34581,60 +36749,60 @@ l1699:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1699
+	JB           l1815
 
-l1698:
-	JMP l1694
+l1814:
+	JMP l1810
 
-l1695:
+l1811:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1700
+	JNE          l1816
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1694
+	JMP          l1810
 
-l1700:
+l1816:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1701
+	JNE          l1817
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1694
+	JMP          l1810
 
-l1701:
+l1817:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1702
+	JNE         l1818
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1694
+	JMP         l1810
 
-l1702:
+l1818:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1703
+	JNE         l1819
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1694
+	JMP         l1810
 
-l1703:
-l1694:
+l1819:
+l1810:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1693
+	JB            l1809
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	VMOVUPD       Z2, 64(CX)(DI*1)
@@ -34665,26 +36833,26 @@ l1694:
 	VFNMADD213PD  64(CX)(BX*1), Z1, Z3
 	VMOVUPD       Z2, (CX)(BX*1)
 	VMOVUPD       Z3, 64(CX)(BX*1)
-	JMP           l1691
+	JMP           l1807
 
-l1692:
+l1808:
 	VBROADCASTSD X4, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 
-l1704:
+l1820:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1706
+	JNE  l1822
 	MOVQ term_entries+0(CX), R8
-	MOVQ term_bytes+0(CX), R9
+	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1707
+	JAE  l1823
 
-l1708:
+l1824:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -34708,16 +36876,16 @@ l1708:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1708
+	JB           l1824
 
-l1707:
+l1823:
 	MOVQ term_entries+0(CX), R11
-	ADDQ R9, R11
+	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1709
+	JAE  l1825
 
-l1710:
+l1826:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -34726,60 +36894,60 @@ l1710:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1710
+	JB           l1826
 
-l1709:
-	JMP l1705
+l1825:
+	JMP l1821
 
-l1706:
+l1822:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1711
+	JNE          l1827
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1705
+	JMP          l1821
 
-l1711:
+l1827:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1712
+	JNE          l1828
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
 	VBROADCASTSD term_weight+0(CX), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1705
+	JMP          l1821
 
-l1712:
+l1828:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1713
+	JNE         l1829
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1705
+	JMP         l1821
 
-l1713:
+l1829:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1714
+	JNE         l1830
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1705
+	JMP         l1821
 
-l1714:
-l1705:
+l1830:
+l1821:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1704
+	JB           l1820
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
@@ -34787,10 +36955,10 @@ l1705:
 	VMOVUPD      Z2, (CX)(DI*1)
 	VMOVUPD      Z3, 64(CX)(DI*1)
 
-l1691:
-	JMP l1689
+l1807:
+	JMP l1805
 
-l1690:
+l1806:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -34800,11 +36968,11 @@ l1690:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1715
+	JE     l1831
 	VMULSD X5, X4, X4
 	VDIVSD sparseRow_squares+0(R8), X4, X4
 
-l1715:
+l1831:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X4, X0, X0
@@ -34813,26 +36981,26 @@ l1715:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1716
+	JAE    l1832
 
-l1717:
+l1833:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1717
+	JB           l1833
 
-l1716:
-l1689:
-l1688:
+l1832:
+l1805:
+l1804:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1650
+	JB   l1766
 	VZEROUPPER
 	RET
 
@@ -34841,7 +37009,7 @@ l1688:
 TEXT ·iterateAVX512x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1718:
+l1834:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -34853,7 +37021,7 @@ l1718:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1720
+	JE           l1836
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x2(SB)
 	MOVQ         f+0(FP), AX
@@ -34865,20 +37033,20 @@ l1718:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1721
+	JE           l1837
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x2(SB)
 	MOVQ         f+0(FP), AX
 
-l1721:
+l1837:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1719
+	JMP  l1835
 
-l1720:
+l1836:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -34899,23 +37067,23 @@ l1720:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1722:
+l1838:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1723
+	JAE     l1839
 
-l1724:
+l1840:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R14*8), Z3, Z1
 	VFMADD231PD  64(BX)(R14*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1724
+	JB           l1840
 
-l1723:
+l1839:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -34926,12 +37094,12 @@ l1723:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1722
+	JB           l1838
 	MOVQ         8(SP), CX
 
-l1719:
+l1835:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1725
+	JE   l1841
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -34943,25 +37111,25 @@ l1719:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1726
+	JE   l1842
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1726:
+l1842:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1725:
+l1841:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1718
+	JNZ  l1834
 	VZEROUPPER
 	RET
 
@@ -34970,12 +37138,12 @@ l1725:
 TEXT ·mixAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1728
+	JNE  l1844
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1730
+	JE   l1846
 	XORL CX, CX
 
-l1731:
+l1847:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -34987,16 +37155,16 @@ l1731:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1732:
+l1848:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1733
+	JAE          l1849
 
-l1734:
+l1850:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -35007,26 +37175,26 @@ l1734:
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1734
+	JB          l1850
 
-l1733:
+l1849:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1732
+	JB      l1848
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1731
-	JMP     l1729
+	JB      l1847
+	JMP     l1845
 
-l1730:
+l1846:
 	XORL CX, CX
 
-l1735:
+l1851:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35038,48 +37206,48 @@ l1735:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1736:
+l1852:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1737
+	JAE          l1853
 
-l1738:
+l1854:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1738
+	JB          l1854
 
-l1737:
+l1853:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1736
+	JB      l1852
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1735
+	JB      l1851
 
-l1729:
-	JMP l1727
+l1845:
+	JMP l1843
 
-l1728:
+l1844:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1739
+	JNE  l1855
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1741
+	JE   l1857
 	XORL CX, CX
 
-l1742:
+l1858:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35091,15 +37259,15 @@ l1742:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1743:
+l1859:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1744
+	JAE     l1860
 
-l1745:
+l1861:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -35111,26 +37279,26 @@ l1745:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1745
+	JB           l1861
 
-l1744:
+l1860:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1743
+	JB      l1859
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1742
-	JMP     l1740
+	JB      l1858
+	JMP     l1856
 
-l1741:
+l1857:
 	XORL CX, CX
 
-l1746:
+l1862:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35142,15 +37310,15 @@ l1746:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1747:
+l1863:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1748
+	JAE     l1864
 
-l1749:
+l1865:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35158,32 +37326,32 @@ l1749:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1749
+	JB           l1865
 
-l1748:
+l1864:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1747
+	JB      l1863
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1746
+	JB      l1862
 
-l1740:
-	JMP l1727
+l1856:
+	JMP l1843
 
-l1739:
+l1855:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1750
+	JNE  l1866
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1752
+	JE   l1868
 	XORL CX, CX
 
-l1753:
+l1869:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35195,7 +37363,7 @@ l1753:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1754:
+l1870:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -35205,9 +37373,9 @@ l1754:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1755
+	JAE     l1871
 
-l1756:
+l1872:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -35225,26 +37393,26 @@ l1756:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1756
+	JB           l1872
 
-l1755:
+l1871:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1754
+	JB      l1870
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1753
-	JMP     l1751
+	JB      l1869
+	JMP     l1867
 
-l1752:
+l1868:
 	XORL CX, CX
 
-l1757:
+l1873:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35256,7 +37424,7 @@ l1757:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1758:
+l1874:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -35266,9 +37434,9 @@ l1758:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1759
+	JAE     l1875
 
-l1760:
+l1876:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -35282,32 +37450,32 @@ l1760:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1760
+	JB           l1876
 
-l1759:
+l1875:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1758
+	JB      l1874
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1757
+	JB      l1873
 
-l1751:
-	JMP l1727
+l1867:
+	JMP l1843
 
-l1750:
+l1866:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1761
+	JNE  l1877
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1763
+	JE   l1879
 	XORL CX, CX
 
-l1764:
+l1880:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35319,15 +37487,15 @@ l1764:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1765:
+l1881:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1766
+	JAE     l1882
 
-l1767:
+l1883:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -35339,9 +37507,9 @@ l1767:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1767
+	JB           l1883
 
-l1766:
+l1882:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -35353,17 +37521,17 @@ l1766:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1765
+	JB           l1881
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1764
-	JMP          l1762
+	JB           l1880
+	JMP          l1878
 
-l1763:
+l1879:
 	XORL CX, CX
 
-l1768:
+l1884:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -35375,15 +37543,15 @@ l1768:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1769:
+l1885:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1770
+	JAE     l1886
 
-l1771:
+l1887:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -35391,9 +37559,9 @@ l1771:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1771
+	JB           l1887
 
-l1770:
+l1886:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -35405,17 +37573,17 @@ l1770:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1769
+	JB           l1885
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1768
+	JB           l1884
 
-l1762:
-	JMP l1727
+l1878:
+	JMP l1843
 
-l1761:
-l1727:
+l1877:
+l1843:
 	VZEROUPPER
 	RET
 
@@ -35425,7 +37593,7 @@ TEXT ·mixDenseAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1772:
+l1888:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -35460,7 +37628,7 @@ l1772:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1773:
+l1889:
 	VMOVUPD      (R12), Z18
 	VMOVUPD      64(R12), Z19
 	VMOVUPD      128(R12), Z20
@@ -35491,7 +37659,7 @@ l1773:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1773
+	JB           l1889
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -35520,7 +37688,7 @@ l1773:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1772
+	JB           l1888
 	VZEROUPPER
 	RET
 
@@ -35537,7 +37705,7 @@ TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1774:
+l1890:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -35546,7 +37714,7 @@ l1774:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l1775:
+l1891:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -35555,7 +37723,7 @@ l1775:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1775
+	JB            l1891
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -35567,7 +37735,7 @@ l1775:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1774
+	JB            l1890
 	VZEROUPPER
 	RET
 
@@ -35577,7 +37745,7 @@ TEXT ·directAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1776:
+l1892:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -35597,16 +37765,16 @@ l1776:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1777:
+l1893:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1778
+	JAE     l1894
 
-l1779:
+l1895:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (R11)(R13*8), Z4, Z1
@@ -35614,9 +37782,9 @@ l1779:
 	VFMADD231PD  128(R11)(R13*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1779
+	JB           l1895
 
-l1778:
+l1894:
 	VMOVSD  frame_c+0(AX), X4
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -35627,9 +37795,9 @@ l1778:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1780
+	JAE     l1896
 
-l1781:
+l1897:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z5, Z5, Z5
 	VFMADD231PD   (R14), Z1, Z5
@@ -35643,27 +37811,27 @@ l1781:
 	VADDSD        X5, X6, X6
 	VSUBSD        row_b+0(R13), X6, X6
 	VUCOMISD      X4, X6
-	JBE           l1782
+	JBE           l1898
 	VMOVAPD       X6, X4
 	MOVQ          R14, R11
 
-l1782:
+l1898:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1781
+	JB   l1897
 
-l1780:
+l1896:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	TESTQ        R11, R11
-	JZ           l1783
+	JZ           l1899
 	VBROADCASTSD frame_b+0(AX), Z4
 	VFNMADD231PD (R11), Z4, Z1
 	VFNMADD231PD 64(R11), Z4, Z2
 	VFNMADD231PD 128(R11), Z4, Z3
 
-l1783:
+l1899:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -35671,25 +37839,25 @@ l1783:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1777
+	JB      l1893
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1776
+	JB      l1892
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x3(f *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
-TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX512x3(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1785
+	JE   l1901
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1786
+	JE   l1903
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -35700,15 +37868,15 @@ TEXT ·screenedAVX512x3(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1787
+	JAE  l1904
 
-l1788:
+l1905:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1788
+	JB         l1905
 
-l1787:
+l1904:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -35716,15 +37884,15 @@ l1787:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1789
+	JAE  l1906
 
-l1790:
+l1907:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1790
+	JB         l1907
 
-l1789:
+l1906:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -35732,15 +37900,15 @@ l1789:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1791
+	JAE  l1908
 
-l1792:
+l1909:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1792
+	JB         l1909
 
-l1791:
+l1908:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -35748,15 +37916,15 @@ l1791:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1793
+	JAE  l1910
 
-l1794:
+l1911:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1794
+	JB         l1911
 
-l1793:
+l1910:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -35765,21 +37933,20 @@ l1793:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1795
+	JAE     l1912
 
-l1796:
+l1913:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1796
+	JB         l1913
 
-l1795:
-l1786:
+l1912:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1798
+	JNE  l1915
 	XORL CX, CX
 
-l1799:
+l1916:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35804,16 +37971,16 @@ l1799:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1800:
+l1917:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
 	VBROADCASTSD (R10)(DX*8), Z5
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1801
+	JAE          l1918
 
-l1802:
+l1919:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -35824,9 +37991,9 @@ l1802:
 	VFMADD231PD 128(BX)(R15*8), Z5, Z4
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1802
+	JB          l1919
 
-l1801:
+l1918:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -35852,19 +38019,19 @@ l1801:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1800
+	JB           l1917
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1799
-	JMP          l1797
+	JB           l1916
+	JMP          l1914
 
-l1798:
+l1915:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1803
+	JNE  l1920
 	XORL CX, CX
 
-l1804:
+l1921:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35889,15 +38056,15 @@ l1804:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1805:
+l1922:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1806
+	JAE     l1923
 
-l1807:
+l1924:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -35909,9 +38076,9 @@ l1807:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1807
+	JB           l1924
 
-l1806:
+l1923:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -35937,19 +38104,19 @@ l1806:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1805
+	JB           l1922
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1804
-	JMP          l1797
+	JB           l1921
+	JMP          l1914
 
-l1803:
+l1920:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1808
+	JNE  l1925
 	XORL CX, CX
 
-l1809:
+l1926:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -35974,7 +38141,7 @@ l1809:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1810:
+l1927:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -35984,9 +38151,9 @@ l1810:
 	VMOVUPD 64(BX)(CX*1), Z6
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l1811
+	JAE     l1928
 
-l1812:
+l1929:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -36004,9 +38171,9 @@ l1812:
 	VFMADD231PD  Z8, Z7, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l1812
+	JB           l1929
 
-l1811:
+l1928:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -36032,19 +38199,19 @@ l1811:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1810
+	JB           l1927
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1809
-	JMP          l1797
+	JB           l1926
+	JMP          l1914
 
-l1808:
+l1925:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1813
+	JNE  l1930
 	XORL CX, CX
 
-l1814:
+l1931:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -36069,15 +38236,15 @@ l1814:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1815:
+l1932:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1816
+	JAE     l1933
 
-l1817:
+l1934:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -36089,9 +38256,9 @@ l1817:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1817
+	JB           l1934
 
-l1816:
+l1933:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z5
 	VDIVPD       Z5, Z2, Z2
@@ -36122,23 +38289,331 @@ l1816:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1815
+	JB           l1932
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1814
-	JMP          l1797
+	JB           l1931
+	JMP          l1914
 
-l1813:
-l1797:
-	JMP l1784
+l1930:
+l1914:
+	JMP l1902
 
-l1785:
+l1903:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1819
+	JNE  l1936
 	XORL CX, CX
 
-l1820:
+l1937:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l1938:
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VBROADCASTSD (R10)(DX*8), Z5
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l1939
+
+l1940:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z5, Z2
+	VFMADD231PD 64(BX)(R15*8), Z5, Z3
+	VFMADD231PD 128(BX)(R15*8), Z5, Z4
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l1940
+
+l1939:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1938
+	MOVQ         32(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1937
+	JMP          l1935
+
+l1936:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1941
+	XORL CX, CX
+
+l1942:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l1943:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1944
+
+l1945:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R15*8), Z5, Z2
+	VFMADD231PD  64(BX)(R15*8), Z5, Z3
+	VFMADD231PD  128(BX)(R15*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1945
+
+l1944:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1943
+	MOVQ         40(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1942
+	JMP          l1935
+
+l1941:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1946
+	XORL CX, CX
+
+l1947:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l1948:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD 128(BX)(CX*1), Z4
+	VMOVUPD (BX)(CX*1), Z5
+	VMOVUPD 64(BX)(CX*1), Z6
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l1949
+
+l1950:
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Z7
+	VMOVUPD      (BX)(BP*8), Z8
+	VSUBPD       Z5, Z8, Z8
+	VFMADD231PD  Z8, Z7, Z2
+	VMOVUPD      64(BX)(BP*8), Z8
+	VSUBPD       Z6, Z8, Z8
+	VFMADD231PD  Z8, Z7, Z3
+	VMOVUPD      128(BX)(BP*8), Z8
+	VSUBPD       128(BX)(CX*1), Z8, Z8
+	VFMADD231PD  Z8, Z7, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l1950
+
+l1949:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1948
+	MOVQ         48(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1947
+	JMP          l1935
+
+l1946:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1951
+	XORL CX, CX
+
+l1952:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l1953:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1954
+
+l1955:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R15*8), Z5, Z2
+	VFMADD231PD  64(BX)(R15*8), Z5, Z3
+	VFMADD231PD  128(BX)(R15*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1955
+
+l1954:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z5
+	VDIVPD       Z5, Z2, Z2
+	VDIVPD       Z5, Z3, Z3
+	VDIVPD       Z5, Z4, Z4
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1953
+	MOVQ         56(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1952
+	JMP          l1935
+
+l1951:
+l1935:
+l1902:
+	JMP l1900
+
+l1901:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1957
+	XORL CX, CX
+
+l1958:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36148,46 +38623,46 @@ l1820:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l1821:
+l1959:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1822
+	JAE          l1960
 
-l1823:
+l1961:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1823
+	JB          l1961
 
-l1822:
+l1960:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1821
-	MOVQ    32(SP), CX
+	JB      l1959
+	MOVQ    64(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1820
-	JMP     l1818
+	JB      l1958
+	JMP     l1956
 
-l1819:
+l1957:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1824
+	JNE  l1962
 	XORL CX, CX
 
-l1825:
+l1963:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36197,17 +38672,17 @@ l1825:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l1826:
+l1964:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1827
+	JAE     l1965
 
-l1828:
+l1966:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -36215,28 +38690,28 @@ l1828:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1828
+	JB           l1966
 
-l1827:
+l1965:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1826
-	MOVQ    40(SP), CX
+	JB      l1964
+	MOVQ    72(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1825
-	JMP     l1818
+	JB      l1963
+	JMP     l1956
 
-l1824:
+l1962:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1829
+	JNE  l1967
 	XORL CX, CX
 
-l1830:
+l1968:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36246,9 +38721,9 @@ l1830:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l1831:
+l1969:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -36258,9 +38733,9 @@ l1831:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1832
+	JAE     l1970
 
-l1833:
+l1971:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -36274,28 +38749,28 @@ l1833:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1833
+	JB           l1971
 
-l1832:
+l1970:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1831
-	MOVQ    48(SP), CX
+	JB      l1969
+	MOVQ    80(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1830
-	JMP     l1818
+	JB      l1968
+	JMP     l1956
 
-l1829:
+l1967:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1834
+	JNE  l1972
 	XORL CX, CX
 
-l1835:
+l1973:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -36305,17 +38780,17 @@ l1835:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l1836:
+l1974:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1837
+	JAE     l1975
 
-l1838:
+l1976:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -36323,9 +38798,9 @@ l1838:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1838
+	JB           l1976
 
-l1837:
+l1975:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -36337,15 +38812,15 @@ l1837:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1836
-	MOVQ         56(SP), CX
+	JB           l1974
+	MOVQ         88(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1835
-	JMP          l1818
+	JB           l1973
+	JMP          l1956
 
-l1834:
-l1818:
+l1972:
+l1956:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -36363,12 +38838,12 @@ l1818:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1839:
+l1977:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l1840:
+l1978:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -36392,12 +38867,12 @@ l1840:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1840
+	JB           l1978
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l1841:
+l1979:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -36421,12 +38896,12 @@ l1841:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1841
+	JB           l1979
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l1842:
+l1980:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -36450,12 +38925,12 @@ l1842:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1842
+	JB           l1980
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l1843:
+l1981:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -36479,12 +38954,12 @@ l1843:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1843
+	JB           l1981
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l1844:
+l1982:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -36508,12 +38983,12 @@ l1844:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1844
+	JB           l1982
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l1845:
+l1983:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -36537,12 +39012,12 @@ l1845:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1845
+	JB           l1983
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l1846:
+l1984:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -36566,12 +39041,12 @@ l1846:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1846
+	JB           l1984
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l1847:
+l1985:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -36595,7 +39070,7 @@ l1847:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1847
+	JB           l1985
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -36622,11 +39097,11 @@ l1847:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1839
+	JB           l1977
 
-l1784:
+l1900:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l1849
+	JNE   l1987
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -36634,10 +39109,10 @@ l1784:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l1850:
+l1988:
 	XORL SI, SI
 
-l1851:
+l1989:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -36655,16 +39130,16 @@ l1851:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1851
+	JB           l1989
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1850
-	JMP          l1848
+	JB           l1988
+	JMP          l1986
 
-l1849:
-l1848:
+l1987:
+l1986:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1852
+	JE           l1990
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -36674,19 +39149,19 @@ l1848:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1853:
+l1991:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1853
+	JB           l1991
 
-l1852:
+l1990:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1854
+	JZ           l1992
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -36704,11 +39179,11 @@ l1852:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1855:
+l1993:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l1856:
+l1994:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -36723,11 +39198,11 @@ l1856:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1856
+	JB          l1994
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l1857:
+l1995:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -36742,11 +39217,11 @@ l1857:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1857
+	JB          l1995
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l1858:
+l1996:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -36761,11 +39236,11 @@ l1858:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1858
+	JB          l1996
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l1859:
+l1997:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -36780,11 +39255,11 @@ l1859:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1859
+	JB          l1997
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l1860:
+l1998:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -36799,11 +39274,11 @@ l1860:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1860
+	JB          l1998
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l1861:
+l1999:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -36818,11 +39293,11 @@ l1861:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1861
+	JB          l1999
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l1862:
+l2000:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -36837,11 +39312,11 @@ l1862:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1862
+	JB          l2000
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l1863:
+l2001:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -36856,7 +39331,7 @@ l1863:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1863
+	JB          l2001
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -36883,17 +39358,17 @@ l1863:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1855
+	JB          l1993
 
-l1854:
+l1992:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1864
+	JAE  l2002
 
-l1865:
+l2003:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -36916,16 +39391,16 @@ l1865:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1865
+	JB           l2003
 
-l1864:
+l2002:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1866
+	JAE  l2004
 
-l1867:
+l2005:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -36947,7 +39422,7 @@ l1867:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l1868:
+l2006:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -36956,11 +39431,11 @@ l1868:
 	VMOVUPD Z3, 128(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l1868
+	JB      l2006
 	CMPQ    R10, R9
-	JAE     l1869
+	JAE     l2007
 
-l1870:
+l2008:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -36985,15 +39460,15 @@ l1870:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1870
+	JB           l2008
 
-l1869:
+l2007:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1867
+	JB   l2005
 
-l1866:
+l2004:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -37004,14 +39479,14 @@ l1866:
 TEXT ·resolveAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1871
+	JE   l2009
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1872
+	JAE  l2010
 
-l1873:
+l2011:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -37021,18 +39496,18 @@ l1873:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1873
+	JB         l2011
 
-l1872:
-l1871:
+l2010:
+l2009:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1874
+	JAE  l2012
 
-l1875:
+l2013:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -37044,7 +39519,7 @@ l1875:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l1876:
+l2014:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -37053,7 +39528,7 @@ l1876:
 	VFMADD231PD   128(R9)(R11*1), Z1, Z0
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l1876
+	JB            l2014
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -37069,31 +39544,31 @@ l1876:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1875
+	JB            l2013
 
-l1874:
+l2012:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1877
+	JE           l2015
 	VXORPD       Z0, Z0, Z0
 
-l1877:
+l2015:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1878
+	JAE    l2016
 
-l1879:
+l2017:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1880
+	JE     l2018
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l1881:
+l2019:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -37102,7 +39577,7 @@ l1881:
 	VFMADD231PD   128(BX)(SI*1), Z3, Z2
 	ADDQ          $0x000000c0, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l1881
+	JB            l2019
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -37114,7 +39589,7 @@ l1881:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1880:
+l2018:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -37125,7 +39600,7 @@ l1880:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1882:
+l2020:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -37136,7 +39611,7 @@ l1882:
 	VFNMADD231PD 128(R8)(R9*1), Z0, Z4
 	VFNMADD231PD 128(BX)(R9*1), Z1, Z4
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1884
+	JNE          l2022
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z5
@@ -37146,21 +39621,21 @@ l1882:
 	VFMADD231PD  (DI)(R9*1), Z5, Z2
 	VFMADD231PD  64(DI)(R9*1), Z5, Z3
 	VFMADD231PD  128(DI)(R9*1), Z5, Z4
-	JMP          l1883
+	JMP          l2021
 
-l1884:
-l1883:
+l2022:
+l2021:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1882
+	JB      l2020
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1879
+	JB      l2017
 
-l1878:
+l2016:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -37187,13 +39662,13 @@ TEXT ·evaluateAVX512x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1885
+	JAE     l2023
 
-l1886:
+l2024:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1888
+	JNE          l2026
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -37202,7 +39677,7 @@ l1886:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1889:
+l2027:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -37214,7 +39689,7 @@ l1889:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l1890:
+l2028:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -37232,7 +39707,7 @@ l1890:
 	VFMADD231PD   128(R9)(R13*1), Z7, Z6
 	ADDQ          $0x000000c0, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l1890
+	JB            l2028
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -37258,7 +39733,7 @@ l1890:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1889
+	JB            l2027
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -37274,17 +39749,17 @@ l1890:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1887
+	JMP           l2025
 
-l1888:
+l2026:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1891
+	JNE    l2029
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l1892:
+l2030:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -37293,7 +39768,7 @@ l1892:
 	VFMADD231PD   128(DI)(R8*1), Z2, Z1
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l1892
+	JB            l2030
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -37305,11 +39780,11 @@ l1892:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1887
+	JMP           l2025
 
-l1891:
+l2029:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1893
+	JNE          l2031
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -37319,7 +39794,7 @@ l1891:
 	VMOVUPD      64(SI), Z2
 	VMOVUPD      128(SI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1895
+	JNE          l2033
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -37328,9 +39803,9 @@ l1891:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1896:
+l2034:
 	CMPQ          DX, BX
-	JAE           l1898
+	JAE           l2036
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -37357,9 +39832,9 @@ l1896:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1897
+	JMP           l2035
 
-l1898:
+l2036:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37384,7 +39859,7 @@ l1898:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1899:
+l2037:
 	VMOVUPD       (SI)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z4
 	VFMADD231PD   (R11)(R9*1), Z11, Z5
@@ -37402,7 +39877,7 @@ l1899:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1899
+	JB            l2037
 	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z11, Z4, Z4
@@ -37417,7 +39892,7 @@ l1899:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1897:
+l2035:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
@@ -37431,7 +39906,7 @@ l1897:
 	VMOVUPD       Y5, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1896
+	JB            l2034
 	VEXTRACTF64X2 $0x01, Y15, X0
 	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -37439,16 +39914,16 @@ l1897:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1894
+	JMP           l2032
 
-l1895:
+l2033:
 	VXORPD  Z4, Z4, Z4
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1900:
+l2038:
 	CMPQ          DX, BX
-	JAE           l1902
+	JAE           l2040
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -37475,9 +39950,9 @@ l1900:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1901
+	JMP           l2039
 
-l1902:
+l2040:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37502,7 +39977,7 @@ l1902:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1903:
+l2041:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -37520,7 +39995,7 @@ l1903:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1903
+	JB            l2041
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -37535,9 +40010,9 @@ l1903:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1901:
+l2039:
 	CMPQ          DX, BX
-	JAE           l1905
+	JAE           l2043
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -37564,9 +40039,9 @@ l1901:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1904
+	JMP           l2042
 
-l1905:
+l2043:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -37591,7 +40066,7 @@ l1905:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1906:
+l2044:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -37609,7 +40084,7 @@ l1906:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1906
+	JB            l2044
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -37624,7 +40099,7 @@ l1906:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1904:
+l2042:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z5, Z5
@@ -37698,7 +40173,7 @@ l1904:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1900
+	JB               l2038
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -37709,14 +40184,14 @@ l1904:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1894:
+l2032:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1887
+	JMP  l2025
 
-l1893:
+l2031:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1907
+	JNE          l2045
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -37730,9 +40205,9 @@ l1893:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1908
+	JAE          l2046
 
-l1909:
+l2047:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -37746,9 +40221,9 @@ l1909:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1911
+	JAE         l2049
 
-l1910:
+l2048:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -37762,18 +40237,18 @@ l1910:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1910
+	JB          l2048
 
-l1911:
+l2049:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1912
+	JE         l2050
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1912:
+l2050:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -37786,15 +40261,15 @@ l1912:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1909
+	JB        l2047
 
-l1908:
+l2046:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1913
+	JAE    l2051
 
-l1914:
+l2052:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -37815,9 +40290,9 @@ l1914:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1914
+	JB          l2052
 
-l1913:
+l2051:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -37835,15 +40310,15 @@ l1913:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1887
+	JMP         l2025
 
-l1907:
+l2045:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1915
+	JNE          l2053
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1917
+	JNE          l2055
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -37852,7 +40327,7 @@ l1907:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1918:
+l2056:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -37869,7 +40344,7 @@ l1918:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1918
+	JB            l2056
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -37877,14 +40352,14 @@ l1918:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1916
+	JMP           l2054
 
-l1917:
+l2055:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1919:
+l2057:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -37964,7 +40439,7 @@ l1919:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1919
+	JB               l2057
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -37975,16 +40450,16 @@ l1919:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1916:
-	JMP l1887
+l2054:
+	JMP l2025
 
-l1915:
-l1887:
+l2053:
+l2025:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1886
+	JB   l2024
 
-l1885:
+l2023:
 	VZEROUPPER
 	RET
 
@@ -38002,7 +40477,7 @@ TEXT ·descendAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1920:
+l2058:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -38010,11 +40485,11 @@ l1920:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1922
+	JE      l2060
 
-l1923:
+l2061:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1924
+	JNE          l2062
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -38022,7 +40497,7 @@ l1923:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1926
+	JNE          l2064
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -38030,7 +40505,7 @@ l1923:
 	VMOVUPD      64(R8), Z1
 	VMOVUPD      128(R8), Z2
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1928
+	JNE          l2066
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y5
@@ -38039,9 +40514,9 @@ l1923:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1929:
+l2067:
 	CMPQ          CX, DX
-	JAE           l1931
+	JAE           l2069
 	VMULPD        (CX), Z0, Z7
 	VMULPD        192(CX), Z0, Z8
 	VMULPD        384(CX), Z0, Z9
@@ -38068,9 +40543,9 @@ l1929:
 	VSHUFPD       $0x00, Y8, Y7, Y9
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
-	JMP           l1930
+	JMP           l2068
 
-l1931:
+l2069:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38095,7 +40570,7 @@ l1931:
 	VXORPD  Z10, Z10, Z10
 	XORL    R9, R9
 
-l1932:
+l2070:
 	VMOVUPD       (R8)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z7
 	VFMADD231PD   (R11)(R9*1), Z11, Z8
@@ -38113,7 +40588,7 @@ l1932:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z10
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1932
+	JB            l2070
 	VSHUFF64X2    $0x44, Z9, Z7, Z11
 	VSHUFF64X2    $0xee, Z9, Z7, Z7
 	VADDPD        Z11, Z7, Z7
@@ -38128,7 +40603,7 @@ l1932:
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
 
-l1930:
+l2068:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y7, Y7
 	VMULPD  Y7, Y3, Y7
@@ -38139,17 +40614,17 @@ l1930:
 	VMOVUPD Y7, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1929
-	JMP     l1927
+	JB      l2067
+	JMP     l2065
 
-l1928:
+l2066:
 	VXORPD  Z4, Z4, Z4
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1933:
+l2071:
 	CMPQ          CX, DX
-	JAE           l1935
+	JAE           l2073
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -38176,9 +40651,9 @@ l1933:
 	VSHUFPD       $0x00, Y3, Y4, Y5
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1934
+	JMP           l2072
 
-l1935:
+l2073:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38203,7 +40678,7 @@ l1935:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1936:
+l2074:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -38221,7 +40696,7 @@ l1936:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1936
+	JB            l2074
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -38236,9 +40711,9 @@ l1936:
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1934:
+l2072:
 	CMPQ          CX, DX
-	JAE           l1938
+	JAE           l2076
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -38265,9 +40740,9 @@ l1934:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1937
+	JMP           l2075
 
-l1938:
+l2076:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -38292,7 +40767,7 @@ l1938:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1939:
+l2077:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -38310,7 +40785,7 @@ l1939:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1939
+	JB            l2077
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -38325,7 +40800,7 @@ l1939:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1937:
+l2075:
 	VINSERTF64X4     $0x01, Y4, Z3, Z4
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z4, Z4
@@ -38374,18 +40849,18 @@ l1937:
 	VMOVUPD          Z7, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1933
+	JB               l2071
 
-l1927:
-	JMP l1925
+l2065:
+	JMP l2063
 
-l1926:
+l2064:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1940
+	JNE          l2078
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1942
+	JNE          l2080
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -38394,7 +40869,7 @@ l1926:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1943:
+l2081:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -38408,15 +40883,15 @@ l1943:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1943
-	JMP     l1941
+	JB      l2081
+	JMP     l2079
 
-l1942:
+l2080:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1944:
+l2082:
 	VMOVUPD          (R8)(DX*8), Y3
 	VMULPD           (CX)(DX*8), Y3, Y3
 	ADDQ             $0x04, DX
@@ -38471,14 +40946,14 @@ l1944:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1944
+	JB               l2082
 
-l1941:
-	JMP l1925
+l2079:
+	JMP l2063
 
-l1940:
+l2078:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1945
+	JNE          l2083
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y3
 	VXORPD       Y6, Y6, Y6
@@ -38487,7 +40962,7 @@ l1940:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1946:
+l2084:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -38499,7 +40974,7 @@ l1946:
 	VXORPD Z4, Z4, Z4
 	XORL   R11, R11
 
-l1947:
+l2085:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -38517,7 +40992,7 @@ l1947:
 	VFMADD231PD   128(BX)(R11*1), Z5, Z4
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l1947
+	JB            l2085
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -38543,7 +41018,7 @@ l1947:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1946
+	JB            l2084
 	VPERM2F128    $0x01, Y3, Y3, Y0
 	VMAXPD        Y3, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -38559,33 +41034,33 @@ l1947:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1925
+	JMP           l2063
 
-l1945:
-l1925:
+l2083:
+l2063:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1924:
+l2062:
 	XORL R8, R8
 
-l1948:
+l2086:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1950
+	JNE     l2088
 	MOVQ    term_entries+0(SI), R9
-	MOVQ    term_bytes+0(SI), R10
+	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1951
+	JAE     l2089
 
-l1952:
+l2090:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -38617,16 +41092,16 @@ l1952:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l1952
+	JB           l2090
 
-l1951:
+l2089:
 	MOVQ term_entries+0(SI), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1953
+	JAE  l2091
 
-l1954:
+l2092:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -38637,14 +41112,14 @@ l1954:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1954
+	JB           l2092
 
-l1953:
-	JMP l1949
+l2091:
+	JMP l2087
 
-l1950:
+l2088:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1955
+	JNE          l2093
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38652,11 +41127,11 @@ l1950:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1949
+	JMP          l2087
 
-l1955:
+l2093:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1956
+	JNE          l2094
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -38664,11 +41139,11 @@ l1955:
 	VFMADD231PD  (R9)(R8*1), Z4, Z0
 	VFMADD231PD  64(R9)(R8*1), Z4, Z1
 	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l1949
+	JMP          l2087
 
-l1956:
+l2094:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1957
+	JNE         l2095
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -38677,11 +41152,11 @@ l1956:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1949
+	JMP         l2087
 
-l1957:
+l2095:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1958
+	JNE         l2096
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -38690,13 +41165,13 @@ l1957:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l1949
+	JMP         l2087
 
-l1958:
-l1949:
+l2096:
+l2087:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1960
+	JB           l2098
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -38708,25 +41183,25 @@ l1949:
 	VMOVUPD      Z0, (R10)(R8*1)
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
-	JMP          l1959
+	JMP          l2097
 
-l1960:
+l2098:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 
-l1959:
+l2097:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1948
+	JB   l2086
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1923
-	JMP  l1921
+	JB   l2061
+	JMP  l2059
 
-l1922:
+l2060:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -38734,7 +41209,7 @@ l1922:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1961:
+l2099:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z4
@@ -38746,16 +41221,16 @@ l1961:
 	VMOVUPD      Z4, 128(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1961
+	JB           l2099
 
-l1921:
+l2059:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1920
+	JB   l2058
 	VZEROUPPER
 	RET
 
@@ -38770,25 +41245,25 @@ TEXT ·penaliseAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1962:
+l2100:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1963
+	JNE     l2101
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1964
+	JAE     l2102
 
-l1965:
+l2103:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1967
+	JNE          l2105
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -38797,7 +41272,7 @@ l1965:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1968:
+l2106:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -38809,7 +41284,7 @@ l1968:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l1969:
+l2107:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -38827,7 +41302,7 @@ l1969:
 	VFMADD231PD   128(R8)(R12*1), Z7, Z6
 	ADDQ          $0x000000c0, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l1969
+	JB            l2107
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -38853,7 +41328,7 @@ l1969:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1968
+	JB            l2106
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -38869,17 +41344,17 @@ l1969:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1966
+	JMP           l2104
 
-l1967:
+l2105:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1970
+	JNE    l2108
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l1971:
+l2109:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -38888,7 +41363,7 @@ l1971:
 	VFMADD231PD   128(DX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l1971
+	JB            l2109
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -38900,11 +41375,11 @@ l1971:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1966
+	JMP           l2104
 
-l1970:
+l2108:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1972
+	JNE          l2110
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -38913,7 +41388,7 @@ l1970:
 	VMOVUPD      64(DI), Z2
 	VMOVUPD      128(DI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1974
+	JNE          l2112
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -38922,9 +41397,9 @@ l1970:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1975:
+l2113:
 	CMPQ          DX, BX
-	JAE           l1977
+	JAE           l2115
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -38951,9 +41426,9 @@ l1975:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1976
+	JMP           l2114
 
-l1977:
+l2115:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -38978,7 +41453,7 @@ l1977:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l1978:
+l2116:
 	VMOVUPD       (DI)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z4
 	VFMADD231PD   (R11)(R9*1), Z11, Z5
@@ -38996,7 +41471,7 @@ l1978:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1978
+	JB            l2116
 	VSHUFF64X2    $0x44, Z6, Z4, Z11
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z11, Z4, Z4
@@ -39011,7 +41486,7 @@ l1978:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1976:
+l2114:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y4, Y4
 	VMULPD        Y4, Y0, Y5
@@ -39025,7 +41500,7 @@ l1976:
 	VMOVUPD       Y5, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1975
+	JB            l2113
 	VEXTRACTF64X2 $0x01, Y15, X0
 	VADDPD        X15, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -39033,16 +41508,16 @@ l1976:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1973
+	JMP           l2111
 
-l1974:
+l2112:
 	VXORPD  Z4, Z4, Z4
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1979:
+l2117:
 	CMPQ          DX, BX
-	JAE           l1981
+	JAE           l2119
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -39069,9 +41544,9 @@ l1979:
 	VSHUFPD       $0x00, Y0, Y5, Y6
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
-	JMP           l1980
+	JMP           l2118
 
-l1981:
+l2119:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -39096,7 +41571,7 @@ l1981:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1982:
+l2120:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -39114,7 +41589,7 @@ l1982:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1982
+	JB            l2120
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -39129,9 +41604,9 @@ l1982:
 	VSHUFPD       $0xff, Y0, Y5, Y0
 	VADDPD        Y6, Y0, Y0
 
-l1980:
+l2118:
 	CMPQ          DX, BX
-	JAE           l1984
+	JAE           l2122
 	VMULPD        (DX), Z1, Z5
 	VMULPD        192(DX), Z1, Z6
 	VMULPD        384(DX), Z1, Z7
@@ -39158,9 +41633,9 @@ l1980:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1983
+	JMP           l2121
 
-l1984:
+l2122:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -39185,7 +41660,7 @@ l1984:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l1985:
+l2123:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -39203,7 +41678,7 @@ l1985:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l1985
+	JB            l2123
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -39218,7 +41693,7 @@ l1985:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1983:
+l2121:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z5, Z5
@@ -39292,7 +41767,7 @@ l1983:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1979
+	JB               l2117
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -39303,13 +41778,13 @@ l1983:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1973:
+l2111:
 	MOVQ 24(SP), SI
-	JMP  l1966
+	JMP  l2104
 
-l1972:
+l2110:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1986
+	JNE          l2124
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -39322,9 +41797,9 @@ l1972:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1987
+	JAE          l2125
 
-l1988:
+l2126:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -39338,9 +41813,9 @@ l1988:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1990
+	JAE         l2128
 
-l1989:
+l2127:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -39354,18 +41829,18 @@ l1989:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1989
+	JB          l2127
 
-l1990:
+l2128:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1991
+	JE         l2129
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1991:
+l2129:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -39378,15 +41853,15 @@ l1991:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1988
+	JB        l2126
 
-l1987:
+l2125:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1992
+	JAE    l2130
 
-l1993:
+l2131:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -39407,9 +41882,9 @@ l1993:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1993
+	JB          l2131
 
-l1992:
+l2130:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -39426,15 +41901,15 @@ l1992:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1966
+	JMP         l2104
 
-l1986:
+l2124:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1994
+	JNE          l2132
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1996
+	JNE          l2134
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -39443,7 +41918,7 @@ l1986:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1997:
+l2135:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -39460,7 +41935,7 @@ l1997:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1997
+	JB            l2135
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -39468,14 +41943,14 @@ l1997:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1995
+	JMP           l2133
 
-l1996:
+l2134:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1998:
+l2136:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -39555,7 +42030,7 @@ l1998:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1998
+	JB               l2136
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -39566,86 +42041,86 @@ l1998:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1995:
-	JMP l1966
+l2133:
+	JMP l2104
 
-l1994:
-l1966:
+l2132:
+l2104:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1965
+	JB   l2103
 
-l1964:
+l2102:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1963:
+l2101:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1999
+	JAE    l2137
 
-l2000:
+l2138:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2001
+	JAE     l2139
 
-l2002:
+l2140:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2002
+	JB     l2140
 
-l2001:
+l2139:
 	VUCOMISD X1, X5
-	JCC      l2003
+	JCC      l2141
 	VMOVAPD  X1, X5
 	MOVQ     DI, CX
-	JPC      l2004
+	JPC      l2142
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2004:
-l2003:
+l2142:
+l2141:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2000
+	JB   l2138
 
-l1999:
+l2137:
 	TESTQ   CX, CX
-	JZ      l2005
+	JZ      l2143
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2007
+	JE      l2145
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2009
+	JE      l2147
 	XORL    DI, DI
 
-l2010:
+l2148:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	MOVQ   CX, R8
 
-l2011:
+l2149:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2013
+	JNE  l2151
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2014
+	JAE  l2152
 
-l2015:
+l2153:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -39677,16 +42152,16 @@ l2015:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2015
+	JB           l2153
 
-l2014:
+l2152:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2016
+	JAE  l2154
 
-l2017:
+l2155:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -39697,14 +42172,14 @@ l2017:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2017
+	JB           l2155
 
-l2016:
-	JMP l2012
+l2154:
+	JMP l2150
 
-l2013:
+l2151:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2018
+	JNE          l2156
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39712,11 +42187,11 @@ l2013:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2012
+	JMP          l2150
 
-l2018:
+l2156:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2019
+	JNE          l2157
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39724,11 +42199,11 @@ l2018:
 	VFMADD231PD  (R9)(DI*1), Z4, Z1
 	VFMADD231PD  64(R9)(DI*1), Z4, Z2
 	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2012
+	JMP          l2150
 
-l2019:
+l2157:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2020
+	JNE         l2158
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -39737,11 +42212,11 @@ l2019:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2012
+	JMP         l2150
 
-l2020:
+l2158:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2021
+	JNE         l2159
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -39750,25 +42225,25 @@ l2020:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2012
+	JMP         l2150
 
-l2021:
-l2012:
+l2159:
+l2150:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2011
+	JB      l2149
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
 	VMOVUPD Z3, 128(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2010
+	JB      l2148
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2022:
+l2160:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -39777,7 +42252,7 @@ l2022:
 	VFMADD231PD   128(CX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2022
+	JB            l2160
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -39791,7 +42266,7 @@ l2022:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2023:
+l2161:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -39805,31 +42280,31 @@ l2023:
 	VMOVUPD      Z4, 128(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2023
-	JMP          l2008
+	JB           l2161
+	JMP          l2146
 
-l2009:
+l2147:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2024:
+l2162:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2025:
+l2163:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2027
+	JNE  l2165
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2028
+	JAE  l2166
 
-l2029:
+l2167:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -39861,16 +42336,16 @@ l2029:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2029
+	JB           l2167
 
-l2028:
+l2166:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2030
+	JAE  l2168
 
-l2031:
+l2169:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -39881,14 +42356,14 @@ l2031:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2031
+	JB           l2169
 
-l2030:
-	JMP l2026
+l2168:
+	JMP l2164
 
-l2027:
+l2165:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2032
+	JNE          l2170
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39896,11 +42371,11 @@ l2027:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2026
+	JMP          l2164
 
-l2032:
+l2170:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2033
+	JNE          l2171
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -39908,11 +42383,11 @@ l2032:
 	VFMADD231PD  (R9)(DI*1), Z5, Z2
 	VFMADD231PD  64(R9)(DI*1), Z5, Z3
 	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2026
+	JMP          l2164
 
-l2033:
+l2171:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2034
+	JNE         l2172
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -39921,11 +42396,11 @@ l2033:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2026
+	JMP         l2164
 
-l2034:
+l2172:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2035
+	JNE         l2173
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -39934,13 +42409,13 @@ l2034:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2026
+	JMP         l2164
 
-l2035:
-l2026:
+l2173:
+l2164:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2025
+	JB           l2163
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -39951,12 +42426,12 @@ l2026:
 	VMOVUPD      Z4, 128(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2024
+	JB           l2162
 
-l2008:
-	JMP l2006
+l2146:
+	JMP l2144
 
-l2007:
+l2145:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -39966,11 +42441,11 @@ l2007:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2036
+	JE     l2174
 	VMULSD X5, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2036:
+l2174:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -39979,26 +42454,26 @@ l2036:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2037
+	JAE    l2175
 
-l2038:
+l2176:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2038
+	JB           l2176
 
-l2037:
-l2006:
-l2005:
+l2175:
+l2144:
+l2143:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1962
+	JB   l2100
 	VZEROUPPER
 	RET
 
@@ -40007,7 +42482,7 @@ l2005:
 TEXT ·iterateAVX512x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2039:
+l2177:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -40019,7 +42494,7 @@ l2039:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2041
+	JE           l2179
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x3(SB)
 	MOVQ         f+0(FP), AX
@@ -40031,23 +42506,23 @@ l2039:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2042
+	JE           l2180
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x3(SB)
 	MOVQ         f+0(FP), AX
 
-l2042:
+l2180:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2040
+	JMP  l2178
 
-l2041:
+l2179:
 	XORL CX, CX
 
-l2043:
+l2181:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -40067,15 +42542,15 @@ l2043:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2044:
+l2182:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2045
+	JAE     l2183
 
-l2046:
+l2184:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R14*8), Z4, Z1
@@ -40083,9 +42558,9 @@ l2046:
 	VFMADD231PD  128(BX)(R14*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2046
+	JB           l2184
 
-l2045:
+l2183:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -40099,15 +42574,15 @@ l2045:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2044
+	JB           l2182
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2043
+	JB           l2181
 
-l2040:
+l2178:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2047
+	JE   l2185
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -40119,25 +42594,25 @@ l2040:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2048
+	JE   l2186
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2048:
+l2186:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2047:
+l2185:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2039
+	JNZ  l2177
 	VZEROUPPER
 	RET
 
@@ -40146,12 +42621,12 @@ l2047:
 TEXT ·mixAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2050
+	JNE  l2188
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2052
+	JE   l2190
 	XORL CX, CX
 
-l2053:
+l2191:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40163,7 +42638,7 @@ l2053:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l2054:
+l2192:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -40171,9 +42646,9 @@ l2054:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2055
+	JAE          l2193
 
-l2056:
+l2194:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -40186,9 +42661,9 @@ l2056:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2056
+	JB          l2194
 
-l2055:
+l2193:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40196,17 +42671,17 @@ l2055:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2054
+	JB      l2192
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2053
-	JMP     l2051
+	JB      l2191
+	JMP     l2189
 
-l2052:
+l2190:
 	XORL CX, CX
 
-l2057:
+l2195:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40218,7 +42693,7 @@ l2057:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l2058:
+l2196:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -40226,9 +42701,9 @@ l2058:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2059
+	JAE          l2197
 
-l2060:
+l2198:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -40236,9 +42711,9 @@ l2060:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2060
+	JB          l2198
 
-l2059:
+l2197:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40246,23 +42721,23 @@ l2059:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2058
+	JB      l2196
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2057
+	JB      l2195
 
-l2051:
-	JMP l2049
+l2189:
+	JMP l2187
 
-l2050:
+l2188:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2061
+	JNE  l2199
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2063
+	JE   l2201
 	XORL CX, CX
 
-l2064:
+l2202:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40274,16 +42749,16 @@ l2064:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l2065:
+l2203:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2066
+	JAE     l2204
 
-l2067:
+l2205:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -40297,9 +42772,9 @@ l2067:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2067
+	JB           l2205
 
-l2066:
+l2204:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40307,17 +42782,17 @@ l2066:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2065
+	JB      l2203
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2064
-	JMP     l2062
+	JB      l2202
+	JMP     l2200
 
-l2063:
+l2201:
 	XORL CX, CX
 
-l2068:
+l2206:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40329,16 +42804,16 @@ l2068:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l2069:
+l2207:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2070
+	JAE     l2208
 
-l2071:
+l2209:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40347,9 +42822,9 @@ l2071:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2071
+	JB           l2209
 
-l2070:
+l2208:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40357,23 +42832,23 @@ l2070:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2069
+	JB      l2207
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2068
+	JB      l2206
 
-l2062:
-	JMP l2049
+l2200:
+	JMP l2187
 
-l2061:
+l2199:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2072
+	JNE  l2210
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2074
+	JE   l2212
 	XORL CX, CX
 
-l2075:
+l2213:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40385,7 +42860,7 @@ l2075:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l2076:
+l2214:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -40396,9 +42871,9 @@ l2076:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2077
+	JAE     l2215
 
-l2078:
+l2216:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -40420,9 +42895,9 @@ l2078:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2078
+	JB           l2216
 
-l2077:
+l2215:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40430,17 +42905,17 @@ l2077:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2076
+	JB      l2214
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2075
-	JMP     l2073
+	JB      l2213
+	JMP     l2211
 
-l2074:
+l2212:
 	XORL CX, CX
 
-l2079:
+l2217:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40452,7 +42927,7 @@ l2079:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2080:
+l2218:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -40463,9 +42938,9 @@ l2080:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2081
+	JAE     l2219
 
-l2082:
+l2220:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -40482,9 +42957,9 @@ l2082:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2082
+	JB           l2220
 
-l2081:
+l2219:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -40492,23 +42967,23 @@ l2081:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2080
+	JB      l2218
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2079
+	JB      l2217
 
-l2073:
-	JMP l2049
+l2211:
+	JMP l2187
 
-l2072:
+l2210:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2083
+	JNE  l2221
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2085
+	JE   l2223
 	XORL CX, CX
 
-l2086:
+l2224:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40520,16 +42995,16 @@ l2086:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2087:
+l2225:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2088
+	JAE     l2226
 
-l2089:
+l2227:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -40543,9 +43018,9 @@ l2089:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2089
+	JB           l2227
 
-l2088:
+l2226:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -40559,17 +43034,17 @@ l2088:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2087
+	JB           l2225
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2086
-	JMP          l2084
+	JB           l2224
+	JMP          l2222
 
-l2085:
+l2223:
 	XORL CX, CX
 
-l2090:
+l2228:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -40581,16 +43056,16 @@ l2090:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2091:
+l2229:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2092
+	JAE     l2230
 
-l2093:
+l2231:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -40599,9 +43074,9 @@ l2093:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2093
+	JB           l2231
 
-l2092:
+l2230:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -40615,17 +43090,17 @@ l2092:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2091
+	JB           l2229
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2090
+	JB           l2228
 
-l2084:
-	JMP l2049
+l2222:
+	JMP l2187
 
-l2083:
-l2049:
+l2221:
+l2187:
 	VZEROUPPER
 	RET
 
@@ -40635,7 +43110,7 @@ TEXT ·mixDenseAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2094:
+l2232:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -40676,7 +43151,7 @@ l2094:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l2095:
+l2233:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -40714,7 +43189,7 @@ l2095:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l2095
+	JB           l2233
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -40749,7 +43224,7 @@ l2095:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2094
+	JB           l2232
 	VZEROUPPER
 	RET
 
@@ -40766,7 +43241,7 @@ TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l2096:
+l2234:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -40776,7 +43251,7 @@ l2096:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l2097:
+l2235:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -40787,7 +43262,7 @@ l2097:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l2097
+	JB            l2235
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -40799,7 +43274,7 @@ l2097:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l2096
+	JB            l2234
 	VZEROUPPER
 	RET
 
@@ -40809,7 +43284,7 @@ TEXT ·directAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2098:
+l2236:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -40829,7 +43304,7 @@ l2098:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l2099:
+l2237:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -40837,9 +43312,9 @@ l2099:
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l2100
+	JAE     l2238
 
-l2101:
+l2239:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (R11)(R13*8), Z5, Z1
@@ -40848,9 +43323,9 @@ l2101:
 	VFMADD231PD  192(R11)(R13*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l2101
+	JB           l2239
 
-l2100:
+l2238:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -40861,9 +43336,9 @@ l2100:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l2102
+	JAE     l2240
 
-l2103:
+l2241:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z6, Z6, Z6
 	VFMADD231PD   (R14), Z1, Z6
@@ -40878,29 +43353,29 @@ l2103:
 	VADDSD        X6, X7, X7
 	VSUBSD        row_b+0(R13), X7, X7
 	VUCOMISD      X5, X7
-	JBE           l2104
+	JBE           l2242
 	VMOVAPD       X7, X5
 	MOVQ          R14, R11
 
-l2104:
+l2242:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l2103
+	JB   l2241
 
-l2102:
+l2240:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	VFNMADD231PD 192(SI), Z0, Z4
 	TESTQ        R11, R11
-	JZ           l2105
+	JZ           l2243
 	VBROADCASTSD frame_b+0(AX), Z5
 	VFNMADD231PD (R11), Z5, Z1
 	VFNMADD231PD 64(R11), Z5, Z2
 	VFNMADD231PD 128(R11), Z5, Z3
 	VFNMADD231PD 192(R11), Z5, Z4
 
-l2105:
+l2243:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -40909,25 +43384,25 @@ l2105:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2099
+	JB      l2237
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l2098
+	JB      l2236
 	VZEROUPPER
 	RET
 
 // func screenedAVX512x4(f *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, CMOV, MMX+, POPCNT
-TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
+TEXT ·screenedAVX512x4(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l2107
+	JE   l2245
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2108
+	JE   l2247
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -40938,15 +43413,15 @@ TEXT ·screenedAVX512x4(SB), NOSPLIT, $64-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2109
+	JAE  l2248
 
-l2110:
+l2249:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2110
+	JB         l2249
 
-l2109:
+l2248:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -40954,15 +43429,15 @@ l2109:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2111
+	JAE  l2250
 
-l2112:
+l2251:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2112
+	JB         l2251
 
-l2111:
+l2250:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -40970,15 +43445,15 @@ l2111:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2113
+	JAE  l2252
 
-l2114:
+l2253:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2114
+	JB         l2253
 
-l2113:
+l2252:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -40986,15 +43461,15 @@ l2113:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2115
+	JAE  l2254
 
-l2116:
+l2255:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2116
+	JB         l2255
 
-l2115:
+l2254:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -41003,21 +43478,20 @@ l2115:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l2117
+	JAE     l2256
 
-l2118:
+l2257:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l2118
+	JB         l2257
 
-l2117:
-l2108:
+l2256:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2120
+	JNE  l2259
 	XORL CX, CX
 
-l2121:
+l2260:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41042,7 +43516,7 @@ l2121:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l2122:
+l2261:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -41050,9 +43524,9 @@ l2122:
 	VBROADCASTSD (R10)(DX*8), Z6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2123
+	JAE          l2262
 
-l2124:
+l2263:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -41065,9 +43539,9 @@ l2124:
 	VFMADD231PD 192(BX)(R15*8), Z6, Z5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2124
+	JB          l2263
 
-l2123:
+l2262:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41100,19 +43574,19 @@ l2123:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2122
+	JB           l2261
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2121
-	JMP          l2119
+	JB           l2260
+	JMP          l2258
 
-l2120:
+l2259:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2125
+	JNE  l2264
 	XORL CX, CX
 
-l2126:
+l2265:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41137,16 +43611,16 @@ l2126:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l2127:
+l2266:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2128
+	JAE     l2267
 
-l2129:
+l2268:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -41160,9 +43634,9 @@ l2129:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2129
+	JB           l2268
 
-l2128:
+l2267:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41195,19 +43669,19 @@ l2128:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2127
+	JB           l2266
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2126
-	JMP          l2119
+	JB           l2265
+	JMP          l2258
 
-l2125:
+l2264:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2130
+	JNE  l2269
 	XORL CX, CX
 
-l2131:
+l2270:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41232,7 +43706,7 @@ l2131:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l2132:
+l2271:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -41243,9 +43717,9 @@ l2132:
 	VMOVUPD 64(BX)(CX*1), Z7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l2133
+	JAE     l2272
 
-l2134:
+l2273:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -41267,9 +43741,9 @@ l2134:
 	VFMADD231PD  Z9, Z8, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l2134
+	JB           l2273
 
-l2133:
+l2272:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -41302,19 +43776,19 @@ l2133:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2132
+	JB           l2271
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2131
-	JMP          l2119
+	JB           l2270
+	JMP          l2258
 
-l2130:
+l2269:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2135
+	JNE  l2274
 	XORL CX, CX
 
-l2136:
+l2275:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -41339,16 +43813,16 @@ l2136:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l2137:
+l2276:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2138
+	JAE     l2277
 
-l2139:
+l2278:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -41362,9 +43836,9 @@ l2139:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2139
+	JB           l2278
 
-l2138:
+l2277:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z6
 	VDIVPD       Z6, Z2, Z2
@@ -41403,23 +43877,358 @@ l2138:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2137
+	JB           l2276
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2136
-	JMP          l2119
+	JB           l2275
+	JMP          l2258
 
-l2135:
-l2119:
-	JMP l2106
+l2274:
+l2258:
+	JMP l2246
 
-l2107:
+l2247:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2141
+	JNE  l2280
 	XORL CX, CX
 
-l2142:
+l2281:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l2282:
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VBROADCASTSD (R10)(DX*8), Z6
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l2283
+
+l2284:
+	MOVLQSX     (R9)(R8*4), R15
+	VFMADD231PD (BX)(R15*8), Z6, Z2
+	VFMADD231PD 64(BX)(R15*8), Z6, Z3
+	VFMADD231PD 128(BX)(R15*8), Z6, Z4
+	VFMADD231PD 192(BX)(R15*8), Z6, Z5
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l2284
+
+l2283:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2282
+	MOVQ         32(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2281
+	JMP          l2279
+
+l2280:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l2285
+	XORL CX, CX
+
+l2286:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 40(SP)
+
+l2287:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l2288
+
+l2289:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VFMADD231PD  (BX)(R15*8), Z6, Z2
+	VFMADD231PD  64(BX)(R15*8), Z6, Z3
+	VFMADD231PD  128(BX)(R15*8), Z6, Z4
+	VFMADD231PD  192(BX)(R15*8), Z6, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l2289
+
+l2288:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2287
+	MOVQ         40(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2286
+	JMP          l2279
+
+l2285:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l2290
+	XORL CX, CX
+
+l2291:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 48(SP)
+
+l2292:
+	MOVQ    DX, CX
+	IMULQ   frame_rowBytes+0(AX), CX
+	VMOVUPD (BX)(CX*1), Z2
+	VMOVUPD 64(BX)(CX*1), Z3
+	VMOVUPD 128(BX)(CX*1), Z4
+	VMOVUPD 192(BX)(CX*1), Z5
+	VMOVUPD (BX)(CX*1), Z6
+	VMOVUPD 64(BX)(CX*1), Z7
+	MOVLQSX 4(DI)(DX*4), R15
+	CMPQ    R8, R15
+	JAE     l2293
+
+l2294:
+	MOVLQSX      (R9)(R8*4), BP
+	VBROADCASTSD (R10)(R8*8), Z8
+	VMOVUPD      (BX)(BP*8), Z9
+	VSUBPD       Z6, Z9, Z9
+	VFMADD231PD  Z9, Z8, Z2
+	VMOVUPD      64(BX)(BP*8), Z9
+	VSUBPD       Z7, Z9, Z9
+	VFMADD231PD  Z9, Z8, Z3
+	VMOVUPD      128(BX)(BP*8), Z9
+	VSUBPD       128(BX)(CX*1), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      192(BX)(BP*8), Z9
+	VSUBPD       192(BX)(CX*1), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, R15
+	JB           l2294
+
+l2293:
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2292
+	MOVQ         48(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2291
+	JMP          l2279
+
+l2290:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l2295
+	XORL CX, CX
+
+l2296:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 56(SP)
+
+l2297:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l2298
+
+l2299:
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z6
+	VFMADD231PD  (BX)(R15*8), Z6, Z2
+	VFMADD231PD  64(BX)(R15*8), Z6, Z3
+	VFMADD231PD  128(BX)(R15*8), Z6, Z4
+	VFMADD231PD  192(BX)(R15*8), Z6, Z5
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l2299
+
+l2298:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z6
+	VDIVPD       Z6, Z2, Z2
+	VDIVPD       Z6, Z3, Z3
+	VDIVPD       Z6, Z4, Z4
+	VDIVPD       Z6, Z5, Z5
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	VMOVUPD      Z5, 192(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	VFNMADD231PD 192(R11)(SI*1), Z0, Z5
+	VFNMADD231PD 192(R14)(CX*8), Z1, Z5
+	VMOVUPD      Z5, 192(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l2297
+	MOVQ         56(SP), CX
+	ADDQ         $0x00000100, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l2296
+	JMP          l2279
+
+l2295:
+l2279:
+l2246:
+	JMP l2244
+
+l2245:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l2301
+	XORL CX, CX
+
+l2302:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41429,9 +44238,9 @@ l2142:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 64(SP)
 
-l2143:
+l2303:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -41439,9 +44248,9 @@ l2143:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2144
+	JAE          l2304
 
-l2145:
+l2305:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -41449,9 +44258,9 @@ l2145:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2145
+	JB          l2305
 
-l2144:
+l2304:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41459,19 +44268,19 @@ l2144:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2143
-	MOVQ    32(SP), CX
+	JB      l2303
+	MOVQ    64(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2142
-	JMP     l2140
+	JB      l2302
+	JMP     l2300
 
-l2141:
+l2301:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2146
+	JNE  l2306
 	XORL CX, CX
 
-l2147:
+l2307:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41481,18 +44290,18 @@ l2147:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 40(SP)
+	MOVQ    CX, 72(SP)
 
-l2148:
+l2308:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2149
+	JAE     l2309
 
-l2150:
+l2310:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -41501,9 +44310,9 @@ l2150:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2150
+	JB           l2310
 
-l2149:
+l2309:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41511,19 +44320,19 @@ l2149:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2148
-	MOVQ    40(SP), CX
+	JB      l2308
+	MOVQ    72(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2147
-	JMP     l2140
+	JB      l2307
+	JMP     l2300
 
-l2146:
+l2306:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2151
+	JNE  l2311
 	XORL CX, CX
 
-l2152:
+l2312:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41533,9 +44342,9 @@ l2152:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 48(SP)
+	MOVQ    CX, 80(SP)
 
-l2153:
+l2313:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -41546,9 +44355,9 @@ l2153:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2154
+	JAE     l2314
 
-l2155:
+l2315:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -41565,9 +44374,9 @@ l2155:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2155
+	JB           l2315
 
-l2154:
+l2314:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -41575,19 +44384,19 @@ l2154:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2153
-	MOVQ    48(SP), CX
+	JB      l2313
+	MOVQ    80(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2152
-	JMP     l2140
+	JB      l2312
+	JMP     l2300
 
-l2151:
+l2311:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2156
+	JNE  l2316
 	XORL CX, CX
 
-l2157:
+l2317:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -41597,18 +44406,18 @@ l2157:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 56(SP)
+	MOVQ    CX, 88(SP)
 
-l2158:
+l2318:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2159
+	JAE     l2319
 
-l2160:
+l2320:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -41617,9 +44426,9 @@ l2160:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2160
+	JB           l2320
 
-l2159:
+l2319:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -41633,15 +44442,15 @@ l2159:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2158
-	MOVQ         56(SP), CX
+	JB           l2318
+	MOVQ         88(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2157
-	JMP          l2140
+	JB           l2317
+	JMP          l2300
 
-l2156:
-l2140:
+l2316:
+l2300:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -41659,12 +44468,12 @@ l2140:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l2161:
+l2321:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l2162:
+l2322:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -41694,12 +44503,12 @@ l2162:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2162
+	JB           l2322
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l2163:
+l2323:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -41729,12 +44538,12 @@ l2163:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2163
+	JB           l2323
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l2164:
+l2324:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -41764,12 +44573,12 @@ l2164:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2164
+	JB           l2324
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l2165:
+l2325:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -41799,12 +44608,12 @@ l2165:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2165
+	JB           l2325
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l2166:
+l2326:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -41834,12 +44643,12 @@ l2166:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2166
+	JB           l2326
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l2167:
+l2327:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -41869,12 +44678,12 @@ l2167:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2167
+	JB           l2327
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l2168:
+l2328:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -41904,12 +44713,12 @@ l2168:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2168
+	JB           l2328
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l2169:
+l2329:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -41939,7 +44748,7 @@ l2169:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2169
+	JB           l2329
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -41966,11 +44775,11 @@ l2169:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2161
+	JB           l2321
 
-l2106:
+l2244:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l2171
+	JNE   l2331
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -41978,10 +44787,10 @@ l2106:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l2172:
+l2332:
 	XORL SI, SI
 
-l2173:
+l2333:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -42002,16 +44811,16 @@ l2173:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l2173
+	JB           l2333
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2172
-	JMP          l2170
+	JB           l2332
+	JMP          l2330
 
-l2171:
-l2170:
+l2331:
+l2330:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2174
+	JE           l2334
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -42021,19 +44830,19 @@ l2170:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l2175:
+l2335:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l2175
+	JB           l2335
 
-l2174:
+l2334:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l2176
+	JZ           l2336
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -42051,11 +44860,11 @@ l2174:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l2177:
+l2337:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l2178:
+l2338:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -42073,11 +44882,11 @@ l2178:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2178
+	JB          l2338
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l2179:
+l2339:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -42095,11 +44904,11 @@ l2179:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2179
+	JB          l2339
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l2180:
+l2340:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -42117,11 +44926,11 @@ l2180:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2180
+	JB          l2340
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l2181:
+l2341:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -42139,11 +44948,11 @@ l2181:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2181
+	JB          l2341
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l2182:
+l2342:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -42161,11 +44970,11 @@ l2182:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2182
+	JB          l2342
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l2183:
+l2343:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -42183,11 +44992,11 @@ l2183:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2183
+	JB          l2343
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l2184:
+l2344:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -42205,11 +45014,11 @@ l2184:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2184
+	JB          l2344
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l2185:
+l2345:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -42227,7 +45036,7 @@ l2185:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2185
+	JB          l2345
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -42254,17 +45063,17 @@ l2185:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l2177
+	JB          l2337
 
-l2176:
+l2336:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l2186
+	JAE  l2346
 
-l2187:
+l2347:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -42287,16 +45096,16 @@ l2187:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l2187
+	JB           l2347
 
-l2186:
+l2346:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l2188
+	JAE  l2348
 
-l2189:
+l2349:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -42318,7 +45127,7 @@ l2189:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l2190:
+l2350:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -42329,11 +45138,11 @@ l2190:
 	VMOVUPD Z4, 192(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l2190
+	JB      l2350
 	CMPQ    R10, R9
-	JAE     l2191
+	JAE     l2351
 
-l2192:
+l2352:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -42358,15 +45167,15 @@ l2192:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l2192
+	JB           l2352
 
-l2191:
+l2351:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l2189
+	JB   l2349
 
-l2188:
+l2348:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -42377,14 +45186,14 @@ l2188:
 TEXT ·resolveAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2193
+	JE   l2353
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2194
+	JAE  l2354
 
-l2195:
+l2355:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -42395,18 +45204,18 @@ l2195:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2195
+	JB         l2355
 
-l2194:
-l2193:
+l2354:
+l2353:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l2196
+	JAE  l2356
 
-l2197:
+l2357:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -42418,7 +45227,7 @@ l2197:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l2198:
+l2358:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -42429,7 +45238,7 @@ l2198:
 	VFMADD231PD   192(R9)(R11*1), Z1, Z0
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l2198
+	JB            l2358
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -42445,31 +45254,31 @@ l2198:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l2197
+	JB            l2357
 
-l2196:
+l2356:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2199
+	JE           l2359
 	VXORPD       Z0, Z0, Z0
 
-l2199:
+l2359:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l2200
+	JAE    l2360
 
-l2201:
+l2361:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l2202
+	JE     l2362
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l2203:
+l2363:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -42480,7 +45289,7 @@ l2203:
 	VFMADD231PD   192(BX)(SI*1), Z3, Z2
 	ADDQ          $0x00000100, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l2203
+	JB            l2363
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -42492,7 +45301,7 @@ l2203:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l2202:
+l2362:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -42503,7 +45312,7 @@ l2202:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l2204:
+l2364:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -42517,7 +45326,7 @@ l2204:
 	VFNMADD231PD 192(R8)(R9*1), Z0, Z5
 	VFNMADD231PD 192(BX)(R9*1), Z1, Z5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l2206
+	JNE          l2366
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z6
@@ -42528,22 +45337,22 @@ l2204:
 	VFMADD231PD  64(DI)(R9*1), Z6, Z3
 	VFMADD231PD  128(DI)(R9*1), Z6, Z4
 	VFMADD231PD  192(DI)(R9*1), Z6, Z5
-	JMP          l2205
+	JMP          l2365
 
-l2206:
-l2205:
+l2366:
+l2365:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	VMOVUPD Z5, 192(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l2204
+	JB      l2364
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l2201
+	JB      l2361
 
-l2200:
+l2360:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -42570,13 +45379,13 @@ TEXT ·evaluateAVX512x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l2207
+	JAE     l2367
 
-l2208:
+l2368:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2210
+	JNE          l2370
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -42585,7 +45394,7 @@ l2208:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2211:
+l2371:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -42597,7 +45406,7 @@ l2211:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l2212:
+l2372:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -42620,7 +45429,7 @@ l2212:
 	VFMADD231PD   192(R9)(R13*1), Z7, Z6
 	ADDQ          $0x00000100, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l2212
+	JB            l2372
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -42646,7 +45455,7 @@ l2212:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2211
+	JB            l2371
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -42662,17 +45471,17 @@ l2212:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2209
+	JMP           l2369
 
-l2210:
+l2370:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2213
+	JNE    l2373
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l2214:
+l2374:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -42683,7 +45492,7 @@ l2214:
 	VFMADD231PD   192(DI)(R8*1), Z2, Z1
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l2214
+	JB            l2374
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -42695,11 +45504,11 @@ l2214:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2209
+	JMP           l2369
 
-l2213:
+l2373:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2215
+	JNE          l2375
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -42710,7 +45519,7 @@ l2213:
 	VMOVUPD      128(SI), Z3
 	VMOVUPD      192(SI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2217
+	JNE          l2377
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -42719,9 +45528,9 @@ l2213:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2218:
+l2378:
 	CMPQ          DX, BX
-	JAE           l2220
+	JAE           l2380
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -42752,9 +45561,9 @@ l2218:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2219
+	JMP           l2379
 
-l2220:
+l2380:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -42779,7 +45588,7 @@ l2220:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2221:
+l2381:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -42802,7 +45611,7 @@ l2221:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2221
+	JB            l2381
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -42817,7 +45626,7 @@ l2221:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2219:
+l2379:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -42831,7 +45640,7 @@ l2219:
 	VMOVUPD       Y6, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2218
+	JB            l2378
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -42839,16 +45648,16 @@ l2219:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2216
+	JMP           l2376
 
-l2217:
+l2377:
 	VXORPD  Z5, Z5, Z5
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l2222:
+l2382:
 	CMPQ          DX, BX
-	JAE           l2224
+	JAE           l2384
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -42879,9 +45688,9 @@ l2222:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2223
+	JMP           l2383
 
-l2224:
+l2384:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -42906,7 +45715,7 @@ l2224:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2225:
+l2385:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -42929,7 +45738,7 @@ l2225:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2225
+	JB            l2385
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -42944,9 +45753,9 @@ l2225:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2223:
+l2383:
 	CMPQ          DX, BX
-	JAE           l2227
+	JAE           l2387
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -42977,9 +45786,9 @@ l2223:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2226
+	JMP           l2386
 
-l2227:
+l2387:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -43004,7 +45813,7 @@ l2227:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2228:
+l2388:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -43027,7 +45836,7 @@ l2228:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2228
+	JB            l2388
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -43042,7 +45851,7 @@ l2228:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2226:
+l2386:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z6, Z6
@@ -43116,7 +45925,7 @@ l2226:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l2222
+	JB               l2382
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43127,14 +45936,14 @@ l2226:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2216:
+l2376:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l2209
+	JMP  l2369
 
-l2215:
+l2375:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2229
+	JNE          l2389
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -43148,9 +45957,9 @@ l2215:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2230
+	JAE          l2390
 
-l2231:
+l2391:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -43164,9 +45973,9 @@ l2231:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2233
+	JAE         l2393
 
-l2232:
+l2392:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -43180,18 +45989,18 @@ l2232:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2232
+	JB          l2392
 
-l2233:
+l2393:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2234
+	JE         l2394
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2234:
+l2394:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -43204,15 +46013,15 @@ l2234:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2231
+	JB        l2391
 
-l2230:
+l2390:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2235
+	JAE    l2395
 
-l2236:
+l2396:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -43233,9 +46042,9 @@ l2236:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2236
+	JB          l2396
 
-l2235:
+l2395:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -43253,15 +46062,15 @@ l2235:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l2209
+	JMP         l2369
 
-l2229:
+l2389:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2237
+	JNE          l2397
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2239
+	JNE          l2399
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -43270,7 +46079,7 @@ l2229:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l2240:
+l2400:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -43287,7 +46096,7 @@ l2240:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l2240
+	JB            l2400
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -43295,14 +46104,14 @@ l2240:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2238
+	JMP           l2398
 
-l2239:
+l2399:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l2241:
+l2401:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -43382,7 +46191,7 @@ l2241:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l2241
+	JB               l2401
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -43393,16 +46202,16 @@ l2241:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2238:
-	JMP l2209
+l2398:
+	JMP l2369
 
-l2237:
-l2209:
+l2397:
+l2369:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l2208
+	JB   l2368
 
-l2207:
+l2367:
 	VZEROUPPER
 	RET
 
@@ -43420,7 +46229,7 @@ TEXT ·descendAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l2242:
+l2402:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -43428,11 +46237,11 @@ l2242:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l2244
+	JE      l2404
 
-l2245:
+l2405:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l2246
+	JNE          l2406
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -43440,7 +46249,7 @@ l2245:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l2248
+	JNE          l2408
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -43449,7 +46258,7 @@ l2245:
 	VMOVUPD      128(R8), Z2
 	VMOVUPD      192(R8), Z3
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2250
+	JNE          l2410
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y5
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y6
@@ -43458,9 +46267,9 @@ l2245:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2251:
+l2411:
 	CMPQ          CX, DX
-	JAE           l2253
+	JAE           l2413
 	VMULPD        (CX), Z0, Z8
 	VMULPD        256(CX), Z0, Z9
 	VMULPD        512(CX), Z0, Z10
@@ -43491,9 +46300,9 @@ l2251:
 	VSHUFPD       $0x00, Y9, Y8, Y10
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
-	JMP           l2252
+	JMP           l2412
 
-l2253:
+l2413:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43518,7 +46327,7 @@ l2253:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2254:
+l2414:
 	VMOVUPD       (R8)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z8
 	VFMADD231PD   (R11)(R9*1), Z12, Z9
@@ -43541,7 +46350,7 @@ l2254:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2254
+	JB            l2414
 	VSHUFF64X2    $0x44, Z10, Z8, Z12
 	VSHUFF64X2    $0xee, Z10, Z8, Z8
 	VADDPD        Z12, Z8, Z8
@@ -43556,7 +46365,7 @@ l2254:
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
 
-l2252:
+l2412:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y8, Y8
 	VMULPD  Y8, Y4, Y8
@@ -43567,17 +46376,17 @@ l2252:
 	VMOVUPD Y8, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2251
-	JMP     l2249
+	JB      l2411
+	JMP     l2409
 
-l2250:
+l2410:
 	VXORPD  Z5, Z5, Z5
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2255:
+l2415:
 	CMPQ          CX, DX
-	JAE           l2257
+	JAE           l2417
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -43608,9 +46417,9 @@ l2255:
 	VSHUFPD       $0x00, Y4, Y5, Y6
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2256
+	JMP           l2416
 
-l2257:
+l2417:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43635,7 +46444,7 @@ l2257:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2258:
+l2418:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -43658,7 +46467,7 @@ l2258:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2258
+	JB            l2418
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -43673,9 +46482,9 @@ l2258:
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
 
-l2256:
+l2416:
 	CMPQ          CX, DX
-	JAE           l2260
+	JAE           l2420
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -43706,9 +46515,9 @@ l2256:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2259
+	JMP           l2419
 
-l2260:
+l2420:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -43733,7 +46542,7 @@ l2260:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2261:
+l2421:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -43756,7 +46565,7 @@ l2261:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2261
+	JB            l2421
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -43771,7 +46580,7 @@ l2261:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2259:
+l2419:
 	VINSERTF64X4     $0x01, Y5, Z4, Z5
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z5, Z5
@@ -43820,18 +46629,18 @@ l2259:
 	VMOVUPD          Z8, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2255
+	JB               l2415
 
-l2249:
-	JMP l2247
+l2409:
+	JMP l2407
 
-l2248:
+l2408:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l2262
+	JNE          l2422
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2264
+	JNE          l2424
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -43840,7 +46649,7 @@ l2248:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2265:
+l2425:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -43854,15 +46663,15 @@ l2265:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2265
-	JMP     l2263
+	JB      l2425
+	JMP     l2423
 
-l2264:
+l2424:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2266:
+l2426:
 	VMOVUPD          (R8)(DX*8), Y4
 	VMULPD           (CX)(DX*8), Y4, Y4
 	ADDQ             $0x04, DX
@@ -43917,14 +46726,14 @@ l2266:
 	VMOVUPD          Z3, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2266
+	JB               l2426
 
-l2263:
-	JMP l2247
+l2423:
+	JMP l2407
 
-l2262:
+l2422:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2267
+	JNE          l2427
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y4
 	VXORPD       Y6, Y6, Y6
@@ -43933,7 +46742,7 @@ l2262:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l2268:
+l2428:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -43945,7 +46754,7 @@ l2268:
 	VXORPD Z3, Z3, Z3
 	XORL   R11, R11
 
-l2269:
+l2429:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -43968,7 +46777,7 @@ l2269:
 	VFMADD231PD   192(BX)(R11*1), Z5, Z3
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l2269
+	JB            l2429
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -43994,7 +46803,7 @@ l2269:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l2268
+	JB            l2428
 	VPERM2F128    $0x01, Y4, Y4, Y0
 	VMAXPD        Y4, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -44010,34 +46819,34 @@ l2269:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l2247
+	JMP           l2407
 
-l2267:
-l2247:
+l2427:
+l2407:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l2246:
+l2406:
 	XORL R8, R8
 
-l2270:
+l2430:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	VMOVUPD 192(DX)(R8*1), Z3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l2272
+	JNE     l2432
 	MOVQ    term_entries+0(SI), R9
-	MOVQ    term_bytes+0(SI), R10
+	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l2273
+	JAE     l2433
 
-l2274:
+l2434:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -44077,16 +46886,16 @@ l2274:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2274
+	JB           l2434
 
-l2273:
+l2433:
 	MOVQ term_entries+0(SI), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l2275
+	JAE  l2435
 
-l2276:
+l2436:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -44099,14 +46908,14 @@ l2276:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2276
+	JB           l2436
 
-l2275:
-	JMP l2271
+l2435:
+	JMP l2431
 
-l2272:
+l2432:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2277
+	JNE          l2437
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44115,11 +46924,11 @@ l2272:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2271
+	JMP          l2431
 
-l2277:
+l2437:
 	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l2278
+	JNE          l2438
 	MOVQ         term_chosen+0(SI), R9
 	MOVQ         term_a+0(SI), R10
 	MOVQ         (R10)(R9*8), R9
@@ -44128,11 +46937,11 @@ l2277:
 	VFMADD231PD  64(R9)(R8*1), Z5, Z1
 	VFMADD231PD  128(R9)(R8*1), Z5, Z2
 	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2271
+	JMP          l2431
 
-l2278:
+l2438:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l2279
+	JNE         l2439
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -44143,11 +46952,11 @@ l2278:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2271
+	JMP         l2431
 
-l2279:
+l2439:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l2280
+	JNE         l2440
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z5
@@ -44158,13 +46967,13 @@ l2279:
 	VFMADD231PD 128(R9)(R8*1), Z5, Z2
 	VMOVUPD     192(R10)(R8*1), Z5
 	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2271
+	JMP         l2431
 
-l2280:
-l2271:
+l2440:
+l2431:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l2282
+	JB           l2442
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -44178,26 +46987,26 @@ l2271:
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
 	VMOVUPD      Z3, 192(R10)(R8*1)
-	JMP          l2281
+	JMP          l2441
 
-l2282:
+l2442:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 	VMOVUPD Z3, 192(R9)(R8*1)
 
-l2281:
+l2441:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l2270
+	JB   l2430
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l2245
-	JMP  l2243
+	JB   l2405
+	JMP  l2403
 
-l2244:
+l2404:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -44205,7 +47014,7 @@ l2244:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l2283:
+l2443:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z3
@@ -44220,16 +47029,16 @@ l2283:
 	VMOVUPD      Z5, 192(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l2283
+	JB           l2443
 
-l2243:
+l2403:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l2242
+	JB   l2402
 	VZEROUPPER
 	RET
 
@@ -44244,25 +47053,25 @@ TEXT ·penaliseAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l2284:
+l2444:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l2285
+	JNE     l2445
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l2286
+	JAE     l2446
 
-l2287:
+l2447:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2289
+	JNE          l2449
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -44271,7 +47080,7 @@ l2287:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l2290:
+l2450:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -44283,7 +47092,7 @@ l2290:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l2291:
+l2451:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -44306,7 +47115,7 @@ l2291:
 	VFMADD231PD   192(R8)(R12*1), Z7, Z6
 	ADDQ          $0x00000100, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l2291
+	JB            l2451
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -44332,7 +47141,7 @@ l2291:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l2290
+	JB            l2450
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -44348,17 +47157,17 @@ l2291:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2288
+	JMP           l2448
 
-l2289:
+l2449:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2292
+	JNE    l2452
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l2293:
+l2453:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -44369,7 +47178,7 @@ l2293:
 	VFMADD231PD   192(DX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2293
+	JB            l2453
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -44381,11 +47190,11 @@ l2293:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2288
+	JMP           l2448
 
-l2292:
+l2452:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2294
+	JNE          l2454
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -44395,7 +47204,7 @@ l2292:
 	VMOVUPD      128(DI), Z3
 	VMOVUPD      192(DI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2296
+	JNE          l2456
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -44404,9 +47213,9 @@ l2292:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l2297:
+l2457:
 	CMPQ          DX, BX
-	JAE           l2299
+	JAE           l2459
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -44437,9 +47246,9 @@ l2297:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2298
+	JMP           l2458
 
-l2299:
+l2459:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44464,7 +47273,7 @@ l2299:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2300:
+l2460:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -44487,7 +47296,7 @@ l2300:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2300
+	JB            l2460
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -44502,7 +47311,7 @@ l2300:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2298:
+l2458:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -44516,7 +47325,7 @@ l2298:
 	VMOVUPD       Y6, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l2297
+	JB            l2457
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -44524,16 +47333,16 @@ l2298:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2295
+	JMP           l2455
 
-l2296:
+l2456:
 	VXORPD  Z5, Z5, Z5
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l2301:
+l2461:
 	CMPQ          DX, BX
-	JAE           l2303
+	JAE           l2463
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -44564,9 +47373,9 @@ l2301:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2302
+	JMP           l2462
 
-l2303:
+l2463:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44591,7 +47400,7 @@ l2303:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2304:
+l2464:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -44614,7 +47423,7 @@ l2304:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2304
+	JB            l2464
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -44629,9 +47438,9 @@ l2304:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2302:
+l2462:
 	CMPQ          DX, BX
-	JAE           l2306
+	JAE           l2466
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -44662,9 +47471,9 @@ l2302:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2305
+	JMP           l2465
 
-l2306:
+l2466:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -44689,7 +47498,7 @@ l2306:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2307:
+l2467:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -44712,7 +47521,7 @@ l2307:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2307
+	JB            l2467
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -44727,7 +47536,7 @@ l2307:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2305:
+l2465:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z6, Z6
@@ -44801,7 +47610,7 @@ l2305:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l2301
+	JB               l2461
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -44812,13 +47621,13 @@ l2305:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2295:
+l2455:
 	MOVQ 24(SP), SI
-	JMP  l2288
+	JMP  l2448
 
-l2294:
+l2454:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2308
+	JNE          l2468
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -44831,9 +47640,9 @@ l2294:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2309
+	JAE          l2469
 
-l2310:
+l2470:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -44847,9 +47656,9 @@ l2310:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2312
+	JAE         l2472
 
-l2311:
+l2471:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -44863,18 +47672,18 @@ l2311:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2311
+	JB          l2471
 
-l2312:
+l2472:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2313
+	JE         l2473
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2313:
+l2473:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -44887,15 +47696,15 @@ l2313:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2310
+	JB        l2470
 
-l2309:
+l2469:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2314
+	JAE    l2474
 
-l2315:
+l2475:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -44916,9 +47725,9 @@ l2315:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2315
+	JB          l2475
 
-l2314:
+l2474:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -44935,15 +47744,15 @@ l2314:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l2288
+	JMP         l2448
 
-l2308:
+l2468:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2316
+	JNE          l2476
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2318
+	JNE          l2478
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -44952,7 +47761,7 @@ l2308:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2319:
+l2479:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -44969,7 +47778,7 @@ l2319:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2319
+	JB            l2479
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -44977,14 +47786,14 @@ l2319:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2317
+	JMP           l2477
 
-l2318:
+l2478:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2320:
+l2480:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -45064,7 +47873,7 @@ l2320:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2320
+	JB               l2480
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -45075,87 +47884,87 @@ l2320:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2317:
-	JMP l2288
+l2477:
+	JMP l2448
 
-l2316:
-l2288:
+l2476:
+l2448:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l2287
+	JB   l2447
 
-l2286:
+l2446:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l2285:
+l2445:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2321
+	JAE    l2481
 
-l2322:
+l2482:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2323
+	JAE     l2483
 
-l2324:
+l2484:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2324
+	JB     l2484
 
-l2323:
+l2483:
 	VUCOMISD X1, X6
-	JCC      l2325
+	JCC      l2485
 	VMOVAPD  X1, X6
 	MOVQ     DI, CX
-	JPC      l2326
+	JPC      l2486
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2326:
-l2325:
+l2486:
+l2485:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2322
+	JB   l2482
 
-l2321:
+l2481:
 	TESTQ   CX, CX
-	JZ      l2327
+	JZ      l2487
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2329
+	JE      l2489
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2331
+	JE      l2491
 	XORL    DI, DI
 
-l2332:
+l2492:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2333:
+l2493:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2335
+	JNE  l2495
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2336
+	JAE  l2496
 
-l2337:
+l2497:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -45195,16 +48004,16 @@ l2337:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2337
+	JB           l2497
 
-l2336:
+l2496:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2338
+	JAE  l2498
 
-l2339:
+l2499:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -45217,14 +48026,14 @@ l2339:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2339
+	JB           l2499
 
-l2338:
-	JMP l2334
+l2498:
+	JMP l2494
 
-l2335:
+l2495:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2340
+	JNE          l2500
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45233,11 +48042,11 @@ l2335:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2334
+	JMP          l2494
 
-l2340:
+l2500:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2341
+	JNE          l2501
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45246,11 +48055,11 @@ l2340:
 	VFMADD231PD  64(R9)(DI*1), Z5, Z2
 	VFMADD231PD  128(R9)(DI*1), Z5, Z3
 	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2334
+	JMP          l2494
 
-l2341:
+l2501:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2342
+	JNE         l2502
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -45261,11 +48070,11 @@ l2341:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2334
+	JMP         l2494
 
-l2342:
+l2502:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2343
+	JNE         l2503
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -45276,13 +48085,13 @@ l2342:
 	VFMADD231PD 128(R9)(DI*1), Z5, Z3
 	VMOVUPD     192(R10)(DI*1), Z5
 	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2334
+	JMP         l2494
 
-l2343:
-l2334:
+l2503:
+l2494:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2333
+	JB      l2493
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
@@ -45290,12 +48099,12 @@ l2334:
 	VMOVUPD Z4, 192(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2332
+	JB      l2492
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2344:
+l2504:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -45306,7 +48115,7 @@ l2344:
 	VFMADD231PD   192(CX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2344
+	JB            l2504
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -45320,7 +48129,7 @@ l2344:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2345:
+l2505:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -45337,32 +48146,32 @@ l2345:
 	VMOVUPD      Z5, 192(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2345
-	JMP          l2330
+	JB           l2505
+	JMP          l2490
 
-l2331:
+l2491:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2346:
+l2506:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	MOVQ   CX, R8
 
-l2347:
+l2507:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2349
+	JNE  l2509
 	MOVQ term_entries+0(R8), R9
-	MOVQ term_bytes+0(R8), R10
+	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2350
+	JAE  l2510
 
-l2351:
+l2511:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -45402,16 +48211,16 @@ l2351:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2351
+	JB           l2511
 
-l2350:
+l2510:
 	MOVQ term_entries+0(R8), R12
-	ADDQ R10, R12
+	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2352
+	JAE  l2512
 
-l2353:
+l2513:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -45424,14 +48233,14 @@ l2353:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2353
+	JB           l2513
 
-l2352:
-	JMP l2348
+l2512:
+	JMP l2508
 
-l2349:
+l2509:
 	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2354
+	JNE          l2514
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45440,11 +48249,11 @@ l2349:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2348
+	JMP          l2508
 
-l2354:
+l2514:
 	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2355
+	JNE          l2515
 	MOVQ         term_chosen+0(R8), R9
 	MOVQ         term_a+0(R8), R10
 	MOVQ         (R10)(R9*8), R9
@@ -45453,11 +48262,11 @@ l2354:
 	VFMADD231PD  64(R9)(DI*1), Z6, Z3
 	VFMADD231PD  128(R9)(DI*1), Z6, Z4
 	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2348
+	JMP          l2508
 
-l2355:
+l2515:
 	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2356
+	JNE         l2516
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -45468,11 +48277,11 @@ l2355:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2348
+	JMP         l2508
 
-l2356:
+l2516:
 	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2357
+	JNE         l2517
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z6
@@ -45483,13 +48292,13 @@ l2356:
 	VFMADD231PD 128(R9)(DI*1), Z6, Z4
 	VMOVUPD     192(R10)(DI*1), Z6
 	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2348
+	JMP         l2508
 
-l2357:
-l2348:
+l2517:
+l2508:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2347
+	JB           l2507
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -45502,12 +48311,12 @@ l2348:
 	VMOVUPD      Z5, 192(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2346
+	JB           l2506
 
-l2330:
-	JMP l2328
+l2490:
+	JMP l2488
 
-l2329:
+l2489:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -45517,11 +48326,11 @@ l2329:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2358
+	JE     l2518
 	VMULSD X6, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2358:
+l2518:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -45530,26 +48339,26 @@ l2358:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2359
+	JAE    l2519
 
-l2360:
+l2520:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2360
+	JB           l2520
 
-l2359:
-l2328:
-l2327:
+l2519:
+l2488:
+l2487:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l2284
+	JB   l2444
 	VZEROUPPER
 	RET
 
@@ -45558,7 +48367,7 @@ l2327:
 TEXT ·iterateAVX512x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2361:
+l2521:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -45570,7 +48379,7 @@ l2361:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2363
+	JE           l2523
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x4(SB)
 	MOVQ         f+0(FP), AX
@@ -45582,23 +48391,23 @@ l2361:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2364
+	JE           l2524
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x4(SB)
 	MOVQ         f+0(FP), AX
 
-l2364:
+l2524:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2362
+	JMP  l2522
 
-l2363:
+l2523:
 	XORL CX, CX
 
-l2365:
+l2525:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -45618,16 +48427,16 @@ l2365:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2366:
+l2526:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2367
+	JAE     l2527
 
-l2368:
+l2528:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (BX)(R14*8), Z5, Z1
@@ -45636,9 +48445,9 @@ l2368:
 	VFMADD231PD  192(BX)(R14*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2368
+	JB           l2528
 
-l2367:
+l2527:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -45655,15 +48464,15 @@ l2367:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2366
+	JB           l2526
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2365
+	JB           l2525
 
-l2362:
+l2522:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2369
+	JE   l2529
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -45675,25 +48484,25 @@ l2362:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2370
+	JE   l2530
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2370:
+l2530:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2369:
+l2529:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2361
+	JNZ  l2521
 	VZEROUPPER
 	RET
 
@@ -45703,10 +48512,10 @@ TEXT ·lanesAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2371:
+l2531:
 	XORL DX, DX
 
-l2372:
+l2532:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45744,33 +48553,33 @@ l2372:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2373:
+l2533:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2374
+	JAE     l2534
 
-l2375:
+l2535:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z4
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Z4, Z0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2375
+	JB          l2535
 
-l2374:
+l2534:
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD Z3, Z5
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2376
+	JAE     l2536
 
-l2377:
+l2537:
 	VMOVUPD (DI), Z6
 	VMULPD  Z6, Z0, Z7
 	VSUBPD  64(DI), Z7, Z7
@@ -45779,9 +48588,9 @@ l2377:
 	VMOVUPD Z6, K1, Z4
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, R10
-	JB      l2377
+	JB      l2537
 
-l2376:
+l2536:
 	VMOVUPD      Z1, Z5
 	VMOVUPD      Z2, Z6
 	VFNMADD231PD (DI), Z5, Z0
@@ -45791,17 +48600,17 @@ l2376:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2373
+	JB           l2533
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2372
+	JB           l2532
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2371
+	JB           l2531
 	VZEROUPPER
 	RET
 
@@ -45811,10 +48620,10 @@ TEXT ·lanesAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2378:
+l2538:
 	XORL DX, DX
 
-l2379:
+l2539:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45852,16 +48661,16 @@ l2379:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2380:
+l2540:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2381
+	JAE     l2541
 
-l2382:
+l2542:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z5
 	ADDQ        $0x04, BX
@@ -45869,9 +48678,9 @@ l2382:
 	VFMADD231PD 64(R8)(R11*1), Z5, Z4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2382
+	JB          l2542
 
-l2381:
+l2541:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VMOVUPD Z3, Z7
@@ -45879,9 +48688,9 @@ l2381:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2383
+	JAE     l2543
 
-l2384:
+l2544:
 	VMOVUPD (DI), Z8
 	VMOVUPD 64(DI), Z9
 	VMULPD  Z8, Z0, Z10
@@ -45894,9 +48703,9 @@ l2384:
 	VMOVUPD Z9, K1, Z6
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, R10
-	JB      l2384
+	JB      l2544
 
-l2383:
+l2543:
 	VMOVUPD      Z1, Z7
 	VMOVUPD      Z2, Z8
 	VFNMADD231PD (DI), Z7, Z0
@@ -45909,17 +48718,17 @@ l2383:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2380
+	JB           l2540
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2379
+	JB           l2539
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2378
+	JB           l2538
 	VZEROUPPER
 	RET
 
@@ -45929,10 +48738,10 @@ TEXT ·lanesAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2385:
+l2545:
 	XORL DX, DX
 
-l2386:
+l2546:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -45970,7 +48779,7 @@ l2386:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2387:
+l2547:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -45978,9 +48787,9 @@ l2387:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2388
+	JAE     l2548
 
-l2389:
+l2549:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z6
 	ADDQ        $0x04, BX
@@ -45989,9 +48798,9 @@ l2389:
 	VFMADD231PD 128(R8)(R11*1), Z6, Z5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2389
+	JB          l2549
 
-l2388:
+l2548:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
@@ -46000,9 +48809,9 @@ l2388:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2390
+	JAE     l2550
 
-l2391:
+l2551:
 	VMOVUPD (DI), Z10
 	VMOVUPD 64(DI), Z11
 	VMOVUPD 128(DI), Z12
@@ -46019,9 +48828,9 @@ l2391:
 	VMOVUPD Z12, K1, Z8
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, R10
-	JB      l2391
+	JB      l2551
 
-l2390:
+l2550:
 	VMOVUPD      Z1, Z9
 	VMOVUPD      Z2, Z10
 	VFNMADD231PD (DI), Z9, Z0
@@ -46037,17 +48846,17 @@ l2390:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2387
+	JB           l2547
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2386
+	JB           l2546
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2385
+	JB           l2545
 	VZEROUPPER
 	RET
 
@@ -46057,10 +48866,10 @@ TEXT ·lanesAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2392:
+l2552:
 	XORL DX, DX
 
-l2393:
+l2553:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46098,7 +48907,7 @@ l2393:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2394:
+l2554:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46107,9 +48916,9 @@ l2394:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2395
+	JAE     l2555
 
-l2396:
+l2556:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z7
 	ADDQ        $0x04, BX
@@ -46119,9 +48928,9 @@ l2396:
 	VFMADD231PD 192(R8)(R11*1), Z7, Z6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2396
+	JB          l2556
 
-l2395:
+l2555:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
@@ -46131,9 +48940,9 @@ l2395:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2397
+	JAE     l2557
 
-l2398:
+l2558:
 	VMOVUPD (DI), Z12
 	VMOVUPD 64(DI), Z13
 	VMOVUPD 128(DI), Z14
@@ -46154,9 +48963,9 @@ l2398:
 	VMOVUPD Z15, K1, Z10
 	ADDQ    $0x00000140, DI
 	CMPQ    DI, R10
-	JB      l2398
+	JB      l2558
 
-l2397:
+l2557:
 	VMOVUPD      Z1, Z11
 	VMOVUPD      Z2, Z12
 	VFNMADD231PD (DI), Z11, Z0
@@ -46175,17 +48984,17 @@ l2397:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2394
+	JB           l2554
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2393
+	JB           l2553
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2392
+	JB           l2552
 	VZEROUPPER
 	RET
 
@@ -46195,10 +49004,10 @@ TEXT ·lanesAVX512x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2399:
+l2559:
 	XORL DX, DX
 
-l2400:
+l2560:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46236,7 +49045,7 @@ l2400:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2401:
+l2561:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46246,9 +49055,9 @@ l2401:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2402
+	JAE     l2562
 
-l2403:
+l2563:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z8
 	ADDQ        $0x04, BX
@@ -46259,9 +49068,9 @@ l2403:
 	VFMADD231PD 256(R8)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2403
+	JB          l2563
 
-l2402:
+l2562:
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
@@ -46272,9 +49081,9 @@ l2402:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2404
+	JAE     l2564
 
-l2405:
+l2565:
 	VMOVUPD (DI), Z14
 	VMOVUPD 64(DI), Z15
 	VMOVUPD 128(DI), Z16
@@ -46299,9 +49108,9 @@ l2405:
 	VMOVUPD Z18, K1, Z12
 	ADDQ    $0x00000180, DI
 	CMPQ    DI, R10
-	JB      l2405
+	JB      l2565
 
-l2404:
+l2564:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VFNMADD231PD (DI), Z13, Z0
@@ -46323,17 +49132,17 @@ l2404:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2401
+	JB           l2561
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2400
+	JB           l2560
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2399
+	JB           l2559
 	VZEROUPPER
 	RET
 
@@ -46343,10 +49152,10 @@ TEXT ·lanesAVX512x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2406:
+l2566:
 	XORL DX, DX
 
-l2407:
+l2567:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46384,7 +49193,7 @@ l2407:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2408:
+l2568:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46395,9 +49204,9 @@ l2408:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2409
+	JAE     l2569
 
-l2410:
+l2570:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z9
 	ADDQ        $0x04, BX
@@ -46409,9 +49218,9 @@ l2410:
 	VFMADD231PD 320(R8)(R11*1), Z9, Z8
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2410
+	JB          l2570
 
-l2409:
+l2569:
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
@@ -46423,9 +49232,9 @@ l2409:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2411
+	JAE     l2571
 
-l2412:
+l2572:
 	VMOVUPD (DI), Z16
 	VMOVUPD 64(DI), Z17
 	VMOVUPD 128(DI), Z18
@@ -46454,9 +49263,9 @@ l2412:
 	VMOVUPD Z21, K1, Z14
 	ADDQ    $0x000001c0, DI
 	CMPQ    DI, R10
-	JB      l2412
+	JB      l2572
 
-l2411:
+l2571:
 	VMOVUPD      Z1, Z15
 	VMOVUPD      Z2, Z16
 	VFNMADD231PD (DI), Z15, Z0
@@ -46481,17 +49290,17 @@ l2411:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2408
+	JB           l2568
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2407
+	JB           l2567
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2406
+	JB           l2566
 	VZEROUPPER
 	RET
 
@@ -46501,10 +49310,10 @@ TEXT ·lanesAVX512x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2413:
+l2573:
 	XORL DX, DX
 
-l2414:
+l2574:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46542,7 +49351,7 @@ l2414:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2415:
+l2575:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46554,9 +49363,9 @@ l2415:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2416
+	JAE     l2576
 
-l2417:
+l2577:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z10
 	ADDQ        $0x04, BX
@@ -46569,9 +49378,9 @@ l2417:
 	VFMADD231PD 384(R8)(R11*1), Z10, Z9
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2417
+	JB          l2577
 
-l2416:
+l2576:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
@@ -46584,9 +49393,9 @@ l2416:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2418
+	JAE     l2578
 
-l2419:
+l2579:
 	VMOVUPD (DI), Z18
 	VMOVUPD 64(DI), Z19
 	VMOVUPD 128(DI), Z20
@@ -46618,9 +49427,9 @@ l2419:
 	VMOVUPD 384(DI), K1, Z16
 	ADDQ    $0x00000200, DI
 	CMPQ    DI, R10
-	JB      l2419
+	JB      l2579
 
-l2418:
+l2578:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VFNMADD231PD (DI), Z17, Z0
@@ -46648,17 +49457,17 @@ l2418:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2415
+	JB           l2575
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2414
+	JB           l2574
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2413
+	JB           l2573
 	VZEROUPPER
 	RET
 
@@ -46668,10 +49477,10 @@ TEXT ·lanesAVX512x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2420:
+l2580:
 	XORL DX, DX
 
-l2421:
+l2581:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -46709,7 +49518,7 @@ l2421:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2422:
+l2582:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -46722,9 +49531,9 @@ l2422:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2423
+	JAE     l2583
 
-l2424:
+l2584:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z11
 	ADDQ        $0x04, BX
@@ -46738,9 +49547,9 @@ l2424:
 	VFMADD231PD 448(R8)(R11*1), Z11, Z10
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2424
+	JB          l2584
 
-l2423:
+l2583:
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
 	VXORPD  Z13, Z13, Z13
@@ -46754,9 +49563,9 @@ l2423:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2425
+	JAE     l2585
 
-l2426:
+l2586:
 	VMOVUPD (DI), Z20
 	VMOVUPD 64(DI), Z21
 	VMOVUPD 128(DI), Z22
@@ -46791,9 +49600,9 @@ l2426:
 	VMOVUPD 448(DI), K1, Z18
 	ADDQ    $0x00000240, DI
 	CMPQ    DI, R10
-	JB      l2426
+	JB      l2586
 
-l2425:
+l2585:
 	VMOVUPD      Z1, Z19
 	VMOVUPD      Z2, Z20
 	VFNMADD231PD (DI), Z19, Z0
@@ -46824,16 +49633,16 @@ l2425:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2422
+	JB           l2582
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2421
+	JB           l2581
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2420
+	JB           l2580
 	VZEROUPPER
 	RET

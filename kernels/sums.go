@@ -2,13 +2,16 @@ package kernels
 
 // This file packs the terms that add up a loss over rows.
 
+// slab returns how many rows stay in the nearest cache, in whole groups of eight.
+func (p *packed) slab() int { return max(1, cachedNumbers/p.stride/lanes) * lanes }
+
 // addObjective adds a term of an objective, unless it is linear. The rows of a sum are read
 // twice, so a tall one is cut into slabs that stay in the nearest cache between the reads.
 func (p *packer) addObjective(given Term, place int) {
 	if given.Kind == Linear {
 		return
 	}
-	t, slab := p.termOf(given), max(1, cachedNumbers/p.stride/lanes)*lanes
+	t, slab := p.termOf(given), p.slab()
 	for t.form == formSum && t.finish == nil && int(t.count) > slab+lanes {
 		first := t
 		first.count = int32(slab)
@@ -85,6 +88,9 @@ func (p *packer) denseSum(r Rows, group int, idle float64) term {
 // setRows gives a sum so many rows, from its first entry on.
 func (p *packer) setRows(sum *term, rows int) {
 	sum.bytes, sum.regularBytes = 8*rows*p.stride, 0
+	// The rows of a slab are in cache by then, so there is time to ask for the next term's, which
+	// follow them. A taller sum has left the cache, and asks for its own.
+	sum.ahead = min(sum.bytes, 8*(p.slab()+lanes)*p.stride)
 	if _, chunks := chunking(p.width); chunks == 1 {
 		sum.regularBytes = 8 * (rows - rows%quad) * p.stride
 	}

@@ -31,6 +31,7 @@ type term struct {
 	entries *float64 // or the diagonal
 	// bytes is the size of a sum's rows, and regularBytes that of its whole quads if a row is one chunk, or else 0.
 	bytes, regularBytes int
+	ahead               int // how many bytes ahead rows are asked for while the slope is added
 	a                   **float64
 	b                   *float64
 

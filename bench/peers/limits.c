@@ -19,11 +19,12 @@ static inline void stream(Vec *to, Vec v) {
 #endif
 }
 
-// gather only mixes rows of eight numbers and stores them, which no step can avoid. It asks for
-// the neighbour that is so many entries ahead, for which w_col has room, and may store past the caches.
+// gather only mixes rows of eight numbers and stores them, which no step can avoid. It asks for the
+// neighbour that is so many entries ahead, for which w_col has room, and may store past the caches.
+// A thread takes a piece of so many agents at a time.
 void gather(long agents, const int *w_ptr, const int *w_col, const double *w_val, const Vec *restrict x,
-            Vec *restrict next, int ahead, int streaming, int threads) {
-#pragma omp parallel for num_threads(threads) schedule(static)
+            Vec *restrict next, int ahead, int streaming, int piece, int threads) {
+#pragma omp parallel for num_threads(threads) schedule(dynamic, piece)
 	for (long i = 0; i < agents; i++) {
 		Vec xi = {0};
 		for (int e = w_ptr[i]; e < w_ptr[i + 1]; e++) {

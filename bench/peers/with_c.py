@@ -91,11 +91,12 @@ def gather(folder: Path, p: Problem, count: int, threads: int) -> float:
     library, aheads = build(folder, "limits.c", WIDE), (32, 64, 128)
     w = [p.w.indptr, np.pad(p.w.indices, (0, max(aheads))), p.w.data]
     states, best = vectors(np.stack([p.cost, p.cost])), float("inf")
-    for ahead, streaming in itertools.product(aheads, (0, 1)):
+    pieces = (8192, -(-p.shape.agents // threads))
+    for tuning in itertools.product(aheads, (0, 1), pieces):
         seconds = 0.0
         for k in range(count):
             arrays = (a.ctypes for a in (*w, states[k % 2], states[1 - k % 2]))
-            seconds += timed(library.gather, ctypes.c_long(p.shape.agents), *arrays, ahead, streaming, threads)
+            seconds += timed(library.gather, ctypes.c_long(p.shape.agents), *arrays, *tuning, threads)
         best = min(best, seconds / count)
     if not np.allclose(states[count % 2], p.w @ states[1 - count % 2]):
         raise RuntimeError("the gather loop does not mix")

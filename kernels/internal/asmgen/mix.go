@@ -48,10 +48,7 @@ func (a arcs) mixChunk(i, x reg.Register) []vector {
 		column := index(a.column, a.next, 4).Offset(4 * ahead)
 		if a.prefetch {
 			column.Symbol.Name = fmt.Sprintf("4*(const_prefetchDistance/%d)", min(parts, 2))
-			later := index(x, load32(column), 8)
-			for k := range parts {
-				g.PREFETCHT0(later.Offset(64 * k))
-			}
+			prefetchChunk(index(x, load32(column), 8))
 		}
 		from := index(x, load32(index(a.column, a.next, 4).Offset(4*ahead)), 8)
 		if a.way != mixUniform {

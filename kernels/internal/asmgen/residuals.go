@@ -20,10 +20,7 @@ func residuals() {
 	point, value := load("points"), load("values")
 	row, end := rowAt(load("lo")), rowAt(load("hi"))
 	repeat(row, rowSize, end, func() {
-		later := copyOf(member(row, "row__size*const_rowsAhead+row_a"))
-		for k := range parts {
-			g.PREFETCHT0(at(later).Offset(64 * k))
-		}
+		prefetchChunk(at(copyOf(member(row, "row__size*const_rowsAhead+row_a"))))
 		r := dot(copyOf(member(row, "row_a")), point)
 		g.VSUBSD(member(row, "row_b"), r, r)
 		g.VMOVSD(r, at(value))

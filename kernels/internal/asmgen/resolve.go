@@ -30,12 +30,7 @@ func eachCandidate(body func(k, row reg.Register)) {
 }
 
 func prefetchRows() {
-	eachCandidate(func(_, row reg.Register) {
-		slope := copyOf(member(row, "row_a"))
-		for k := range parts {
-			g.PREFETCHT0(at(slope).Offset(64 * k))
-		}
-	})
+	eachCandidate(func(_, row reg.Register) { prefetchChunk(at(copyOf(member(row, "row_a")))) })
 }
 
 func findWorstRows() {

@@ -11,15 +11,22 @@ import (
 // are under way at once.
 //
 // Where the step goes is a matter of what the processor waits for. Reads from memory hide all of
-// it, so it follows each agent's mixing. In cache it goes with the distances, and hides those.
+// it, so it follows each agent's mixing. In cache it goes with the distances, and hides those,
+// unless the block is ragged: not a multiple of eight agents.
 func screened() {
-	ifSet("stepWhileMixing", func() {
-		ifSet("prefetch", prefetchLists, nil)
-		eachWayToMix(func(way mixing) { mixAgents(way, true, stepOnceMixed) })
-	}, func() {
+	mixAndStep := func(prefetch bool) {
+		eachWayToMix(func(way mixing) { mixAgents(way, prefetch, stepOnceMixed(prefetch)) })
+	}
+	fromMemory := func() {
+		prefetchLists()
+		mixAndStep(true)
+	}
+	ragged := func() { mixAndStep(false) }
+	inCache := func() {
 		eachWayToMix(func(way mixing) { mixAgents(way, false, nil) })
 		measureDistances(true)
-	})
+	}
+	ifSet("stepWhileMixing", func() { ifSet("prefetch", fromMemory, ragged) }, inCache)
 	switchOn(field("mixing"), switchCase{string(mixMasses), restoreMasses})
 	ifSet("polyak", lookAhead, nil)
 	unmeasured := g.GP8()
@@ -67,18 +74,21 @@ func (s settledStep) take(xi vector, point reg.Register, bytes int, slope mem) {
 	g.VMOVUPD(xi, index(s.next, point, 1).Offset(bytes))
 }
 
-func stepOnceMixed(offset reg.Register) func(i, point reg.Register, xi []vector) {
-	step, slopes := newSettledStep(), shifted("slopes", offset)
-	return func(i, point reg.Register, xi []vector) {
-		slope := index(slopes, load32(index(step.settled, i, 4)), 8)
-		// Among so many scattered reads, the hardware is late even with these streams.
-		for _, stream := range []mem{slope, index(step.cost, point, 1), index(step.next, point, 1)} {
-			for k := range parts {
-				g.PREFETCHT0(stream.Offset(1024 + 64*k))
+func stepOnceMixed(prefetch bool) sequel {
+	return func(offset reg.Register) func(i, point reg.Register, xi []vector) {
+		step, slopes := newSettledStep(), shifted("slopes", offset)
+		return func(i, point reg.Register, xi []vector) {
+			slope := index(slopes, load32(index(step.settled, i, 4)), 8)
+			if prefetch {
+				// Among so many scattered reads, the hardware is late even with these streams.
+				const ahead = 1024
+				for _, stream := range []mem{slope, index(step.cost, point, 1), index(step.next, point, 1)} {
+					prefetchChunk(stream.Offset(ahead))
+				}
 			}
-		}
-		for k, v := range xi {
-			step.take(v, point, k*vectorBytes(), nth(slope, k))
+			for k, v := range xi {
+				step.take(v, point, k*vectorBytes(), nth(slope, k))
+			}
 		}
 	}
 }

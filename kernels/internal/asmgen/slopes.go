@@ -30,23 +30,20 @@ func addSlope(sum []vector, term, offset reg.Register) {
 		addRow(shift(row, offset), member(term, "term_weight"))
 	}
 	allRows := func() {
-		row, bytes := copyOf(member(term, "term_entries")), copyOf(member(term, "term_bytes"))
+		row, ahead := copyOf(member(term, "term_entries")), copyOf(member(term, "term_ahead"))
 		factor := copyOf(member(term, "term_factors"))
 		addRows := func(count int, step operand.Op, end reg.Register) {
 			loop(row, step, end, func() {
 				for j := range count {
 					addRow(at(row).Offset(64*parts*j), at(factor).Offset(8*j))
-					// These rows were just read, so there is time to ask for the next term's, which follow.
-					for k := range parts {
-						g.PREFETCHT0(index(row, bytes, 1).Offset(64 * (parts*j + k)))
-					}
+					prefetchChunk(index(row, ahead, 1).Offset(64 * parts * j))
 				}
 				g.ADDQ(operand.U8(8*count), factor)
 			})
 		}
 		addRows(quad, operand.U32(64*parts*quad), endOfRegularRows(term, row))
 		end := copyOf(member(term, "term_entries"))
-		g.ADDQ(bytes, end)
+		g.ADDQ(member(term, "term_bytes"), end)
 		g.ADDQ(offset, row)
 		addRows(1, rowBytes(), end)
 	}

@@ -61,6 +61,12 @@ func hold(from mem, count, few int) (held []operand.Op) {
 	return held
 }
 
+func prefetchChunk(from mem) {
+	for k := range parts {
+		g.PREFETCHT0(from.Offset(64 * k))
+	}
+}
+
 func storeChunk(chunk []vector, to mem) {
 	for k, v := range chunk {
 		g.VMOVUPD(v, nth(to, k))
