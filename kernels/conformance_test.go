@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestEveryPathMatchesTheMethodAsPrinted(t *testing.T) {
@@ -148,6 +150,27 @@ func TestSettledRowsChangeNoBit(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// Rows that are almost the same take turns at being the worst, however little the agents move.
+func TestNearlyParallelRowsChangeNoBit(t *testing.T) {
+	for _, apart := range []float64{0, 1e-15, 1e-12, 1e-6, 1e-2, 0.3} {
+		in := recipe{agents: 120, n: 5, degree: 3, tall: 2}.build(2)
+		for _, agent := range in.plain.Agents {
+			rows := agent.Inequalities
+			for k := 1; k < rows.Len(); k++ {
+				floats.AddScaledTo(rows.Row(k), rows.Row(0), apart, rows.Row(k))
+				rows.B[k] = apart*rows.B[k] - 3
+			}
+			rows.B[0] = -3
+		}
+		in.Steps = Steps{{0.3, 1, 0}, {0.03, 0.7, 0}, {0, 1, 0}}
+		atEveryLevel(t, func(t *testing.T) {
+			if !slices.Equal(in.fused(1, 300), in.general(300)) {
+				t.Errorf("%g apart: the bits differ from the general path's", apart)
+			}
+		})
 	}
 }
 

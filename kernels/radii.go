@@ -12,7 +12,7 @@ const measuredRows = 256
 func (s *screen) measure(p *packed, f *frame, lo, hi int) {
 	// A computed residual is off by less than rounding·(‖a‖‖z‖ + |b|), here and in the step.
 	rounding := float64(p.stride+8) * 0x1p-50
-	margin := rounding * math.Sqrt(dot(s.centre, s.centre))
+	margin := nearlyParallel * rounding * math.Sqrt(dot(s.centre, s.centre))
 	free := (lo + 1) * p.stride
 	var residuals []float64 // from the next agent's on
 	for i := lo; i < hi; i++ {
@@ -26,17 +26,25 @@ func (s *screen) measure(p *packed, f *frame, lo, hi int) {
 		for k := 0; s.moves == 1 && k < len(rows); k++ {
 			lengths[k] = lengthOf(unsafe.Slice(rows[k].a, p.stride))
 		}
-		chosen, worst, worstLength := -1, 0.0, 0.0
+		chosen, worst := -1, 0.0
 		for k, r := range rows {
 			least := residuals[k] - rounding*math.Abs(r.b)
 			if least > worst {
-				chosen, worst, worstLength = k, least, float64(lengths[k])
+				chosen, worst = k, least
 			}
+		}
+		apart := s.apart[first:end]
+		if chosen >= 0 && s.compared[i] != int32(chosen+1) {
+			s.compared[i] = int32(chosen + 1)
+			compareRows(apart, rows, lengths, chosen, p.stride)
 		}
 		nearest := math.Inf(1)
 		for k, r := range rows {
 			most, length := residuals[k]+rounding*math.Abs(r.b), float64(lengths[k])
-			radius := max(-most/length, (worst-most)/(worstLength+length))
+			radius := -most / length
+			if chosen >= 0 {
+				radius = max(radius, (worst-most)/float64(apart[k]))
+			}
 			radii[k] = squaredRadius(radius - margin)
 			if k == chosen {
 				radius = (worst - s.threshold) / length
@@ -49,6 +57,19 @@ func (s *screen) measure(p *packed, f *frame, lo, hi int) {
 			s.settled[i] = int32(free)
 			free += copy(s.slopes[free:], unsafe.Slice(rows[chosen].a, p.stride))
 		}
+	}
+}
+
+// Two rows count as at least 1/nearlyParallel of their lengths apart, since
+// the rounding of their residuals does not shrink as they come closer.
+const nearlyParallel = 16
+
+// compareRows sets ‖a − a'‖ for each row a and the chosen a'. That is how fast their residuals can close.
+func compareRows(apart []float32, rows []row, lengths []float32, chosen, stride int) {
+	other := unsafe.Slice(rows[chosen].a, stride)
+	for k, r := range rows {
+		distance := math.Sqrt(squaredDistance(unsafe.Slice(r.a, stride), other))
+		apart[k] = max(float32(distance), (lengths[k]+lengths[chosen])/nearlyParallel)
 	}
 }
 

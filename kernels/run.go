@@ -114,7 +114,7 @@ func newRun(c Config, general bool) (*Run, error) {
 	r.work = (len(c.W.Column) + int(p.rowStart[p.agents]) + 2*p.agents) * p.stride / 8
 	r.direct = c.isProtocol1() && r.mixer.dense == nil && r.isSmall()
 	if !r.direct && !p.general {
-		r.screen = newScreen(p)
+		r.screen = newScreen(p, r.t)
 	}
 	r.team = newTeam(r, r.threadsFor(c.Threads), c.Threads <= 0 && r.work < alwaysParallel)
 	return r, nil

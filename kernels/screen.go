@@ -18,6 +18,9 @@ type screen struct {
 	slopes  []float64
 	settled []int32
 	lengths []float32 // ‖a‖ for each row
+	// apart is each row's distance from another of its agent's: the one whose index is compared less 1.
+	apart    []float32
+	compared []int32
 	// threshold is the residual above which a row earns a step of length b for as long as the centre stays.
 	threshold float64
 	moves     int  // of the centre
@@ -35,14 +38,18 @@ const (
 	thresholdMargin = 1 + 1e-9
 )
 
-func newScreen(p *packed) *screen {
+// newScreen returns a screen for a run at iteration t. It screens nothing at first, as agents leap from their start.
+func newScreen(p *packed, t int) *screen {
 	return &screen{
+		expires:     t + firstStay,
 		centre:      aligned(p.stride),
 		mean:        make([]float64, p.stride),
 		rowRadius:   onHugePages[float32](len(p.rows) + lanes),
 		agentRadius: onHugePages[float32](p.agents + lanes),
 		slopes:      aligned((p.agents + 1) * p.stride),
 		settled:     onHugePages[int32](p.agents),
+		apart:       onHugePages[float32](len(p.rows)),
+		compared:    make([]int32, p.agents),
 		lengths:     onHugePages[float32](len(p.rows)),
 	}
 }
@@ -51,7 +58,7 @@ func newScreen(p *packed) *screen {
 func (s *screen) prepare(r *Run) int {
 	s.stale = r.t >= s.expires
 	if s.stale {
-		s.expires = r.t + max(r.t/stayShare, min(max(r.t, firstStay), shortestStay))
+		s.expires = r.t + max(r.t/stayShare, min(r.t, shortestStay))
 		s.moveCentre(r)
 		s.threshold = r.clock.largestC(r.t+1, s.expires) * thresholdMargin
 		if r.polyak {
@@ -76,8 +83,7 @@ func (s *screen) moveCentre(r *Run) {
 		addScaledTo(s.mean, s.mean, share, r.x[i*r.stride:])
 	}
 	for j, now := range s.mean {
-		// The first move is a leap from the start, and foretells nothing.
-		if s.moves > 2 {
+		if s.moves > 1 {
 			now += (now - s.centre[j]) / 2
 		}
 		s.centre[j] = now
