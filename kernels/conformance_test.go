@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/perron-opt/perron/problem"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -95,7 +96,12 @@ func TestTakingPiecesOfAShareChangesNoBit(t *testing.T) {
 			// The first thread finds its share empty and takes the others' pieces.
 			first, second := r.team.shares[0][0], r.team.shares[1][0]
 			first.hi, second.lo = 0, 0
-			if !slices.Equal(stateAfter(r, 1, 2, 3), in.fused(1, 6)) {
+			r.Advance(2)
+			// An adaptive team makes a short call alone, and must find the pieces put back after it.
+			r.team.adaptive = true
+			r.Advance(1)
+			r.team.adaptive = false
+			if !slices.Equal(stateAfter(r, 3), in.fused(1, 6)) {
 				t.Errorf("%+v: the bits depend on the threads", in.recipe)
 			}
 		})
@@ -248,6 +254,21 @@ func TestTiesGoToTheFirstRowAndKinksHaveSlopeZero(t *testing.T) {
 			r := must(NewRun(Config{W: identity(c.agents), Model: model, Steps: Steps{{1, 1, 0}, {1, 1, 0}, {}}}))
 			if x := stateAfter(r, 1)[:6]; !slices.Equal(x, []float64{-1, 0, 0, 0, 0, 0}) {
 				t.Errorf("%s: x = %v", name, x)
+			}
+		})
+	}
+}
+
+func TestAFixedVariableAmongBoundsIsHeldFromBothSides(t *testing.T) {
+	const n = 40
+	bounds := Rows{problem.Identity(n), slices.Repeat([]float64{9}, n)}
+	for _, value := range []float64{-5, 5} {
+		agent := Agent{Inequalities: bounds, Equalities: Rows{bounds.row(3), []float64{value}}}
+		model := Model{1, n, false, func(int) Agent { return agent }}
+		atEveryLevel(t, func(t *testing.T) {
+			r := must(NewRun(Config{W: identity(1), Model: model, Steps: Steps{{1, 1, 0}, {1, 1, 0}, {}}}))
+			if x := stateAfter(r, 1)[3]; x != value/5 {
+				t.Errorf("fixed at %v, it moved to %v", value, x)
 			}
 		})
 	}
