@@ -15,7 +15,7 @@ type row struct {
 type suspect struct {
 	agent int64
 	point *float64
-	value float64 // the worst residual so far; at the portable level, the squared distance from the centre
+	value float64 // the worst residual so far; the portable level lists it with its squared distance
 	slope uintptr
 }
 

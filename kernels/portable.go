@@ -44,25 +44,27 @@ func residualsPortable(f *frame) {
 }
 
 func mixPortable(f *frame) {
-	if f.mixing == mixArrivals {
-		mixArrivalsPortable(f)
-		return
-	}
 	for i := f.lo; i < f.hi; i++ {
-		xi := f.row(f.points, i-f.lo)
-		f.mixAgent(i, &xi[0])
-		for j := 0; f.mixing == mixMasses && j < len(xi); j++ {
-			xi[j] /= item(f.masses, i)
-		}
+		f.mixAgent(i, itemAt(f.points, (i-f.lo)*f.rowBytes/8))
 	}
 }
 
-// mixAgent writes Σ w_ij x_j to the row xi.
+// mixAgent writes ξ_i to the row xi.
 func (f *frame) mixAgent(i int, xi *float64) {
-	first, end := int(item(f.start, i)), int(item(f.start, i+1))
+	first, end, stride := int(item(f.start, i)), int(item(f.start, i+1)), f.rowBytes/8
 	column, weight := unsafe.Slice(f.column, end)[first:], unsafe.Slice(f.weight, end)[first:]
-	for at := 0; 8*at < f.rowBytes; at += 8 {
-		mixPart(partAt(xi, at), itemAt(f.x, at), column, weight)
+	for at := 0; at < stride; at += 8 {
+		if f.mixing == mixArrivals {
+			mixArrivedPart(partAt(xi, at), itemAt(f.x, at), column, weight, partAt(f.x, i*stride+at))
+		} else {
+			mixPart(partAt(xi, at), itemAt(f.x, at), column, weight)
+		}
+	}
+	if f.mixing == mixMasses {
+		mass, row := item(f.masses, i), unsafe.Slice(xi, f.width)
+		for j := range row {
+			row[j] /= mass
+		}
 	}
 }
 
@@ -81,20 +83,18 @@ func mixPart(xi *part, first *float64, column []int32, weight []float64) {
 	xi[0], xi[1], xi[2], xi[3], xi[4], xi[5], xi[6], xi[7] = s0, s1, s2, s3, s4, s5, s6, s7
 }
 
-func mixArrivalsPortable(f *frame) {
-	start, stride := unsafe.Slice(f.start, f.hi+1), f.rowBytes/8
-	column, weight := unsafe.Slice(f.column, start[f.hi]), unsafe.Slice(f.weight, start[f.hi])
-	for i := f.lo; i < f.hi; i++ {
-		for at := 0; at < stride; at += 8 {
-			own, xi := partAt(f.x, i*stride+at), partAt(f.points, (i-f.lo)*stride+at)
-			*xi = *own
-			for k := start[i]; k < start[i+1]; k++ {
-				for j, v := range partAt(f.x, int(column[k])+at) {
-					xi[j] = mulAdd(weight[k], v-own[j], xi[j])
-				}
-			}
-		}
+func mixArrivedPart(xi *part, first *float64, column []int32, weight []float64, own *part) {
+	s0, s1, s2, s3, s4, s5, s6, s7 := own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7]
+	weight = weight[:len(column)]
+	for k, place := range column {
+		x, w := partAt(first, int(place)), weight[k]
+		s0, s1 = mulAdd(w, x[0]-own[0], s0), mulAdd(w, x[1]-own[1], s1)
+		s2, s3 = mulAdd(w, x[2]-own[2], s2), mulAdd(w, x[3]-own[3], s3)
+		fence(int(place))
+		s4, s5 = mulAdd(w, x[4]-own[4], s4), mulAdd(w, x[5]-own[5], s5)
+		s6, s7 = mulAdd(w, x[6]-own[6], s6), mulAdd(w, x[7]-own[7], s7)
 	}
+	xi[0], xi[1], xi[2], xi[3], xi[4], xi[5], xi[6], xi[7] = s0, s1, s2, s3, s4, s5, s6, s7
 }
 
 // addScaledTo sets the padded row sum to y + factor·x.

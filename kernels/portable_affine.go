@@ -6,7 +6,7 @@ import "unsafe"
 
 // directPortable makes count whole iterations.
 func directPortable(f *frame) {
-	sweep := sweepsFor(f.width).direct
+	sweep := f.sweeps().direct
 	for range f.count {
 		f.a, f.b, f.c = stepsAt(&f.polynomial, f.position)
 		sweep(f)
@@ -16,7 +16,7 @@ func directPortable(f *frame) {
 
 // screenedPortable makes one iteration for the agents from lo to hi, but for those that it adds to the suspects.
 func screenedPortable(f *frame) {
-	sweep := sweepsFor(f.width).screened
+	sweep := f.sweeps().screened
 	if !f.prefetch {
 		sweep(f)
 		return
@@ -47,6 +47,7 @@ func resolvePortable(f *frame) {
 	suspects := unsafe.Slice(f.suspects, f.suspectsCount)
 	for _, s := range suspects {
 		f.mixAgent(int(s.agent), s.point)
+		f.lookAhead(int(s.agent), f.row(s.point, 0))
 	}
 	candidates, owners := f.listCandidates(suspects)
 	residuals := unsafe.Slice(f.values, len(candidates))
@@ -58,14 +59,22 @@ func resolvePortable(f *frame) {
 		residuals[k] = dot(f.row(row.a, 0), f.row(suspects[owners[k]].point, 0)) - row.b
 	}
 	k := 0
-	for owner, s := range suspects {
+	for owner := range suspects {
 		worst, v := f.c, f.slopes
 		for ; k < len(owners) && int(owners[k]) == owner; k++ {
 			if residuals[k] > worst {
 				worst, v = residuals[k], item(f.rows, int(candidates[k])).a
 			}
 		}
-		f.stepAgent(int(s.agent), f.row(s.point, 0), v)
+		s := &suspects[owner]
+		i, point := int(s.agent), f.row(s.point, 0)
+		s.value = worst
+		if f.polyak {
+			slope := f.row(v, 0)
+			addScaledTo(f.row(f.next, i), point, -(f.b * worst / max(dot(slope, slope), shortest)), slope)
+		} else {
+			f.stepAgent(i, point, v)
+		}
 	}
 	f.suspectsCount = 0
 }
@@ -92,14 +101,15 @@ type sweeps struct {
 	direct, screened func(*frame)
 }
 
-func sweepsFor(width int) sweeps {
-	if width <= len(narrowSweeps) {
-		return narrowSweeps[width-1]
+// sweeps returns those written out for Protocol 1 at this width if there are any, or else those for any run.
+func (f *frame) sweeps() sweeps {
+	if f.width <= len(narrowSweeps) && f.mixing == mixPlain && !f.polyak {
+		return narrowSweeps[f.width-1]
 	}
-	return sweeps{directSweepWide, screenedSweepWide}
+	return sweeps{directSweep, screenedSweep}
 }
 
-func directSweepWide(f *frame) {
+func directSweep(f *frame) {
 	xi := f.row(f.points, 0)
 	for i := f.lo; i < f.hi; i++ {
 		f.mixAgent(i, f.points)
@@ -116,7 +126,7 @@ func directSweepWide(f *frame) {
 	}
 }
 
-func screenedSweepWide(f *frame) {
+func screenedSweep(f *frame) {
 	xi := f.row(f.points, 0)
 	for i := f.lo; i < f.hi; i++ {
 		f.mixAgent(i, f.points)
@@ -126,6 +136,7 @@ func screenedSweepWide(f *frame) {
 			v = itemAt(f.slopes, int(place))
 		}
 		f.stepAgent(i, xi, v)
+		f.lookAhead(i, xi)
 		f.screenAgent(i, squaredDistance(xi, f.row(f.centre, 0)))
 	}
 }
@@ -136,6 +147,17 @@ func (f *frame) stepAgent(i int, xi []float64, v *float64) {
 		addScaledTo(f.row(f.next, i), xi, -f.a, f.row(f.cost, i))
 	} else {
 		addTwoScaledTo(f.row(f.next, i), xi, -f.a, f.row(f.cost, i), -f.b, f.row(v, 0))
+	}
+	if f.mixing == mixMasses {
+		// y·ξ − s = (ξ − s) + (y − 1)·ξ
+		AddScaled(f.row(f.next, i)[:f.width], item(f.masses, i)-1, xi)
+	}
+}
+
+// lookAhead moves ξ_i to ξ_i − a·u, if that is where the rows are judged.
+func (f *frame) lookAhead(i int, xi []float64) {
+	if f.polyak {
+		addScaledTo(xi, xi, -f.a, f.row(f.cost, i))
 	}
 }
 

@@ -28,7 +28,7 @@ func (t *term) evaluate(z []float64, valued bool) {
 		if t.logistic {
 			value = t.applyLogistic(valued)
 		} else {
-			value = t.applyClamp()
+			value = t.applyClamp(valued)
 		}
 	}
 	t.value = mulAdd(t.weight, value, t.offset)
@@ -51,23 +51,26 @@ func (t *term) largestDense(z []float64) float64 {
 
 func (t *term) largestSparse(z []float64) float64 {
 	s, at := t.sparse, 0
+	values, columns, point := unsafe.SliceData(s.values), unsafe.SliceData(s.columns), &z[0]
+	product := func(at int) float64 { return float64(item(values, at) * item(point, int(item(columns, at)))) }
 	largest, chosen := math.Inf(-1), uint64(0)
 	for k := range s.quads {
 		q := &s.quads[k]
-		var r0, r1, r2, r3 float64
-		for ; at < q.end; at += quad {
-			a, j := (*[quad]float64)(s.values[at:]), (*[quad]uint16)(s.columns[at:])
-			r0 += float64(a[0] * z[j[0]])
-			r1 += float64(a[1] * z[j[1]])
-			r2 += float64(a[2] * z[j[2]])
-			r3 += float64(a[3] * z[j[3]])
+		r0, r1, r2, r3 := product(at), product(at+1), product(at+2), product(at+3)
+		for at += quad; at < q.end; at += quad {
+			r0, r1, r2, r3 = r0+product(at), r1+product(at+1), r2+product(at+2), r3+product(at+3)
 		}
 		if q.spread {
 			sum := (r0 + r2) + (r1 + r3)
 			r0, r1, r2, r3 = sum, sum, sum, sum
 		}
-		for lane, sum := range [quad]float64{r0, r1, r2, r3} {
-			bits := math.Float64bits(sum - q.b[lane])
+		r0, r1, r2, r3 = r0-q.b[0], r1-q.b[1], r2-q.b[2], r3-q.b[3]
+		// Most quads are of inequalities, and none of them leads.
+		if !q.equalities && r0 < largest && r1 < largest && r2 < largest && r3 < largest {
+			continue
+		}
+		for lane, r := range [quad]float64{r0, r1, r2, r3} {
+			bits := math.Float64bits(r)
 			negated := bits & q.sign[lane]
 			r, id := math.Float64frombits(bits^negated), q.id[lane]+negated>>63
 			if r >= largest && (r > largest || id < chosen) {
@@ -88,24 +91,41 @@ func (t *term) setProducts(z []float64) {
 		}
 		return
 	}
-	rows := t.allEntries()
-	for k := range r {
+	for k := t.rows; k < len(r); k++ {
 		r[k] = 0
-		if len(rows) > 0 {
-			r[k], rows = dot(rows[:len(z)], z), rows[len(z):]
-		}
+	}
+	if len(z) == len(part{}) {
+		setNarrowProducts(r[:t.rows], t.entries, (*part)(z))
+		return
+	}
+	for k := range r[:t.rows] {
+		r[k] = dot(unsafe.Slice(itemAt(t.entries, k*len(z)), len(z)), z)
 	}
 }
 
-// applyClamp turns the inner products into factors, and returns the sum of the losses.
-func (t *term) applyClamp() float64 {
+// setNarrowProducts is dot for many rows of one part, with z in registers.
+func setNarrowProducts(r []float64, rows *float64, z *part) {
+	z0, z1, z2, z3, z4, z5, z6, z7 := z[0], z[1], z[2], z[3], z[4], z[5], z[6], z[7]
+	for k := range r {
+		a := partAt(rows, 8*k)
+		even := (float64(a[0]*z0) + float64(a[4]*z4)) + (float64(a[2]*z2) + float64(a[6]*z6))
+		odd := (float64(a[1]*z1) + float64(a[5]*z5)) + (float64(a[3]*z3) + float64(a[7]*z7))
+		r[k] = even + odd
+	}
+}
+
+// applyClamp turns the inner products into factors, and returns the sum of the losses if that is wanted.
+func (t *term) applyClamp(valued bool) float64 {
 	var sums [quad]float64
-	factors, loss := t.allFactors(), t.loss
-	for k, b := range unsafe.Slice(t.b, t.count) {
+	factors, weight := t.allFactors(), t.weight
+	gain, low, high, bend := t.loss.gain, t.loss.low, t.loss.high, t.loss.bend
+	for k, b := range unsafe.Slice(t.b, len(factors)) {
 		r := factors[k] - b
-		slope := min(max(loss.gain*r, loss.low), loss.high)
-		sums[k%quad] = mulAdd(slope, r-float64(loss.bend*slope), sums[k%quad])
-		factors[k] = slope * t.weight
+		slope := min(max(gain*r, low), high)
+		factors[k] = slope * weight
+		if valued {
+			sums[k%quad] = mulAdd(slope, r-float64(bend*slope), sums[k%quad])
+		}
 	}
 	return (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
@@ -171,7 +191,9 @@ func addSlopes(sum []float64, terms []term) {
 		case formLargest, formSingle:
 			addScaledTo(sum, sum, t.weight, unsafe.Slice(unsafe.Slice(t.a, t.count)[t.chosen], len(sum)))
 		case formSum:
-			addRows(sum, t.allEntries(), t.allFactors())
+			for at := 0; at < len(sum); at += 8 {
+				addRows((*part)(sum[at:]), itemAt(t.entries, at), len(sum), t.allFactors()[:t.rows])
+			}
 		case formDiagonal, formCustom:
 			diagonal := unsafe.Slice(t.entries, t.count)
 			for j, factor := range t.allFactors() {
@@ -181,20 +203,18 @@ func addSlopes(sum []float64, terms []term) {
 	}
 }
 
-// addRows adds each row times its factor to sum, which it holds in registers a part at a time.
-func addRows(sum, rows, factors []float64) {
-	factors = factors[:len(rows)/len(sum)]
-	for at := 0; at < len(sum); at += 8 {
-		s := (*part)(sum[at:])
-		s0, s1, s2, s3, s4, s5, s6, s7 := s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]
-		for k, w := range factors {
-			a := partAt(unsafe.SliceData(rows), k*len(sum)+at)
-			s0, s1 = mulAdd(w, a[0], s0), mulAdd(w, a[1], s1)
-			s2, s3 = mulAdd(w, a[2], s2), mulAdd(w, a[3], s3)
-			fence(at + k)
-			s4, s5 = mulAdd(w, a[4], s4), mulAdd(w, a[5], s5)
-			s6, s7 = mulAdd(w, a[6], s6), mulAdd(w, a[7], s7)
-		}
-		s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7] = s0, s1, s2, s3, s4, s5, s6, s7
+// addRows adds one part of each row, times its factor, to sum.
+func addRows(sum *part, first *float64, stride int, factors []float64) {
+	s0, s1, s2, s3, s4, s5, s6, s7 := sum[0], sum[1], sum[2], sum[3], sum[4], sum[5], sum[6], sum[7]
+	at := 0
+	for _, w := range factors {
+		a := partAt(first, at)
+		s0, s1 = mulAdd(w, a[0], s0), mulAdd(w, a[1], s1)
+		s2, s3 = mulAdd(w, a[2], s2), mulAdd(w, a[3], s3)
+		fence(at)
+		s4, s5 = mulAdd(w, a[4], s4), mulAdd(w, a[5], s5)
+		s6, s7 = mulAdd(w, a[6], s6), mulAdd(w, a[7], s7)
+		at += stride
 	}
+	sum[0], sum[1], sum[2], sum[3], sum[4], sum[5], sum[6], sum[7] = s0, s1, s2, s3, s4, s5, s6, s7
 }

@@ -88,8 +88,7 @@ const directWork = 400
 // NewRun prepares a run. Close it to release its workers.
 func NewRun(c Config) (*Run, error) {
 	// Screening skips slack rows, which are of no account only while c is not negative.
-	general := c.Steps[2].Scale < 0 || active == portable && !c.isProtocol1()
-	return newRun(c, general)
+	return newRun(c, c.Steps[2].Scale < 0)
 }
 
 func newRun(c Config, general bool) (*Run, error) {

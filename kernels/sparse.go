@@ -110,9 +110,10 @@ type sparseQuad struct {
 	b    [quad]float64
 	sign [quad]uint64 // the sign bit for an equality, whose residual counts by its size
 	// id is twice the index in rows. A term's chosen row is its id, plus 1 for the negated side of an equality.
-	id     [quad]uint64
-	end    int  // of its entries
-	spread bool // whether the four lanes add up to one row
+	id         [quad]uint64
+	end        int  // of its entries
+	equalities bool // whether there are any
+	spread     bool // whether the four lanes add up to one row
 }
 
 type sparseRow struct {
@@ -173,8 +174,9 @@ func (s *sparseRows) addQuad(rows []sourceRow) {
 		r := rows[lane%step]
 		q.b[lane], q.sign[lane], q.id[lane] = r.b, r.sign, uint64(2*r.index)
 	}
+	q.equalities = q.sign != [quad]uint64{}
 	s.quads = append(s.quads, q)
-	if size > quad || q.spread || q.sign != [quad]uint64{} {
+	if size > quad || q.spread || q.equalities {
 		s.firstBounds = len(s.quads)
 	}
 	for lane, r := range rows {

@@ -18,7 +18,7 @@ func (p *packer) addObjective(given Term, place int) {
 		p.setRows(&first, slab)
 		p.objective.add(first, place)
 		t.count -= first.count
-		p.setRows(&t, t.bytes/8/p.stride-slab)
+		p.setRows(&t, t.rows-slab)
 		t.entries, t.b, t.factors = itemAt(t.entries, slab*p.stride), itemAt(t.b, slab), itemAt(t.factors, slab)
 	}
 	p.objective.add(t, place)
@@ -87,7 +87,7 @@ func (p *packer) denseSum(r Rows, group int, idle float64) term {
 
 // setRows gives a sum so many rows, from its first entry on.
 func (p *packer) setRows(sum *term, rows int) {
-	sum.bytes, sum.regularBytes = 8*rows*p.stride, 0
+	sum.rows, sum.bytes, sum.regularBytes = rows, 8*rows*p.stride, 0
 	// The rows of a slab are in cache by then, so there is time to ask for the next term's, which
 	// follow them. A taller sum has left the cache, and asks for its own.
 	sum.ahead = min(sum.bytes, 8*(p.slab()+lanes)*p.stride)

@@ -31,6 +31,7 @@ type term struct {
 	entries *float64 // or the diagonal
 	// bytes is the size of a sum's rows, and regularBytes that of its whole quads if a row is one chunk, or else 0.
 	bytes, regularBytes int
+	rows                int // of a sum, without the padding
 	ahead               int // how many bytes ahead rows are asked for while the slope is added
 	a                   **float64
 	b                   *float64
@@ -83,8 +84,6 @@ func (l *termList) add(t term, place int) {
 }
 
 func (t *term) allFactors() []float64 { return unsafe.Slice(t.factors, t.count) }
-
-func (t *term) allEntries() []float64 { return unsafe.Slice(t.entries, t.bytes/8) }
 
 func (p *packer) packTerms(m Model) {
 	p.zeros, p.ones = aligned(p.stride), aligned(p.stride)

@@ -21,9 +21,9 @@ bench-history: bin/perron-bench ## draw the recorded runs in out/history.html
 LP ?= $(wildcard $(PERRON_SHARED)/data/lp/afiro.mps $(PERRON_SHARED)/data/lp/e226.mps)
 bench-peers: bin/perron-bench ## race the kernels against NumPy and C, also on LP=<MPS files>
 	scripts/install-packages gcc python3-numpy python3-scipy
-	bin/perron-bench peers $(addprefix --lp ,$(LP))
-	PERRON_ISA=avx2 bin/perron-bench peers batch
-	PERRON_ISA=portable bin/perron-bench peers tiny in-cache wide
+	bin/perron-bench peers --rounds 5 $(addprefix --lp ,$(LP))
+	PERRON_ISA=avx2 bin/perron-bench peers --rounds 5 batch
+	PERRON_ISA=portable bin/perron-bench peers --rounds 5 tiny batch in-cache wide large sparse abs abs-small
 
 bench-scaling: bin/perron-bench ## time each stage from a thousand to a million agents
 	bin/perron-bench scaling

@@ -67,7 +67,8 @@ def dense(folder: Path, p: Problem) -> Baseline:
 
 
 def sparse(folder: Path, p: Problem) -> Baseline:
-    s, A, library = p.shape, sp.csr_matrix(p.A), build(folder, "sparse.c", NATIVE)
+    s, A = p.shape, sp.csr_matrix(p.A)
+    library = build(folder, "sparse.c", f"{NATIVE} -fno-tree-vectorize" if s.scalar else NATIVE)
     arrays = [p.w.indptr, p.w.indices, p.first, A.indptr, A.indices, p.w.data, A.data, p.b, p.cost]
 
     def run(count: int, _: int) -> tuple[float, np.ndarray]:
