@@ -180,6 +180,12 @@ func TestNearlyParallelRowsChangeNoBit(t *testing.T) {
 	}
 }
 
+func TestPolyaksStepLeavesAnAgentThatBreaksNoRowInAnyUnits(t *testing.T) {
+	in := recipe{agents: 120, n: 5, degree: 3, variant: withPolyak}.build(2)
+	in.Steps[2].Scale = 1e12
+	atEveryLevel(t, func(t *testing.T) { in.checked(t, 1, 6) })
+}
+
 func TestSettledMassesChangeNoBit(t *testing.T) {
 	in := recipe{agents: 6, n: 3, degree: 2, variant: withMasses}.build(2)
 	r, unsettled := must(NewRun(in.Config)), must(NewRun(in.Config))

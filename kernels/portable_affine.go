@@ -60,7 +60,8 @@ func resolvePortable(f *frame) {
 	}
 	k := 0
 	for owner := range suspects {
-		worst, v := f.c, f.slopes
+		var v *float64
+		worst := f.c
 		for ; k < len(owners) && int(owners[k]) == owner; k++ {
 			if residuals[k] > worst {
 				worst, v = residuals[k], item(f.rows, int(candidates[k])).a
@@ -69,11 +70,14 @@ func resolvePortable(f *frame) {
 		s := &suspects[owner]
 		i, point := int(s.agent), f.row(s.point, 0)
 		s.value = worst
-		if f.polyak {
+		switch {
+		case !f.polyak:
+			f.stepAgent(i, point, v)
+		case v == nil:
+			copy(f.row(f.next, i), point)
+		default:
 			slope := f.row(v, 0)
 			addScaledTo(f.row(f.next, i), point, -(f.b * worst / max(dot(slope, slope), shortest)), slope)
-		} else {
-			f.stepAgent(i, point, v)
 		}
 	}
 	f.suspectsCount = 0

@@ -2616,6 +2616,8 @@ l133:
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
 	JE           l134
+	CMPQ         BX, frame_slopes+0(AX)
+	JE           l135
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -2633,6 +2635,7 @@ l133:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
+l135:
 l134:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
@@ -2650,7 +2653,7 @@ l134:
 	VFNMADD231PD 32(R8)(R9*1), Y0, Y3
 	VFNMADD231PD 32(BX)(R9*1), Y1, Y3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l136
+	JNE          l137
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -2659,10 +2662,10 @@ l134:
 	VSUBPD       Y4, Y1, Y1
 	VFMADD231PD  (DI)(R9*1), Y1, Y2
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
-	JMP          l135
+	JMP          l136
 
+l137:
 l136:
-l135:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	ADDQ    $suspect__size, CX
@@ -2696,13 +2699,13 @@ TEXT ·evaluateAVX2x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l137
+	JAE     l138
 
-l138:
+l139:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l140
+	JNE          l141
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -2711,7 +2714,7 @@ l138:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l141:
+l142:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -2763,7 +2766,7 @@ l141:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l141
+	JB           l142
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -2779,11 +2782,11 @@ l141:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l139
+	JMP          l140
 
-l140:
+l141:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l142
+	JNE          l143
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -2803,18 +2806,18 @@ l140:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l139
+	JMP          l140
 
-l142:
+l143:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l143
+	JNE          l144
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l145
+	JNE          l146
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -2823,9 +2826,9 @@ l142:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l146:
+l147:
 	CMPQ       DX, BX
-	JAE        l148
+	JAE        l149
 	VMOVUPD    (SI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -2850,9 +2853,9 @@ l146:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l147
+	JMP        l148
 
-l148:
+l149:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -2904,7 +2907,7 @@ l148:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l147:
+l148:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -2918,7 +2921,7 @@ l147:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l146
+	JB           l147
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -2926,17 +2929,17 @@ l147:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l144
+	JMP          l145
 
-l145:
+l146:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l149:
+l150:
 	CMPQ       DX, BX
-	JAE        l151
+	JAE        l152
 	VMOVUPD    (SI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -2961,9 +2964,9 @@ l149:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l150
+	JMP        l151
 
-l151:
+l152:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -3015,7 +3018,7 @@ l151:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l150:
+l151:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3113,7 +3116,7 @@ l150:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l153
+	JAE          l154
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -3138,9 +3141,9 @@ l150:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l152
+	JMP          l153
 
-l153:
+l154:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -3192,7 +3195,7 @@ l153:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l152:
+l153:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3291,7 +3294,7 @@ l152:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l149
+	JB           l150
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -3301,14 +3304,14 @@ l152:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l144:
+l145:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l139
+	JMP  l140
 
-l143:
+l144:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l154
+	JNE          l155
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -3322,9 +3325,9 @@ l143:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l155
+	JAE          l156
 
-l156:
+l157:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -3338,9 +3341,9 @@ l156:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l158
+	JAE         l159
 
-l157:
+l158:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -3354,18 +3357,18 @@ l157:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l157
+	JB          l158
 
-l158:
+l159:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l159
+	JE         l160
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l159:
+l160:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -3380,15 +3383,15 @@ l159:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l156
+	JB      l157
 
-l155:
+l156:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l160
+	JAE    l161
 
-l161:
+l162:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -3411,9 +3414,9 @@ l161:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l161
+	JB          l162
 
-l160:
+l161:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -3431,15 +3434,15 @@ l160:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l139
+	JMP         l140
 
-l154:
+l155:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l162
+	JNE          l163
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l164
+	JNE          l165
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -3448,7 +3451,7 @@ l154:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l165:
+l166:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -3465,7 +3468,7 @@ l165:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l165
+	JB           l166
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -3473,15 +3476,15 @@ l165:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l163
+	JMP          l164
 
-l164:
+l165:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l166:
+l167:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -3682,7 +3685,7 @@ l166:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l166
+	JB           l167
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -3692,16 +3695,16 @@ l166:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l163:
-	JMP l139
+l164:
+	JMP l140
 
-l162:
-l139:
+l163:
+l140:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l138
+	JB   l139
 
-l137:
+l138:
 	VZEROUPPER
 	RET
 
@@ -3719,7 +3722,7 @@ TEXT ·descendAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l167:
+l168:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -3727,11 +3730,11 @@ l167:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l169
+	JE      l170
 
-l170:
+l171:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l171
+	JNE          l172
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -3739,12 +3742,12 @@ l170:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l173
+	JNE          l174
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l175
+	JNE          l176
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -3753,9 +3756,9 @@ l170:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l176:
+l177:
 	CMPQ       CX, DX
-	JAE        l178
+	JAE        l179
 	VMOVUPD    (R8), Y4
 	VMULPD     (CX), Y4, Y5
 	VMULPD     64(CX), Y4, Y6
@@ -3780,9 +3783,9 @@ l176:
 	VSHUFPD    $0x00, Y4, Y5, Y6
 	VSHUFPD    $0xff, Y4, Y5, Y4
 	VADDPD     Y6, Y4, Y4
-	JMP        l177
+	JMP        l178
 
-l178:
+l179:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3834,7 +3837,7 @@ l178:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l177:
+l178:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -3845,18 +3848,18 @@ l177:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l176
-	JMP     l174
+	JB      l177
+	JMP     l175
 
-l175:
+l176:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l179:
+l180:
 	CMPQ       CX, DX
-	JAE        l181
+	JAE        l182
 	VMOVUPD    (R8), Y0
 	VMULPD     (CX), Y0, Y1
 	VMULPD     64(CX), Y0, Y2
@@ -3881,9 +3884,9 @@ l179:
 	VSHUFPD    $0x00, Y0, Y1, Y2
 	VSHUFPD    $0xff, Y0, Y1, Y0
 	VADDPD     Y2, Y0, Y0
-	JMP        l180
+	JMP        l181
 
-l181:
+l182:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -3935,7 +3938,7 @@ l181:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l180:
+l181:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -3994,7 +3997,7 @@ l180:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l183
+	JAE          l184
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       64(CX), Y0, Y2
@@ -4019,9 +4022,9 @@ l180:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l182
+	JMP          l183
 
-l183:
+l184:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -4073,7 +4076,7 @@ l183:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l182:
+l183:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4133,18 +4136,18 @@ l182:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l179
+	JB           l180
+
+l175:
+	JMP l173
 
 l174:
-	JMP l172
-
-l173:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l184
+	JNE          l185
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l186
+	JNE          l187
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -4153,7 +4156,7 @@ l173:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l187:
+l188:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -4167,16 +4170,16 @@ l187:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l187
-	JMP     l185
+	JB      l188
+	JMP     l186
 
-l186:
+l187:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l188:
+l189:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -4299,14 +4302,14 @@ l188:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l188
+	JB           l189
+
+l186:
+	JMP l173
 
 l185:
-	JMP l172
-
-l184:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l189
+	JNE          l190
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -4315,7 +4318,7 @@ l184:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l190:
+l191:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -4367,7 +4370,7 @@ l190:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l190
+	JB           l191
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -4383,30 +4386,30 @@ l190:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l172
+	JMP          l173
 
-l189:
-l172:
+l190:
+l173:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l171:
+l172:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l192
+	JNE     l193
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l193
+	JAE     l194
 
-l194:
+l195:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4426,16 +4429,16 @@ l194:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l194
+	JB           l195
 
-l193:
+l194:
 	MOVQ term_entries+0(SI), R11
 	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l195
+	JAE  l196
 
-l196:
+l197:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
@@ -4443,24 +4446,13 @@ l196:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l196
+	JB           l197
 
-l195:
-	JMP l191
+l196:
+	JMP l192
 
-l192:
+l193:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l197
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y2
-	VFMADD231PD  (DX), Y2, Y0
-	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l191
-
-l197:
-	CMPL         term_form+0(SI), $const_formSingle
 	JNE          l198
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
@@ -4468,21 +4460,21 @@ l197:
 	VBROADCASTSD term_weight+0(SI), Y2
 	VFMADD231PD  (DX), Y2, Y0
 	VFMADD231PD  32(DX), Y2, Y1
-	JMP          l191
+	JMP          l192
 
 l198:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l199
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y2
-	VFMADD231PD (DX), Y2, Y0
-	VMOVUPD     32(R8), Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l191
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l199
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	JMP          l192
 
 l199:
-	CMPL        term_form+0(SI), $const_formCustom
+	CMPL        term_form+0(SI), $const_formDiagonal
 	JNE         l200
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
@@ -4490,13 +4482,24 @@ l199:
 	VFMADD231PD (DX), Y2, Y0
 	VMOVUPD     32(R8), Y2
 	VFMADD231PD 32(DX), Y2, Y1
-	JMP         l191
+	JMP         l192
 
 l200:
-l191:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l201
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y2
+	VFMADD231PD (DX), Y2, Y0
+	VMOVUPD     32(R8), Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	JMP         l192
+
+l201:
+l192:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l202
+	JB           l203
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -4506,21 +4509,21 @@ l191:
 	VFNMADD213PD 32(DX), Y2, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
-	JMP          l201
+	JMP          l202
 
-l202:
+l203:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 
-l201:
+l202:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l170
-	JMP  l168
+	JB   l171
+	JMP  l169
 
-l169:
+l170:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -4534,14 +4537,14 @@ l169:
 	VMOVUPD      Y1, (R8)
 	VMOVUPD      Y2, 32(R8)
 
-l168:
+l169:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l167
+	JB   l168
 	VZEROUPPER
 	RET
 
@@ -4556,25 +4559,25 @@ TEXT ·penaliseAVX2x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l203:
+l204:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l204
+	JNE     l205
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l205
+	JAE     l206
 
-l206:
+l207:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l208
+	JNE          l209
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -4583,7 +4586,7 @@ l206:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l209:
+l210:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -4635,7 +4638,7 @@ l209:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l209
+	JB           l210
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -4651,11 +4654,11 @@ l209:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l207
+	JMP          l208
 
-l208:
+l209:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l210
+	JNE          l211
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -4675,17 +4678,17 @@ l208:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l207
+	JMP          l208
 
-l210:
+l211:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l211
+	JNE          l212
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l213
+	JNE          l214
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -4694,9 +4697,9 @@ l210:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l214:
+l215:
 	CMPQ       DX, BX
-	JAE        l216
+	JAE        l217
 	VMOVUPD    (DI), Y5
 	VMULPD     (DX), Y5, Y6
 	VMULPD     64(DX), Y5, Y7
@@ -4721,9 +4724,9 @@ l214:
 	VSHUFPD    $0x00, Y5, Y6, Y7
 	VSHUFPD    $0xff, Y5, Y6, Y5
 	VADDPD     Y7, Y5, Y5
-	JMP        l215
+	JMP        l216
 
-l216:
+l217:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4775,7 +4778,7 @@ l216:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l215:
+l216:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -4789,7 +4792,7 @@ l215:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l214
+	JB           l215
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -4797,17 +4800,17 @@ l215:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l212
+	JMP          l213
 
-l213:
+l214:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l217:
+l218:
 	CMPQ       DX, BX
-	JAE        l219
+	JAE        l220
 	VMOVUPD    (DI), Y2
 	VMULPD     (DX), Y2, Y3
 	VMULPD     64(DX), Y2, Y4
@@ -4832,9 +4835,9 @@ l217:
 	VSHUFPD    $0x00, Y2, Y3, Y4
 	VSHUFPD    $0xff, Y2, Y3, Y2
 	VADDPD     Y4, Y2, Y2
-	JMP        l218
+	JMP        l219
 
-l219:
+l220:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -4886,7 +4889,7 @@ l219:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l218:
+l219:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -4984,7 +4987,7 @@ l218:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l221
+	JAE          l222
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       64(DX), Y2, Y4
@@ -5009,9 +5012,9 @@ l218:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l220
+	JMP          l221
 
-l221:
+l222:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -5063,7 +5066,7 @@ l221:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l220:
+l221:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -5162,7 +5165,7 @@ l220:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l217
+	JB           l218
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5172,13 +5175,13 @@ l220:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l212:
+l213:
 	MOVQ 24(SP), SI
-	JMP  l207
+	JMP  l208
 
-l211:
+l212:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l222
+	JNE          l223
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -5191,9 +5194,9 @@ l211:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l223
+	JAE          l224
 
-l224:
+l225:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -5207,9 +5210,9 @@ l224:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l226
+	JAE         l227
 
-l225:
+l226:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -5223,18 +5226,18 @@ l225:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l225
+	JB          l226
 
-l226:
+l227:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l227
+	JE         l228
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l227:
+l228:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -5249,15 +5252,15 @@ l227:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l224
+	JB      l225
 
-l223:
+l224:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l228
+	JAE    l229
 
-l229:
+l230:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -5280,9 +5283,9 @@ l229:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l229
+	JB          l230
 
-l228:
+l229:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -5299,15 +5302,15 @@ l228:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l207
+	JMP         l208
 
-l222:
+l223:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l230
+	JNE          l231
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l232
+	JNE          l233
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -5316,7 +5319,7 @@ l222:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l233:
+l234:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -5333,7 +5336,7 @@ l233:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l233
+	JB           l234
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -5341,15 +5344,15 @@ l233:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l231
+	JMP          l232
 
-l232:
+l233:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l234:
+l235:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -5550,7 +5553,7 @@ l234:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l234
+	JB           l235
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -5560,82 +5563,82 @@ l234:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l231:
-	JMP l207
+l232:
+	JMP l208
 
-l230:
-l207:
+l231:
+l208:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l206
+	JB   l207
 
-l205:
+l206:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l204:
+l205:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l235
+	JAE    l236
 
-l236:
+l237:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l237
+	JAE     l238
 
-l238:
+l239:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l238
+	JB     l239
 
-l237:
+l238:
 	VUCOMISD X0, X4
-	JCC      l239
+	JCC      l240
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l240
+	JPC      l241
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
+l241:
 l240:
-l239:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l236
+	JB   l237
 
-l235:
+l236:
 	TESTQ   CX, CX
-	JZ      l241
+	JZ      l242
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l243
+	JE      l244
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l245
+	JE      l246
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 
-l246:
+l247:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l248
+	JNE  l249
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l249
+	JAE  l250
 
-l250:
+l251:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5655,16 +5658,16 @@ l250:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l250
+	JB           l251
 
-l249:
+l250:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l251
+	JAE  l252
 
-l252:
+l253:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
@@ -5672,24 +5675,13 @@ l252:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l252
+	JB           l253
 
-l251:
-	JMP l247
+l252:
+	JMP l248
 
-l248:
+l249:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l253
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y2
-	VFMADD231PD  (R8), Y2, Y0
-	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l247
-
-l253:
-	CMPL         term_form+0(CX), $const_formSingle
 	JNE          l254
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
@@ -5697,21 +5689,21 @@ l253:
 	VBROADCASTSD term_weight+0(CX), Y2
 	VFMADD231PD  (R8), Y2, Y0
 	VFMADD231PD  32(R8), Y2, Y1
-	JMP          l247
+	JMP          l248
 
 l254:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l255
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y2
-	VFMADD231PD (R8), Y2, Y0
-	VMOVUPD     32(R9), Y2
-	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l247
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l255
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y2
+	VFMADD231PD  (R8), Y2, Y0
+	VFMADD231PD  32(R8), Y2, Y1
+	JMP          l248
 
 l255:
-	CMPL        term_form+0(CX), $const_formCustom
+	CMPL        term_form+0(CX), $const_formDiagonal
 	JNE         l256
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
@@ -5719,13 +5711,24 @@ l255:
 	VFMADD231PD (R8), Y2, Y0
 	VMOVUPD     32(R9), Y2
 	VFMADD231PD 32(R8), Y2, Y1
-	JMP         l247
+	JMP         l248
 
 l256:
-l247:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l257
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y2
+	VFMADD231PD (R8), Y2, Y0
+	VMOVUPD     32(R9), Y2
+	VFMADD231PD 32(R8), Y2, Y1
+	JMP         l248
+
+l257:
+l248:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l246
+	JB           l247
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -5756,26 +5759,26 @@ l247:
 	VFNMADD213PD 32(CX)(BX*1), Y0, Y2
 	VMOVUPD      Y1, (CX)(BX*1)
 	VMOVUPD      Y2, 32(CX)(BX*1)
-	JMP          l244
+	JMP          l245
 
-l245:
+l246:
 	VBROADCASTSD X3, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 
-l257:
+l258:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l259
+	JNE  l260
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l260
+	JAE  l261
 
-l261:
+l262:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5795,16 +5798,16 @@ l261:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l261
+	JB           l262
 
-l260:
+l261:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l262
+	JAE  l263
 
-l263:
+l264:
 	VBROADCASTSD (R10), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
@@ -5812,24 +5815,13 @@ l263:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l263
+	JB           l264
 
-l262:
-	JMP l258
+l263:
+	JMP l259
 
-l259:
+l260:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l264
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y3
-	VFMADD231PD  (R8), Y3, Y1
-	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l258
-
-l264:
-	CMPL         term_form+0(CX), $const_formSingle
 	JNE          l265
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
@@ -5837,21 +5829,21 @@ l264:
 	VBROADCASTSD term_weight+0(CX), Y3
 	VFMADD231PD  (R8), Y3, Y1
 	VFMADD231PD  32(R8), Y3, Y2
-	JMP          l258
+	JMP          l259
 
 l265:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l266
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y3
-	VFMADD231PD (R8), Y3, Y1
-	VMOVUPD     32(R9), Y3
-	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l258
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l266
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y3
+	VFMADD231PD  (R8), Y3, Y1
+	VFMADD231PD  32(R8), Y3, Y2
+	JMP          l259
 
 l266:
-	CMPL        term_form+0(CX), $const_formCustom
+	CMPL        term_form+0(CX), $const_formDiagonal
 	JNE         l267
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
@@ -5859,13 +5851,24 @@ l266:
 	VFMADD231PD (R8), Y3, Y1
 	VMOVUPD     32(R9), Y3
 	VFMADD231PD 32(R8), Y3, Y2
-	JMP         l258
+	JMP         l259
 
 l267:
-l258:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l268
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y3
+	VFMADD231PD (R8), Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VFMADD231PD 32(R8), Y3, Y2
+	JMP         l259
+
+l268:
+l259:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l257
+	JB           l258
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -5873,10 +5876,10 @@ l258:
 	VMOVUPD      Y1, (CX)(DI*1)
 	VMOVUPD      Y2, 32(CX)(DI*1)
 
-l244:
-	JMP l242
+l245:
+	JMP l243
 
-l243:
+l244:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -5886,11 +5889,11 @@ l243:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l268
+	JE     l269
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l268:
+l269:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -5899,26 +5902,26 @@ l268:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l269
+	JAE    l270
 
-l270:
+l271:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l270
+	JB           l271
 
-l269:
+l270:
+l243:
 l242:
-l241:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l203
+	JB   l204
 	VZEROUPPER
 	RET
 
@@ -5927,7 +5930,7 @@ l241:
 TEXT ·iterateAVX2x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l271:
+l272:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -5939,7 +5942,7 @@ l271:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l273
+	JE           l274
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x1(SB)
 	MOVQ         f+0(FP), AX
@@ -5951,20 +5954,20 @@ l271:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l274
+	JE           l275
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x1(SB)
 	MOVQ         f+0(FP), AX
 
-l274:
+l275:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l272
+	JMP  l273
 
-l273:
+l274:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -5985,56 +5988,56 @@ l273:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l275:
+l276:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l277
+	JZ      l278
 
-l276:
+l277:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x01
-	JE           l277
+	JE           l278
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x02
-	JE           l277
+	JE           l278
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x03
-	JE           l277
+	JE           l278
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x04
-	JE           l277
+	JE           l278
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x05
-	JE           l277
+	JE           l278
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Y3
 	VFMADD231PD  (BX)(R14*8), Y3, Y1
 	VFMADD231PD  32(BX)(R14*8), Y3, Y2
 	CMPQ         CX, $0x06
-	JE           l277
+	JE           l278
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l276
+	JMP          l277
 
-l277:
+l278:
 	ADDQ         CX, R8
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
@@ -6046,12 +6049,12 @@ l277:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l275
+	JB           l276
 	MOVQ         8(SP), CX
 
-l272:
+l273:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l278
+	JE   l279
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -6063,25 +6066,25 @@ l272:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l279
+	JE   l280
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l279:
+l280:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x1(SB)
 	MOVQ f+0(FP), AX
 
-l278:
+l279:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l271
+	JNZ  l272
 	VZEROUPPER
 	RET
 
@@ -6090,9 +6093,9 @@ l278:
 TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l281
+	JNE     l282
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l283
+	JE      l284
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6105,7 +6108,7 @@ TEXT ·mixAVX2x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l284:
+l285:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6113,9 +6116,9 @@ l284:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l285
+	JAE          l286
 
-l286:
+l287:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -6126,9 +6129,9 @@ l286:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l286
+	JB          l287
 
-l285:
+l286:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6136,11 +6139,11 @@ l285:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l284
+	JB      l285
 	MOVQ    (SP), CX
-	JMP     l282
+	JMP     l283
 
-l283:
+l284:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6153,7 +6156,7 @@ l283:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l287:
+l288:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6161,9 +6164,9 @@ l287:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l288
+	JAE          l289
 
-l289:
+l290:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -6171,9 +6174,9 @@ l289:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l289
+	JB          l290
 
-l288:
+l289:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6181,17 +6184,17 @@ l288:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l287
+	JB      l288
 	MOVQ    8(SP), CX
 
-l282:
-	JMP l280
+l283:
+	JMP l281
 
-l281:
+l282:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l290
+	JNE     l291
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l292
+	JE      l293
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6204,16 +6207,16 @@ l281:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l293:
+l294:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l294
+	JAE     l295
 
-l295:
+l296:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -6225,9 +6228,9 @@ l295:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l295
+	JB           l296
 
-l294:
+l295:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6235,11 +6238,11 @@ l294:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l293
+	JB      l294
 	MOVQ    16(SP), CX
-	JMP     l291
+	JMP     l292
 
-l292:
+l293:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6252,16 +6255,16 @@ l292:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l296:
+l297:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l297
+	JAE     l298
 
-l298:
+l299:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6270,9 +6273,9 @@ l298:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l298
+	JB           l299
 
-l297:
+l298:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6280,17 +6283,17 @@ l297:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l296
+	JB      l297
 	MOVQ    24(SP), CX
 
-l291:
-	JMP l280
+l292:
+	JMP l281
 
-l290:
+l291:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l299
+	JNE     l300
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l301
+	JE      l302
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6303,7 +6306,7 @@ l290:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l302:
+l303:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -6314,9 +6317,9 @@ l302:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l303
+	JAE     l304
 
-l304:
+l305:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -6336,9 +6339,9 @@ l304:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l304
+	JB           l305
 
-l303:
+l304:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6346,11 +6349,11 @@ l303:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l302
+	JB      l303
 	MOVQ    32(SP), CX
-	JMP     l300
+	JMP     l301
 
-l301:
+l302:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6363,7 +6366,7 @@ l301:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l305:
+l306:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -6374,9 +6377,9 @@ l305:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l306
+	JAE     l307
 
-l307:
+l308:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -6393,9 +6396,9 @@ l307:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l307
+	JB           l308
 
-l306:
+l307:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -6403,17 +6406,17 @@ l306:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l305
+	JB      l306
 	MOVQ    40(SP), CX
 
-l300:
-	JMP l280
+l301:
+	JMP l281
 
-l299:
+l300:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l308
+	JNE     l309
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l310
+	JE      l311
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6426,16 +6429,16 @@ l299:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l311:
+l312:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l312
+	JAE     l313
 
-l313:
+l314:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -6447,9 +6450,9 @@ l313:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l313
+	JB           l314
 
-l312:
+l313:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6463,11 +6466,11 @@ l312:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l311
+	JB           l312
 	MOVQ         48(SP), CX
-	JMP          l309
+	JMP          l310
 
-l310:
+l311:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -6480,16 +6483,16 @@ l310:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l314:
+l315:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l315
+	JAE     l316
 
-l316:
+l317:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -6498,9 +6501,9 @@ l316:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l316
+	JB           l317
 
-l315:
+l316:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -6514,14 +6517,14 @@ l315:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l314
+	JB           l315
 	MOVQ         56(SP), CX
 
-l309:
-	JMP l280
+l310:
+	JMP l281
 
-l308:
-l280:
+l309:
+l281:
 	VZEROUPPER
 	RET
 
@@ -6538,7 +6541,7 @@ TEXT ·residualsAVX2x2(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l317:
+l318:
 	MOVQ         row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
@@ -6564,7 +6567,7 @@ l317:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l317
+	JB           l318
 	VZEROUPPER
 	RET
 
@@ -6574,7 +6577,7 @@ TEXT ·directAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l318:
+l319:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -6594,7 +6597,7 @@ l318:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l319:
+l320:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -6602,9 +6605,9 @@ l319:
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l320
+	JAE     l321
 
-l321:
+l322:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (R11)(R13*8), Y5, Y1
@@ -6613,9 +6616,9 @@ l321:
 	VFMADD231PD  96(R11)(R13*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l321
+	JB           l322
 
-l320:
+l321:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -6626,9 +6629,9 @@ l320:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l322
+	JAE     l323
 
-l323:
+l324:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
@@ -6643,29 +6646,29 @@ l323:
 	VADDSD       X7, X6, X6
 	VSUBSD       row_b+0(R13), X6, X6
 	VUCOMISD     X5, X6
-	JBE          l324
+	JBE          l325
 	VMOVAPD      X6, X5
 	MOVQ         R14, R11
 
-l324:
+l325:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l323
+	JB   l324
 
-l322:
+l323:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
 	VFNMADD231PD 96(SI), Y0, Y4
 	TESTQ        R11, R11
-	JZ           l325
+	JZ           l326
 	VBROADCASTSD frame_b+0(AX), Y5
 	VFNMADD231PD (R11), Y5, Y1
 	VFNMADD231PD 32(R11), Y5, Y2
 	VFNMADD231PD 64(R11), Y5, Y3
 	VFNMADD231PD 96(R11), Y5, Y4
 
-l325:
+l326:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -6674,14 +6677,14 @@ l325:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l319
+	JB      l320
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l318
+	JB      l319
 	VZEROUPPER
 	RET
 
@@ -6690,9 +6693,9 @@ l325:
 TEXT ·screenedAVX2x2(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l327
+	JE   l328
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l329
+	JE   l330
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -6703,15 +6706,15 @@ TEXT ·screenedAVX2x2(SB), NOSPLIT, $96-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l330
+	JAE  l331
 
-l331:
+l332:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l331
+	JB         l332
 
-l330:
+l331:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -6719,15 +6722,15 @@ l330:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l332
+	JAE  l333
 
-l333:
+l334:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l333
+	JB         l334
 
-l332:
+l333:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -6735,15 +6738,15 @@ l332:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l334
+	JAE  l335
 
-l335:
+l336:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l335
+	JB         l336
 
-l334:
+l335:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -6751,15 +6754,15 @@ l334:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l336
+	JAE  l337
 
-l337:
+l338:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l337
+	JB         l338
 
-l336:
+l337:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -6768,17 +6771,17 @@ l336:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l338
+	JAE     l339
 
-l339:
+l340:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l339
+	JB         l340
 
-l338:
+l339:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l341
+	JNE          l342
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6804,7 +6807,7 @@ l338:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l342:
+l343:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -6812,9 +6815,9 @@ l342:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l343
+	JAE          l344
 
-l344:
+l345:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -6825,9 +6828,9 @@ l344:
 	VFMADD231PD 96(BX)(R15*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l344
+	JB          l345
 
-l343:
+l344:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6854,13 +6857,13 @@ l343:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l342
+	JB           l343
 	MOVQ         (SP), CX
-	JMP          l340
+	JMP          l341
 
-l341:
+l342:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l345
+	JNE          l346
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6886,16 +6889,16 @@ l341:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l346:
+l347:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l347
+	JAE     l348
 
-l348:
+l349:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -6907,9 +6910,9 @@ l348:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l348
+	JB           l349
 
-l347:
+l348:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -6936,13 +6939,13 @@ l347:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l346
+	JB           l347
 	MOVQ         8(SP), CX
-	JMP          l340
+	JMP          l341
 
-l345:
+l346:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l349
+	JNE          l350
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -6968,7 +6971,7 @@ l345:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l350:
+l351:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -6979,9 +6982,9 @@ l350:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l351
+	JAE     l352
 
-l352:
+l353:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -7001,9 +7004,9 @@ l352:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l352
+	JB           l353
 
-l351:
+l352:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -7030,13 +7033,13 @@ l351:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l350
+	JB           l351
 	MOVQ         16(SP), CX
-	JMP          l340
+	JMP          l341
 
-l349:
+l350:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l353
+	JNE          l354
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -7062,16 +7065,16 @@ l349:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l354:
+l355:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l355
+	JAE     l356
 
-l356:
+l357:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -7083,9 +7086,9 @@ l356:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l356
+	JB           l357
 
-l355:
+l356:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y2, Y2
@@ -7118,17 +7121,17 @@ l355:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l354
+	JB           l355
 	MOVQ         24(SP), CX
-	JMP          l340
+	JMP          l341
 
-l353:
-l340:
-	JMP l328
+l354:
+l341:
+	JMP l329
 
-l329:
+l330:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l358
+	JNE          l359
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -7154,7 +7157,7 @@ l329:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l359:
+l360:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -7162,9 +7165,9 @@ l359:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l360
+	JAE          l361
 
-l361:
+l362:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y6, Y2
 	VFMADD231PD 32(BX)(R15*8), Y6, Y3
@@ -7172,9 +7175,9 @@ l361:
 	VFMADD231PD 96(BX)(R15*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l361
+	JB          l362
 
-l360:
+l361:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -7195,13 +7198,13 @@ l360:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l359
+	JB           l360
 	MOVQ         32(SP), CX
-	JMP          l357
+	JMP          l358
 
-l358:
+l359:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l362
+	JNE          l363
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -7227,16 +7230,16 @@ l358:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l363:
+l364:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l364
+	JAE     l365
 
-l365:
+l366:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R15*8), Y6, Y2
@@ -7245,9 +7248,9 @@ l365:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l365
+	JB           l366
 
-l364:
+l365:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -7268,13 +7271,13 @@ l364:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l363
+	JB           l364
 	MOVQ         40(SP), CX
-	JMP          l357
+	JMP          l358
 
-l362:
+l363:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l366
+	JNE          l367
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -7300,7 +7303,7 @@ l362:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l367:
+l368:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -7311,9 +7314,9 @@ l367:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l368
+	JAE     l369
 
-l369:
+l370:
 	MOVLQSX      (R9)(R8*4), BP
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(BP*8), Y9
@@ -7330,9 +7333,9 @@ l369:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l369
+	JB           l370
 
-l368:
+l369:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -7353,13 +7356,13 @@ l368:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l367
+	JB           l368
 	MOVQ         48(SP), CX
-	JMP          l357
+	JMP          l358
 
-l366:
+l367:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l370
+	JNE          l371
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -7385,16 +7388,16 @@ l366:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l371:
+l372:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l372
+	JAE     l373
 
-l373:
+l374:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R15*8), Y6, Y2
@@ -7403,9 +7406,9 @@ l373:
 	VFMADD231PD  96(BX)(R15*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l373
+	JB           l374
 
-l372:
+l373:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y2, Y2
@@ -7432,18 +7435,18 @@ l372:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l371
+	JB           l372
 	MOVQ         56(SP), CX
-	JMP          l357
+	JMP          l358
 
-l370:
-l357:
+l371:
+l358:
+l329:
+	JMP l327
+
 l328:
-	JMP l326
-
-l327:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l375
+	JNE     l376
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -7456,7 +7459,7 @@ l327:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l376:
+l377:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -7464,9 +7467,9 @@ l376:
 	VBROADCASTSD (R10)(DX*8), Y4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l377
+	JAE          l378
 
-l378:
+l379:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y4, Y0
 	VFMADD231PD 32(BX)(R11*8), Y4, Y1
@@ -7474,9 +7477,9 @@ l378:
 	VFMADD231PD 96(BX)(R11*8), Y4, Y3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l378
+	JB          l379
 
-l377:
+l378:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -7484,13 +7487,13 @@ l377:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l376
+	JB      l377
 	MOVQ    64(SP), CX
-	JMP     l374
+	JMP     l375
 
-l375:
+l376:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l379
+	JNE     l380
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -7503,16 +7506,16 @@ l375:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l380:
+l381:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l381
+	JAE     l382
 
-l382:
+l383:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -7521,9 +7524,9 @@ l382:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l382
+	JB           l383
 
-l381:
+l382:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -7531,13 +7534,13 @@ l381:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l380
+	JB      l381
 	MOVQ    72(SP), CX
-	JMP     l374
+	JMP     l375
 
-l379:
+l380:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l383
+	JNE     l384
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -7550,7 +7553,7 @@ l379:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l384:
+l385:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -7561,9 +7564,9 @@ l384:
 	VMOVUPD 32(BX)(CX*1), Y5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l385
+	JAE     l386
 
-l386:
+l387:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -7580,9 +7583,9 @@ l386:
 	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l386
+	JB           l387
 
-l385:
+l386:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -7590,13 +7593,13 @@ l385:
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l384
+	JB      l385
 	MOVQ    80(SP), CX
-	JMP     l374
+	JMP     l375
 
-l383:
+l384:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l387
+	JNE     l388
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -7609,16 +7612,16 @@ l383:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l388:
+l389:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l389
+	JAE     l390
 
-l390:
+l391:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y4
 	VFMADD231PD  (BX)(R11*8), Y4, Y0
@@ -7627,9 +7630,9 @@ l390:
 	VFMADD231PD  96(BX)(R11*8), Y4, Y3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l390
+	JB           l391
 
-l389:
+l390:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y4
 	VDIVPD       Y4, Y0, Y0
@@ -7643,12 +7646,12 @@ l389:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l388
+	JB           l389
 	MOVQ         88(SP), CX
-	JMP          l374
+	JMP          l375
 
-l387:
-l374:
+l388:
+l375:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -7666,7 +7669,7 @@ l374:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l391:
+l392:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Y2, Y2, Y2
 	VMOVUPD      (DX), Y3
@@ -7786,11 +7789,11 @@ l391:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l391
+	JB           l392
 
-l326:
+l327:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l393
+	JNE  l394
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -7798,7 +7801,7 @@ l326:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l394:
+l395:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
@@ -7820,13 +7823,13 @@ l394:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l394
-	JMP          l392
+	JB           l395
+	JMP          l393
 
+l394:
 l393:
-l392:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l395
+	JE           l396
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -7836,19 +7839,19 @@ l392:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l396:
+l397:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l396
+	JB           l397
 
-l395:
+l396:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l397
+	JZ           l398
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -7866,7 +7869,7 @@ l395:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l398:
+l399:
 	VXORPD      Y0, Y0, Y0
 	VMOVUPD     (DX), Y1
 	VSUBPD      (BX), Y1, Y1
@@ -7934,17 +7937,17 @@ l398:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l398
+	JB          l399
 
-l397:
+l398:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l399
+	JAE  l400
 
-l400:
+l401:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -7967,16 +7970,16 @@ l400:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l400
+	JB           l401
 
-l399:
+l400:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l401
+	JAE  l402
 
-l402:
+l403:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -8006,9 +8009,9 @@ l402:
 	VMOVUPD      Y3, 64(R8)(R11*1)
 	VMOVUPD      Y4, 96(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l403
+	JAE          l404
 
-l404:
+l405:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -8033,15 +8036,15 @@ l404:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l404
+	JB           l405
 
-l403:
+l404:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l402
+	JB   l403
 
-l401:
+l402:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -8052,14 +8055,14 @@ l401:
 TEXT ·resolveAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l405
+	JE   l406
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l406
+	JAE  l407
 
-l407:
+l408:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -8068,18 +8071,18 @@ l407:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l407
+	JB         l408
 
+l407:
 l406:
-l405:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l408
+	JAE  l409
 
-l409:
+l410:
 	MOVLQSX      (BX)(DX*4), DI
 	SHLQ         $0x04, DI
 	ADDQ         frame_rows+0(AX), DI
@@ -8113,27 +8116,29 @@ l409:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l409
+	JB           l410
 
-l408:
+l409:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l410
+	JE           l411
 	VXORPD       Y0, Y0, Y0
 
-l410:
+l411:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l411
+	JAE    l412
 
-l412:
+l413:
 	MOVQ         suspect_slope+0(CX), BX
 	VMOVSD       frame_b+0(AX), X1
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l413
+	JE           l414
+	CMPQ         BX, frame_slopes+0(AX)
+	JE           l415
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	XORL         SI, SI
@@ -8155,7 +8160,8 @@ l412:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l413:
+l415:
+l414:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -8178,7 +8184,7 @@ l413:
 	VFNMADD231PD 96(R8)(R9*1), Y0, Y5
 	VFNMADD231PD 96(BX)(R9*1), Y1, Y5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l415
+	JNE          l417
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Y1
@@ -8189,19 +8195,19 @@ l413:
 	VFMADD231PD  32(DI)(R9*1), Y1, Y3
 	VFMADD231PD  64(DI)(R9*1), Y1, Y4
 	VFMADD231PD  96(DI)(R9*1), Y1, Y5
-	JMP          l414
+	JMP          l416
 
-l415:
-l414:
+l417:
+l416:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
 	VMOVUPD Y5, 96(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l412
+	JB      l413
 
-l411:
+l412:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -8228,13 +8234,13 @@ TEXT ·evaluateAVX2x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l416
+	JAE     l418
 
-l417:
+l419:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l419
+	JNE          l421
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -8243,7 +8249,7 @@ l417:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l420:
+l422:
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(DI*8), R10
 	MOVQ         8(R9)(DI*8), R11
@@ -8305,7 +8311,7 @@ l420:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l420
+	JB           l422
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -8321,11 +8327,11 @@ l420:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l418
+	JMP          l420
 
-l419:
+l421:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l421
+	JNE          l423
 	MOVQ         term_a+0(CX), DI
 	MOVQ         (DI), DI
 	VXORPD       Y0, Y0, Y0
@@ -8349,18 +8355,18 @@ l419:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l418
+	JMP          l420
 
-l421:
+l423:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l422
+	JNE          l424
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l424
+	JNE          l426
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -8369,9 +8375,9 @@ l421:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l425:
+l427:
 	CMPQ        DX, BX
-	JAE         l427
+	JAE         l429
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -8406,9 +8412,9 @@ l425:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l426
+	JMP         l428
 
-l427:
+l429:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -8470,7 +8476,7 @@ l427:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l426:
+l428:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -8484,7 +8490,7 @@ l426:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l425
+	JB           l427
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -8492,17 +8498,17 @@ l426:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l423
+	JMP          l425
 
-l424:
+l426:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l428:
+l430:
 	CMPQ        DX, BX
-	JAE         l430
+	JAE         l432
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -8537,9 +8543,9 @@ l428:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l429
+	JMP         l431
 
-l430:
+l432:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -8601,7 +8607,7 @@ l430:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l429:
+l431:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8699,7 +8705,7 @@ l429:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l432
+	JAE          l434
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -8734,9 +8740,9 @@ l429:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l431
+	JMP          l433
 
-l432:
+l434:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -8798,7 +8804,7 @@ l432:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l431:
+l433:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -8897,7 +8903,7 @@ l431:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l428
+	JB           l430
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -8907,14 +8913,14 @@ l431:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l423:
+l425:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l418
+	JMP  l420
 
-l422:
+l424:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l433
+	JNE          l435
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -8928,9 +8934,9 @@ l422:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l434
+	JAE          l436
 
-l435:
+l437:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -8944,9 +8950,9 @@ l435:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l437
+	JAE         l439
 
-l436:
+l438:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -8960,18 +8966,18 @@ l436:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l436
+	JB          l438
 
-l437:
+l439:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l438
+	JE         l440
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l438:
+l440:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -8986,15 +8992,15 @@ l438:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l435
+	JB      l437
 
-l434:
+l436:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l439
+	JAE    l441
 
-l440:
+l442:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -9017,9 +9023,9 @@ l440:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l440
+	JB          l442
 
-l439:
+l441:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -9037,15 +9043,15 @@ l439:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l418
+	JMP         l420
 
-l433:
+l435:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l441
+	JNE          l443
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l443
+	JNE          l445
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -9054,7 +9060,7 @@ l433:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l444:
+l446:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -9071,7 +9077,7 @@ l444:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l444
+	JB           l446
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -9079,15 +9085,15 @@ l444:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l442
+	JMP          l444
 
-l443:
+l445:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l445:
+l447:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -9288,7 +9294,7 @@ l445:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l445
+	JB           l447
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -9298,16 +9304,16 @@ l445:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l442:
-	JMP l418
+l444:
+	JMP l420
 
-l441:
-l418:
+l443:
+l420:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l417
+	JB   l419
 
-l416:
+l418:
 	VZEROUPPER
 	RET
 
@@ -9325,7 +9331,7 @@ TEXT ·descendAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l446:
+l448:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -9333,11 +9339,11 @@ l446:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l448
+	JE      l450
 
-l449:
+l451:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l450
+	JNE          l452
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -9345,12 +9351,12 @@ l449:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l452
+	JNE          l454
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l454
+	JNE          l456
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -9359,9 +9365,9 @@ l449:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l455:
+l457:
 	CMPQ        CX, DX
-	JAE         l457
+	JAE         l459
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      128(CX), Y4, Y6
@@ -9396,9 +9402,9 @@ l455:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l456
+	JMP         l458
 
-l457:
+l459:
 	MOVQ        term_entries+0(SI), R9
 	ADDQ        term_bytes+0(SI), R9
 	MOVQ        CX, R10
@@ -9460,7 +9466,7 @@ l457:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l456:
+l458:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -9471,18 +9477,18 @@ l456:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l455
-	JMP     l453
+	JB      l457
+	JMP     l455
 
-l454:
+l456:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l458:
+l460:
 	CMPQ        CX, DX
-	JAE         l460
+	JAE         l462
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      128(CX), Y0, Y2
@@ -9517,165 +9523,7 @@ l458:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l459
-
-l460:
-	MOVQ        term_entries+0(SI), R9
-	ADDQ        term_bytes+0(SI), R9
-	MOVQ        CX, R10
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R10
-	ADDQ        $0x00000080, CX
-	MOVQ        CX, R11
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R11
-	ADDQ        $0x00000080, CX
-	MOVQ        CX, R12
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R12
-	ADDQ        $0x00000080, CX
-	MOVQ        CX, R13
-	CMPQ        CX, R9
-	CMOVQCC     termFrame_zeros+0(AX), R13
-	ADDQ        $0x00000080, CX
-	VXORPD      Y0, Y0, Y0
-	VXORPD      Y1, Y1, Y1
-	VXORPD      Y2, Y2, Y2
-	VXORPD      Y3, Y3, Y3
-	VXORPD      Y4, Y4, Y4
-	VXORPD      Y5, Y5, Y5
-	VXORPD      Y6, Y6, Y6
-	VXORPD      Y7, Y7, Y7
-	XORL        R9, R9
-	VMOVUPD     (R8), Y8
-	VFMADD231PD (R10), Y8, Y0
-	VFMADD231PD (R11), Y8, Y2
-	VFMADD231PD (R12), Y8, Y4
-	VFMADD231PD (R13), Y8, Y6
-	VMOVUPD     32(R8), Y8
-	VFMADD231PD 32(R10), Y8, Y1
-	VFMADD231PD 32(R11), Y8, Y3
-	VFMADD231PD 32(R12), Y8, Y5
-	VFMADD231PD 32(R13), Y8, Y7
-	VMOVUPD     64(R8), Y8
-	VFMADD231PD 64(R10), Y8, Y0
-	VFMADD231PD 64(R11), Y8, Y2
-	VFMADD231PD 64(R12), Y8, Y4
-	VFMADD231PD 64(R13), Y8, Y6
-	VMOVUPD     96(R8), Y8
-	VFMADD231PD 96(R10), Y8, Y1
-	VFMADD231PD 96(R11), Y8, Y3
-	VFMADD231PD 96(R12), Y8, Y5
-	VFMADD231PD 96(R13), Y8, Y7
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y4, Y5, Y2
-	VADDPD      Y6, Y7, Y3
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPERM2F128  $0x20, Y3, Y1, Y2
-	VPERM2F128  $0x31, Y3, Y1, Y1
-	VADDPD      Y2, Y1, Y1
-	VSHUFPD     $0x00, Y1, Y0, Y2
-	VSHUFPD     $0xff, Y1, Y0, Y0
-	VADDPD      Y2, Y0, Y0
-
-l459:
-	MOVQ         term_b+0(SI), R9
-	VSUBPD       (R9)(BX*8), Y0, Y0
-	MOVQ         termFrame_constants+0(AX), R9
-	VBROADCASTSD constantTable_one+0(R9), Y1
-	VBROADCASTSD constantTable_signBit+0(R9), Y2
-	VBROADCASTSD constantTable_rounder+0(R9), Y3
-	VBROADCASTSD constantTable_log2E+0(R9), Y4
-	VORPD        Y0, Y2, Y2
-	VBROADCASTSD constantTable_lowest+0(R9), Y5
-	VMAXPD       Y2, Y5, Y2
-	VFMADD213PD  Y3, Y2, Y4
-	VSUBPD       Y3, Y4, Y3
-	VBROADCASTSD constantTable_ln2High+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VPADDQ       Y1, Y4, Y4
-	VMULPD       Y2, Y2, Y3
-	VBROADCASTSD constantTable_exp+96(R9), Y5
-	VBROADCASTSD constantTable_exp+104(R9), Y6
-	VBROADCASTSD constantTable_exp+88(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+80(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+72(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+64(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+56(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+48(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+40(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+32(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+24(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+16(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+8(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+0(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VFMADD231PD  Y6, Y2, Y5
-	VMULPD       Y5, Y4, Y4
-	VBROADCASTSD constantTable_steep+0(R9), Y3
-	VADDPD       Y1, Y4, Y2
-	VMULPD       Y0, Y3, Y3
-	VMAXPD       Y3, Y4, Y3
-	VMINPD       Y3, Y1, Y3
-	VDIVPD       Y2, Y3, Y3
-	VBROADCASTSD term_weight+0(SI), Y0
-	VMULPD       Y0, Y3, Y3
-	MOVQ         term_factors+0(SI), R9
-	VMOVUPD      Y3, (R9)(BX*8)
-	CMPQ         CX, DX
-	JAE          l462
-	VMOVUPD      (R8), Y0
-	VMULPD       (CX), Y0, Y1
-	VMULPD       128(CX), Y0, Y2
-	VMULPD       256(CX), Y0, Y3
-	VMULPD       384(CX), Y0, Y0
-	VMOVUPD      32(R8), Y4
-	VMULPD       32(CX), Y4, Y5
-	VMULPD       160(CX), Y4, Y6
-	VMULPD       288(CX), Y4, Y7
-	VMULPD       416(CX), Y4, Y4
-	VMOVUPD      64(R8), Y8
-	VFMADD231PD  64(CX), Y8, Y1
-	VFMADD231PD  192(CX), Y8, Y2
-	VFMADD231PD  320(CX), Y8, Y3
-	VFMADD231PD  448(CX), Y8, Y0
-	VMOVUPD      96(R8), Y8
-	VFMADD231PD  96(CX), Y8, Y5
-	VFMADD231PD  224(CX), Y8, Y6
-	VFMADD231PD  352(CX), Y8, Y7
-	VFMADD231PD  480(CX), Y8, Y4
-	ADDQ         $0x00000200, CX
-	VADDPD       Y1, Y5, Y1
-	VADDPD       Y2, Y6, Y2
-	VADDPD       Y3, Y7, Y3
-	VADDPD       Y0, Y4, Y0
-	VPERM2F128   $0x20, Y3, Y1, Y4
-	VPERM2F128   $0x31, Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPERM2F128   $0x20, Y0, Y2, Y3
-	VPERM2F128   $0x31, Y0, Y2, Y0
-	VADDPD       Y3, Y0, Y0
-	VSHUFPD      $0x00, Y0, Y1, Y2
-	VSHUFPD      $0xff, Y0, Y1, Y0
-	VADDPD       Y2, Y0, Y0
-	JMP          l461
+	JMP         l461
 
 l462:
 	MOVQ        term_entries+0(SI), R9
@@ -9741,6 +9589,164 @@ l462:
 
 l461:
 	MOVQ         term_b+0(SI), R9
+	VSUBPD       (R9)(BX*8), Y0, Y0
+	MOVQ         termFrame_constants+0(AX), R9
+	VBROADCASTSD constantTable_one+0(R9), Y1
+	VBROADCASTSD constantTable_signBit+0(R9), Y2
+	VBROADCASTSD constantTable_rounder+0(R9), Y3
+	VBROADCASTSD constantTable_log2E+0(R9), Y4
+	VORPD        Y0, Y2, Y2
+	VBROADCASTSD constantTable_lowest+0(R9), Y5
+	VMAXPD       Y2, Y5, Y2
+	VFMADD213PD  Y3, Y2, Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constantTable_ln2High+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VPSLLQ       $0x34, Y4, Y4
+	VPADDQ       Y1, Y4, Y4
+	VMULPD       Y2, Y2, Y3
+	VBROADCASTSD constantTable_exp+96(R9), Y5
+	VBROADCASTSD constantTable_exp+104(R9), Y6
+	VBROADCASTSD constantTable_exp+88(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+80(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+72(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+64(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+56(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+48(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+40(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+32(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+24(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+16(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+8(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+0(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VMULPD       Y5, Y4, Y4
+	VBROADCASTSD constantTable_steep+0(R9), Y3
+	VADDPD       Y1, Y4, Y2
+	VMULPD       Y0, Y3, Y3
+	VMAXPD       Y3, Y4, Y3
+	VMINPD       Y3, Y1, Y3
+	VDIVPD       Y2, Y3, Y3
+	VBROADCASTSD term_weight+0(SI), Y0
+	VMULPD       Y0, Y3, Y3
+	MOVQ         term_factors+0(SI), R9
+	VMOVUPD      Y3, (R9)(BX*8)
+	CMPQ         CX, DX
+	JAE          l464
+	VMOVUPD      (R8), Y0
+	VMULPD       (CX), Y0, Y1
+	VMULPD       128(CX), Y0, Y2
+	VMULPD       256(CX), Y0, Y3
+	VMULPD       384(CX), Y0, Y0
+	VMOVUPD      32(R8), Y4
+	VMULPD       32(CX), Y4, Y5
+	VMULPD       160(CX), Y4, Y6
+	VMULPD       288(CX), Y4, Y7
+	VMULPD       416(CX), Y4, Y4
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(CX), Y8, Y1
+	VFMADD231PD  192(CX), Y8, Y2
+	VFMADD231PD  320(CX), Y8, Y3
+	VFMADD231PD  448(CX), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(CX), Y8, Y5
+	VFMADD231PD  224(CX), Y8, Y6
+	VFMADD231PD  352(CX), Y8, Y7
+	VFMADD231PD  480(CX), Y8, Y4
+	ADDQ         $0x00000200, CX
+	VADDPD       Y1, Y5, Y1
+	VADDPD       Y2, Y6, Y2
+	VADDPD       Y3, Y7, Y3
+	VADDPD       Y0, Y4, Y0
+	VPERM2F128   $0x20, Y3, Y1, Y4
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VADDPD       Y4, Y1, Y1
+	VPERM2F128   $0x20, Y0, Y2, Y3
+	VPERM2F128   $0x31, Y0, Y2, Y0
+	VADDPD       Y3, Y0, Y0
+	VSHUFPD      $0x00, Y0, Y1, Y2
+	VSHUFPD      $0xff, Y0, Y1, Y0
+	VADDPD       Y2, Y0, Y0
+	JMP          l463
+
+l464:
+	MOVQ        term_entries+0(SI), R9
+	ADDQ        term_bytes+0(SI), R9
+	MOVQ        CX, R10
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R10
+	ADDQ        $0x00000080, CX
+	MOVQ        CX, R11
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R11
+	ADDQ        $0x00000080, CX
+	MOVQ        CX, R12
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R12
+	ADDQ        $0x00000080, CX
+	MOVQ        CX, R13
+	CMPQ        CX, R9
+	CMOVQCC     termFrame_zeros+0(AX), R13
+	ADDQ        $0x00000080, CX
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	XORL        R9, R9
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (R10), Y8, Y0
+	VFMADD231PD (R11), Y8, Y2
+	VFMADD231PD (R12), Y8, Y4
+	VFMADD231PD (R13), Y8, Y6
+	VMOVUPD     32(R8), Y8
+	VFMADD231PD 32(R10), Y8, Y1
+	VFMADD231PD 32(R11), Y8, Y3
+	VFMADD231PD 32(R12), Y8, Y5
+	VFMADD231PD 32(R13), Y8, Y7
+	VMOVUPD     64(R8), Y8
+	VFMADD231PD 64(R10), Y8, Y0
+	VFMADD231PD 64(R11), Y8, Y2
+	VFMADD231PD 64(R12), Y8, Y4
+	VFMADD231PD 64(R13), Y8, Y6
+	VMOVUPD     96(R8), Y8
+	VFMADD231PD 96(R10), Y8, Y1
+	VFMADD231PD 96(R11), Y8, Y3
+	VFMADD231PD 96(R12), Y8, Y5
+	VFMADD231PD 96(R13), Y8, Y7
+	VADDPD      Y0, Y1, Y0
+	VADDPD      Y2, Y3, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
+	VSHUFPD     $0x00, Y1, Y0, Y2
+	VSHUFPD     $0xff, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+
+l463:
+	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
 	VBROADCASTSD constantTable_one+0(R9), Y1
@@ -9799,18 +9805,18 @@ l461:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l458
+	JB           l460
 
-l453:
-	JMP l451
+l455:
+	JMP l453
 
-l452:
+l454:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l463
+	JNE          l465
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l465
+	JNE          l467
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -9819,7 +9825,7 @@ l452:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l466:
+l468:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -9833,16 +9839,16 @@ l466:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l466
-	JMP     l464
+	JB      l468
+	JMP     l466
 
-l465:
+l467:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l467:
+l469:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -9965,14 +9971,14 @@ l467:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l467
+	JB           l469
 
-l464:
-	JMP l451
+l466:
+	JMP l453
 
-l463:
+l465:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l468
+	JNE          l470
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -9981,7 +9987,7 @@ l463:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l469:
+l471:
 	MOVQ         term_a+0(SI), BX
 	MOVQ         (BX)(CX*8), DI
 	MOVQ         8(BX)(CX*8), R9
@@ -10043,7 +10049,7 @@ l469:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l469
+	JB           l471
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -10059,32 +10065,32 @@ l469:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l451
+	JMP          l453
 
-l468:
-l451:
+l470:
+l453:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l450:
+l452:
 	XORL    R8, R8
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
 	VMOVUPD 96(DX), Y3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l471
+	JNE     l473
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l472
+	JAE     l474
 
-l473:
+l475:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -10116,16 +10122,16 @@ l473:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l473
+	JB           l475
 
-l472:
+l474:
 	MOVQ term_entries+0(SI), R11
 	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l474
+	JAE  l476
 
-l475:
+l477:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DX), Y4, Y0
 	VFMADD231PD  32(DX), Y4, Y1
@@ -10136,27 +10142,14 @@ l475:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l475
-
-l474:
-	JMP l470
-
-l471:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l476
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VFMADD231PD  32(DX), Y4, Y1
-	VFMADD231PD  64(DX), Y4, Y2
-	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l470
+	JB           l477
 
 l476:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l477
+	JMP l472
+
+l473:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l478
 	MOVQ         term_chosen+0(SI), DX
 	MOVQ         term_a+0(SI), R8
 	MOVQ         (R8)(DX*8), DX
@@ -10165,26 +10158,24 @@ l476:
 	VFMADD231PD  32(DX), Y4, Y1
 	VFMADD231PD  64(DX), Y4, Y2
 	VFMADD231PD  96(DX), Y4, Y3
-	JMP          l470
-
-l477:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l478
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (DX), Y4, Y0
-	VMOVUPD     32(R8), Y4
-	VFMADD231PD 32(DX), Y4, Y1
-	VMOVUPD     64(R8), Y4
-	VFMADD231PD 64(DX), Y4, Y2
-	VMOVUPD     96(R8), Y4
-	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l470
+	JMP          l472
 
 l478:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l479
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l479
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	JMP          l472
+
+l479:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l480
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Y4
@@ -10195,13 +10186,28 @@ l478:
 	VFMADD231PD 64(DX), Y4, Y2
 	VMOVUPD     96(R8), Y4
 	VFMADD231PD 96(DX), Y4, Y3
-	JMP         l470
+	JMP         l472
 
-l479:
-l470:
+l480:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l481
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Y4
+	VFMADD231PD (DX), Y4, Y0
+	VMOVUPD     32(R8), Y4
+	VFMADD231PD 32(DX), Y4, Y1
+	VMOVUPD     64(R8), Y4
+	VFMADD231PD 64(DX), Y4, Y2
+	VMOVUPD     96(R8), Y4
+	VFMADD231PD 96(DX), Y4, Y3
+	JMP         l472
+
+l481:
+l472:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l481
+	JB           l483
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -10215,23 +10221,23 @@ l470:
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
-	JMP          l480
+	JMP          l482
 
-l481:
+l483:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, 32(DX)
 	VMOVUPD Y2, 64(DX)
 	VMOVUPD Y3, 96(DX)
 
-l480:
+l482:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l449
-	JMP  l447
+	JB   l451
+	JMP  l449
 
-l448:
+l450:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -10251,14 +10257,14 @@ l448:
 	VMOVUPD      Y3, 64(R8)
 	VMOVUPD      Y4, 96(R8)
 
-l447:
+l449:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l446
+	JB   l448
 	VZEROUPPER
 	RET
 
@@ -10273,25 +10279,25 @@ TEXT ·penaliseAVX2x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l482:
+l484:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l483
+	JNE     l485
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l484
+	JAE     l486
 
-l485:
+l487:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l487
+	JNE          l489
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -10300,7 +10306,7 @@ l485:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l488:
+l490:
 	MOVQ         term_a+0(CX), R8
 	MOVQ         (R8)(DX*8), R9
 	MOVQ         8(R8)(DX*8), R10
@@ -10362,7 +10368,7 @@ l488:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l488
+	JB           l490
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -10378,11 +10384,11 @@ l488:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l486
+	JMP          l488
 
-l487:
+l489:
 	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l489
+	JNE          l491
 	MOVQ         term_a+0(CX), DX
 	MOVQ         (DX), DX
 	VXORPD       Y0, Y0, Y0
@@ -10406,17 +10412,17 @@ l487:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l486
+	JMP          l488
 
-l489:
+l491:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l490
+	JNE          l492
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l492
+	JNE          l494
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -10425,9 +10431,9 @@ l489:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l493:
+l495:
 	CMPQ        DX, BX
-	JAE         l495
+	JAE         l497
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      128(DX), Y5, Y7
@@ -10462,9 +10468,9 @@ l493:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l494
+	JMP         l496
 
-l495:
+l497:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -10526,7 +10532,7 @@ l495:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l494:
+l496:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -10540,7 +10546,7 @@ l494:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l493
+	JB           l495
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -10548,17 +10554,17 @@ l494:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l491
+	JMP          l493
 
-l492:
+l494:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l496:
+l498:
 	CMPQ        DX, BX
-	JAE         l498
+	JAE         l500
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      128(DX), Y2, Y4
@@ -10593,9 +10599,9 @@ l496:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l497
+	JMP         l499
 
-l498:
+l500:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -10657,7 +10663,7 @@ l498:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l497:
+l499:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10755,7 +10761,7 @@ l497:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l500
+	JAE          l502
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       128(DX), Y2, Y4
@@ -10790,9 +10796,9 @@ l497:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l499
+	JMP          l501
 
-l500:
+l502:
 	MOVQ        term_entries+0(CX), R9
 	ADDQ        term_bytes+0(CX), R9
 	MOVQ        DX, R10
@@ -10854,7 +10860,7 @@ l500:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l499:
+l501:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -10953,7 +10959,7 @@ l499:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l496
+	JB           l498
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -10963,13 +10969,13 @@ l499:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l491:
+l493:
 	MOVQ 24(SP), SI
-	JMP  l486
+	JMP  l488
 
-l490:
+l492:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l501
+	JNE          l503
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -10982,9 +10988,9 @@ l490:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l502
+	JAE          l504
 
-l503:
+l505:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -10998,9 +11004,9 @@ l503:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l505
+	JAE         l507
 
-l504:
+l506:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -11014,18 +11020,18 @@ l504:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l504
+	JB          l506
 
-l505:
+l507:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l506
+	JE         l508
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l506:
+l508:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -11040,15 +11046,15 @@ l506:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l503
+	JB      l505
 
-l502:
+l504:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l507
+	JAE    l509
 
-l508:
+l510:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -11071,9 +11077,9 @@ l508:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l508
+	JB          l510
 
-l507:
+l509:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -11090,15 +11096,15 @@ l507:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l486
+	JMP         l488
 
-l501:
+l503:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l509
+	JNE          l511
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l511
+	JNE          l513
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -11107,7 +11113,7 @@ l501:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l512:
+l514:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -11124,7 +11130,7 @@ l512:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l512
+	JB           l514
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -11132,15 +11138,15 @@ l512:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l510
+	JMP          l512
 
-l511:
+l513:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l513:
+l515:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -11341,7 +11347,7 @@ l513:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l513
+	JB           l515
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -11351,84 +11357,84 @@ l513:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l510:
-	JMP l486
+l512:
+	JMP l488
 
-l509:
-l486:
+l511:
+l488:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l485
+	JB   l487
 
-l484:
+l486:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l483:
+l485:
 	VMOVSD termFrame_length+0(AX), X5
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l514
+	JAE    l516
 
-l515:
+l517:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l516
+	JAE     l518
 
-l517:
+l519:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l517
+	JB     l519
 
-l516:
+l518:
 	VUCOMISD X0, X6
-	JCC      l518
+	JCC      l520
 	VMOVAPD  X0, X6
 	MOVQ     DI, CX
-	JPC      l519
+	JPC      l521
 	VMOVAPD  X0, X5
 	MOVQ     SI, BX
 
-l519:
-l518:
+l521:
+l520:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l515
+	JB   l517
 
-l514:
+l516:
 	TESTQ   CX, CX
-	JZ      l520
+	JZ      l522
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l522
+	JE      l524
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l524
+	JE      l526
 	XORL    DI, DI
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 
-l525:
+l527:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l527
+	JNE  l529
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l528
+	JAE  l530
 
-l529:
+l531:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -11460,16 +11466,16 @@ l529:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l529
+	JB           l531
 
-l528:
+l530:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l530
+	JAE  l532
 
-l531:
+l533:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (R8), Y4, Y0
 	VFMADD231PD  32(R8), Y4, Y1
@@ -11480,27 +11486,14 @@ l531:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l531
-
-l530:
-	JMP l526
-
-l527:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l532
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y4
-	VFMADD231PD  (R8), Y4, Y0
-	VFMADD231PD  32(R8), Y4, Y1
-	VFMADD231PD  64(R8), Y4, Y2
-	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l526
+	JB           l533
 
 l532:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l533
+	JMP l528
+
+l529:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l534
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -11509,26 +11502,24 @@ l532:
 	VFMADD231PD  32(R8), Y4, Y1
 	VFMADD231PD  64(R8), Y4, Y2
 	VFMADD231PD  96(R8), Y4, Y3
-	JMP          l526
-
-l533:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l534
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(R8), Y4, Y1
-	VMOVUPD     64(R9), Y4
-	VFMADD231PD 64(R8), Y4, Y2
-	VMOVUPD     96(R9), Y4
-	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l526
+	JMP          l528
 
 l534:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l535
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l535
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y4
+	VFMADD231PD  (R8), Y4, Y0
+	VFMADD231PD  32(R8), Y4, Y1
+	VFMADD231PD  64(R8), Y4, Y2
+	VFMADD231PD  96(R8), Y4, Y3
+	JMP          l528
+
+l535:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l536
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y4
@@ -11539,13 +11530,28 @@ l534:
 	VFMADD231PD 64(R8), Y4, Y2
 	VMOVUPD     96(R9), Y4
 	VFMADD231PD 96(R8), Y4, Y3
-	JMP         l526
+	JMP         l528
 
-l535:
-l526:
+l536:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l537
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VMOVUPD     32(R9), Y4
+	VFMADD231PD 32(R8), Y4, Y1
+	VMOVUPD     64(R9), Y4
+	VFMADD231PD 64(R8), Y4, Y2
+	VMOVUPD     96(R9), Y4
+	VFMADD231PD 96(R8), Y4, Y3
+	JMP         l528
+
+l537:
+l528:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l525
+	JB           l527
 	MOVQ         termFrame_spare+0(AX), CX
 	VMOVUPD      Y0, (CX)(DI*1)
 	VMOVUPD      Y1, 32(CX)(DI*1)
@@ -11588,9 +11594,9 @@ l526:
 	VMOVUPD      Y2, 32(CX)(BX*1)
 	VMOVUPD      Y3, 64(CX)(BX*1)
 	VMOVUPD      Y4, 96(CX)(BX*1)
-	JMP          l523
+	JMP          l525
 
-l524:
+l526:
 	VBROADCASTSD X5, Y0
 	XORL         DI, DI
 	VXORPD       Y1, Y1, Y1
@@ -11598,18 +11604,18 @@ l524:
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-l536:
+l538:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l538
+	JNE  l540
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l539
+	JAE  l541
 
-l540:
+l542:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -11641,16 +11647,16 @@ l540:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l540
+	JB           l542
 
-l539:
+l541:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l541
+	JAE  l543
 
-l542:
+l544:
 	VBROADCASTSD (R10), Y5
 	VFMADD231PD  (R8), Y5, Y1
 	VFMADD231PD  32(R8), Y5, Y2
@@ -11661,27 +11667,14 @@ l542:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l542
-
-l541:
-	JMP l537
-
-l538:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l543
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Y5
-	VFMADD231PD  (R8), Y5, Y1
-	VFMADD231PD  32(R8), Y5, Y2
-	VFMADD231PD  64(R8), Y5, Y3
-	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l537
+	JB           l544
 
 l543:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l544
+	JMP l539
+
+l540:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l545
 	MOVQ         term_chosen+0(CX), R8
 	MOVQ         term_a+0(CX), R9
 	MOVQ         (R9)(R8*8), R8
@@ -11690,26 +11683,24 @@ l543:
 	VFMADD231PD  32(R8), Y5, Y2
 	VFMADD231PD  64(R8), Y5, Y3
 	VFMADD231PD  96(R8), Y5, Y4
-	JMP          l537
-
-l544:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l545
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Y5
-	VFMADD231PD (R8), Y5, Y1
-	VMOVUPD     32(R9), Y5
-	VFMADD231PD 32(R8), Y5, Y2
-	VMOVUPD     64(R9), Y5
-	VFMADD231PD 64(R8), Y5, Y3
-	VMOVUPD     96(R9), Y5
-	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l537
+	JMP          l539
 
 l545:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l546
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l546
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Y5
+	VFMADD231PD  (R8), Y5, Y1
+	VFMADD231PD  32(R8), Y5, Y2
+	VFMADD231PD  64(R8), Y5, Y3
+	VFMADD231PD  96(R8), Y5, Y4
+	JMP          l539
+
+l546:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l547
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Y5
@@ -11720,13 +11711,28 @@ l545:
 	VFMADD231PD 64(R8), Y5, Y3
 	VMOVUPD     96(R9), Y5
 	VFMADD231PD 96(R8), Y5, Y4
-	JMP         l537
+	JMP         l539
 
-l546:
-l537:
+l547:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l548
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Y5
+	VFMADD231PD (R8), Y5, Y1
+	VMOVUPD     32(R9), Y5
+	VFMADD231PD 32(R8), Y5, Y2
+	VMOVUPD     64(R9), Y5
+	VFMADD231PD 64(R8), Y5, Y3
+	VMOVUPD     96(R9), Y5
+	VFMADD231PD 96(R8), Y5, Y4
+	JMP         l539
+
+l548:
+l539:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l536
+	JB           l538
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Y0, Y1
@@ -11738,10 +11744,10 @@ l537:
 	VMOVUPD      Y3, 64(CX)(DI*1)
 	VMOVUPD      Y4, 96(CX)(DI*1)
 
-l523:
-	JMP l521
+l525:
+	JMP l523
 
-l522:
+l524:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -11751,11 +11757,11 @@ l522:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l547
+	JE     l549
 	VMULSD X6, X5, X5
 	VDIVSD sparseRow_squares+0(R8), X5, X5
 
-l547:
+l549:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X5, X0, X0
@@ -11764,26 +11770,26 @@ l547:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l548
+	JAE    l550
 
-l549:
+l551:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l549
+	JB           l551
 
-l548:
-l521:
-l520:
+l550:
+l523:
+l522:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l482
+	JB   l484
 	VZEROUPPER
 	RET
 
@@ -11792,7 +11798,7 @@ l520:
 TEXT ·iterateAVX2x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l550:
+l552:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -11804,7 +11810,7 @@ l550:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l552
+	JE           l554
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x2(SB)
 	MOVQ         f+0(FP), AX
@@ -11816,20 +11822,20 @@ l550:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l553
+	JE           l555
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x2(SB)
 	MOVQ         f+0(FP), AX
 
-l553:
+l555:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l551
+	JMP  l553
 
-l552:
+l554:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -11850,16 +11856,16 @@ l552:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l554:
+l556:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l555
+	JAE     l557
 
-l556:
+l558:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y5
 	VFMADD231PD  (BX)(R14*8), Y5, Y1
@@ -11868,9 +11874,9 @@ l556:
 	VFMADD231PD  96(BX)(R14*8), Y5, Y4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l556
+	JB           l558
 
-l555:
+l557:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -11887,12 +11893,12 @@ l555:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l554
+	JB           l556
 	MOVQ         8(SP), CX
 
-l551:
+l553:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l557
+	JE   l559
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -11904,25 +11910,25 @@ l551:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l558
+	JE   l560
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l558:
+l560:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x2(SB)
 	MOVQ f+0(FP), AX
 
-l557:
+l559:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l550
+	JNZ  l552
 	VZEROUPPER
 	RET
 
@@ -11931,12 +11937,12 @@ l557:
 TEXT ·mixAVX2x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l560
+	JNE  l562
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l562
+	JE   l564
 	XORL CX, CX
 
-l563:
+l565:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -11948,7 +11954,7 @@ l563:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l564:
+l566:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -11958,9 +11964,9 @@ l564:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l565
+	JAE          l567
 
-l566:
+l568:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -11974,9 +11980,9 @@ l566:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l566
+	JB          l568
 
-l565:
+l567:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -11986,17 +11992,17 @@ l565:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l564
+	JB      l566
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l563
-	JMP     l561
+	JB      l565
+	JMP     l563
 
-l562:
+l564:
 	XORL CX, CX
 
-l567:
+l569:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12008,7 +12014,7 @@ l567:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l568:
+l570:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -12018,9 +12024,9 @@ l568:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l569
+	JAE          l571
 
-l570:
+l572:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -12030,9 +12036,9 @@ l570:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l570
+	JB          l572
 
-l569:
+l571:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12042,23 +12048,23 @@ l569:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l568
+	JB      l570
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l567
+	JB      l569
 
-l561:
-	JMP l559
+l563:
+	JMP l561
 
-l560:
+l562:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l571
+	JNE  l573
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l573
+	JE   l575
 	XORL CX, CX
 
-l574:
+l576:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12070,7 +12076,7 @@ l574:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l575:
+l577:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12079,9 +12085,9 @@ l575:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l576
+	JAE     l578
 
-l577:
+l579:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -12096,9 +12102,9 @@ l577:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l577
+	JB           l579
 
-l576:
+l578:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12108,17 +12114,17 @@ l576:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l575
+	JB      l577
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l574
-	JMP     l572
+	JB      l576
+	JMP     l574
 
-l573:
+l575:
 	XORL CX, CX
 
-l578:
+l580:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12130,7 +12136,7 @@ l578:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l579:
+l581:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12139,9 +12145,9 @@ l579:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l580
+	JAE     l582
 
-l581:
+l583:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12152,9 +12158,9 @@ l581:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l581
+	JB           l583
 
-l580:
+l582:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12164,23 +12170,23 @@ l580:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l579
+	JB      l581
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l578
+	JB      l580
 
-l572:
-	JMP l559
+l574:
+	JMP l561
 
-l571:
+l573:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l582
+	JNE  l584
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l584
+	JE   l586
 	XORL CX, CX
 
-l585:
+l587:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12192,7 +12198,7 @@ l585:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l586:
+l588:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -12205,9 +12211,9 @@ l586:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l587
+	JAE     l589
 
-l588:
+l590:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -12234,9 +12240,9 @@ l588:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l588
+	JB           l590
 
-l587:
+l589:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12246,17 +12252,17 @@ l587:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l586
+	JB      l588
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l585
-	JMP     l583
+	JB      l587
+	JMP     l585
 
-l584:
+l586:
 	XORL CX, CX
 
-l589:
+l591:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12268,7 +12274,7 @@ l589:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l590:
+l592:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -12281,9 +12287,9 @@ l590:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l591
+	JAE     l593
 
-l592:
+l594:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -12306,9 +12312,9 @@ l592:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l592
+	JB           l594
 
-l591:
+l593:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -12318,23 +12324,23 @@ l591:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l590
+	JB      l592
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l589
+	JB      l591
 
-l583:
-	JMP l559
+l585:
+	JMP l561
 
-l582:
+l584:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l593
+	JNE  l595
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l595
+	JE   l597
 	XORL CX, CX
 
-l596:
+l598:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12346,7 +12352,7 @@ l596:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l597:
+l599:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12355,9 +12361,9 @@ l597:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l598
+	JAE     l600
 
-l599:
+l601:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -12372,9 +12378,9 @@ l599:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l599
+	JB           l601
 
-l598:
+l600:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -12392,17 +12398,17 @@ l598:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l597
+	JB           l599
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l596
-	JMP          l594
+	JB           l598
+	JMP          l596
 
-l595:
+l597:
 	XORL CX, CX
 
-l600:
+l602:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -12414,7 +12420,7 @@ l600:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l601:
+l603:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12423,9 +12429,9 @@ l601:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l602
+	JAE     l604
 
-l603:
+l605:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -12436,9 +12442,9 @@ l603:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l603
+	JB           l605
 
-l602:
+l604:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -12456,17 +12462,17 @@ l602:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l601
+	JB           l603
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l600
+	JB           l602
 
-l594:
-	JMP l559
+l596:
+	JMP l561
 
-l593:
-l559:
+l595:
+l561:
 	VZEROUPPER
 	RET
 
@@ -12483,7 +12489,7 @@ TEXT ·residualsAVX2x3(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l604:
+l606:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -12493,7 +12499,7 @@ l604:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l605:
+l607:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -12508,7 +12514,7 @@ l605:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l605
+	JB           l607
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -12519,7 +12525,7 @@ l605:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l604
+	JB           l606
 	VZEROUPPER
 	RET
 
@@ -12529,7 +12535,7 @@ TEXT ·directAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l606:
+l608:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -12549,7 +12555,7 @@ l606:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l607:
+l609:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -12559,9 +12565,9 @@ l607:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l608
+	JAE     l610
 
-l609:
+l611:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (R11)(R13*8), Y7, Y1
@@ -12572,9 +12578,9 @@ l609:
 	VFMADD231PD  160(R11)(R13*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l609
+	JB           l611
 
-l608:
+l610:
 	VMOVSD  frame_c+0(AX), X7
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -12585,9 +12591,9 @@ l608:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l610
+	JAE     l612
 
-l611:
+l613:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
@@ -12604,16 +12610,16 @@ l611:
 	VADDSD       X9, X8, X8
 	VSUBSD       row_b+0(R13), X8, X8
 	VUCOMISD     X7, X8
-	JBE          l612
+	JBE          l614
 	VMOVAPD      X8, X7
 	MOVQ         R14, R11
 
-l612:
+l614:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l611
+	JB   l613
 
-l610:
+l612:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -12621,7 +12627,7 @@ l610:
 	VFNMADD231PD 128(SI), Y0, Y5
 	VFNMADD231PD 160(SI), Y0, Y6
 	TESTQ        R11, R11
-	JZ           l613
+	JZ           l615
 	VBROADCASTSD frame_b+0(AX), Y7
 	VFNMADD231PD (R11), Y7, Y1
 	VFNMADD231PD 32(R11), Y7, Y2
@@ -12630,7 +12636,7 @@ l610:
 	VFNMADD231PD 128(R11), Y7, Y5
 	VFNMADD231PD 160(R11), Y7, Y6
 
-l613:
+l615:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -12641,14 +12647,14 @@ l613:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l607
+	JB      l609
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l606
+	JB      l608
 	VZEROUPPER
 	RET
 
@@ -12657,31 +12663,15 @@ l613:
 TEXT ·screenedAVX2x3(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l615
-	CMPB frame_prefetch+0(AX), $0x00
 	JE   l617
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l619
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l618
-
-l619:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l619
-
-l618:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -12697,7 +12687,7 @@ l621:
 l620:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
+	MOVQ frame_agentRadius+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -12713,7 +12703,7 @@ l623:
 l622:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
+	MOVQ frame_rowStart+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -12727,6 +12717,22 @@ l625:
 	JB         l625
 
 l624:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l626
+
+l627:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l627
+
+l626:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -12735,20 +12741,20 @@ l624:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l626
+	JAE     l628
 
-l627:
+l629:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l627
+	JB         l629
 
-l626:
+l628:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l629
+	JNE  l631
 	XORL CX, CX
 
-l630:
+l632:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12773,7 +12779,7 @@ l630:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l631:
+l633:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -12783,9 +12789,9 @@ l631:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l632
+	JAE          l634
 
-l633:
+l635:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -12799,9 +12805,9 @@ l633:
 	VFMADD231PD 160(BX)(R15*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l633
+	JB          l635
 
-l632:
+l634:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12839,19 +12845,19 @@ l632:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l631
+	JB           l633
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l630
-	JMP          l628
+	JB           l632
+	JMP          l630
 
-l629:
+l631:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l634
+	JNE  l636
 	XORL CX, CX
 
-l635:
+l637:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12876,7 +12882,7 @@ l635:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l636:
+l638:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -12885,9 +12891,9 @@ l636:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l637
+	JAE     l639
 
-l638:
+l640:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -12902,9 +12908,9 @@ l638:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l638
+	JB           l640
 
-l637:
+l639:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -12942,19 +12948,19 @@ l637:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l636
+	JB           l638
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l635
-	JMP          l628
+	JB           l637
+	JMP          l630
 
-l634:
+l636:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l639
+	JNE  l641
 	XORL CX, CX
 
-l640:
+l642:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -12979,7 +12985,7 @@ l640:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l641:
+l643:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -12992,9 +12998,9 @@ l641:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l642
+	JAE     l644
 
-l643:
+l645:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -13021,9 +13027,9 @@ l643:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l643
+	JB           l645
 
-l642:
+l644:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -13061,19 +13067,19 @@ l642:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l641
+	JB           l643
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l640
-	JMP          l628
+	JB           l642
+	JMP          l630
 
-l639:
+l641:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l644
+	JNE  l646
 	XORL CX, CX
 
-l645:
+l647:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -13098,7 +13104,7 @@ l645:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l646:
+l648:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -13107,9 +13113,9 @@ l646:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l647
+	JAE     l649
 
-l648:
+l650:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -13124,9 +13130,9 @@ l648:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l648
+	JB           l650
 
-l647:
+l649:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y2, Y2
@@ -13172,23 +13178,23 @@ l647:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l646
+	JB           l648
 	MOVQ         24(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l645
-	JMP          l628
+	JB           l647
+	JMP          l630
 
-l644:
-l628:
-	JMP l616
+l646:
+l630:
+	JMP l618
 
-l617:
+l619:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l650
+	JNE  l652
 	XORL CX, CX
 
-l651:
+l653:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -13213,7 +13219,7 @@ l651:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l652:
+l654:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -13223,9 +13229,9 @@ l652:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l653
+	JAE          l655
 
-l654:
+l656:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y8, Y2
 	VFMADD231PD 32(BX)(R15*8), Y8, Y3
@@ -13235,9 +13241,9 @@ l654:
 	VFMADD231PD 160(BX)(R15*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l654
+	JB          l656
 
-l653:
+l655:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -13266,19 +13272,19 @@ l653:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l652
+	JB           l654
 	MOVQ         32(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l651
-	JMP          l649
+	JB           l653
+	JMP          l651
 
-l650:
+l652:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l655
+	JNE  l657
 	XORL CX, CX
 
-l656:
+l658:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -13303,7 +13309,7 @@ l656:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l657:
+l659:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -13312,9 +13318,9 @@ l657:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l658
+	JAE     l660
 
-l659:
+l661:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R15*8), Y8, Y2
@@ -13325,9 +13331,9 @@ l659:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l659
+	JB           l661
 
-l658:
+l660:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -13356,19 +13362,19 @@ l658:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l657
+	JB           l659
 	MOVQ         40(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l656
-	JMP          l649
+	JB           l658
+	JMP          l651
 
-l655:
+l657:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l660
+	JNE  l662
 	XORL CX, CX
 
-l661:
+l663:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -13393,7 +13399,7 @@ l661:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l662:
+l664:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -13406,9 +13412,9 @@ l662:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l663
+	JAE     l665
 
-l664:
+l666:
 	MOVLQSX      (R9)(R8*4), BP
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(BP*8), Y11
@@ -13431,9 +13437,9 @@ l664:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l664
+	JB           l666
 
-l663:
+l665:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -13462,19 +13468,19 @@ l663:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l662
+	JB           l664
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l661
-	JMP          l649
+	JB           l663
+	JMP          l651
 
-l660:
+l662:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l665
+	JNE  l667
 	XORL CX, CX
 
-l666:
+l668:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -13499,7 +13505,7 @@ l666:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l667:
+l669:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -13508,9 +13514,9 @@ l667:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l668
+	JAE     l670
 
-l669:
+l671:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R15*8), Y8, Y2
@@ -13521,9 +13527,9 @@ l669:
 	VFMADD231PD  160(BX)(R15*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l669
+	JB           l671
 
-l668:
+l670:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y2, Y2
@@ -13560,24 +13566,24 @@ l668:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l667
+	JB           l669
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l666
-	JMP          l649
+	JB           l668
+	JMP          l651
 
-l665:
-l649:
-l616:
-	JMP l614
+l667:
+l651:
+l618:
+	JMP l616
 
-l615:
+l617:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l671
+	JNE  l673
 	XORL CX, CX
 
-l672:
+l674:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -13589,7 +13595,7 @@ l672:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l673:
+l675:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -13599,9 +13605,9 @@ l673:
 	VBROADCASTSD (R10)(DX*8), Y6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l674
+	JAE          l676
 
-l675:
+l677:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y6, Y0
 	VFMADD231PD 32(BX)(R11*8), Y6, Y1
@@ -13611,9 +13617,9 @@ l675:
 	VFMADD231PD 160(BX)(R11*8), Y6, Y5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l675
+	JB          l677
 
-l674:
+l676:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -13623,19 +13629,19 @@ l674:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l673
+	JB      l675
 	MOVQ    64(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l672
-	JMP     l670
+	JB      l674
+	JMP     l672
 
-l671:
+l673:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l676
+	JNE  l678
 	XORL CX, CX
 
-l677:
+l679:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -13647,7 +13653,7 @@ l677:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l678:
+l680:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13656,9 +13662,9 @@ l678:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l679
+	JAE     l681
 
-l680:
+l682:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -13669,9 +13675,9 @@ l680:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l680
+	JB           l682
 
-l679:
+l681:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -13681,19 +13687,19 @@ l679:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l678
+	JB      l680
 	MOVQ    72(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l677
-	JMP     l670
+	JB      l679
+	JMP     l672
 
-l676:
+l678:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l681
+	JNE  l683
 	XORL CX, CX
 
-l682:
+l684:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -13705,7 +13711,7 @@ l682:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l683:
+l685:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -13718,9 +13724,9 @@ l683:
 	VMOVUPD 32(BX)(CX*1), Y7
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l684
+	JAE     l686
 
-l685:
+l687:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
@@ -13743,9 +13749,9 @@ l685:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l685
+	JB           l687
 
-l684:
+l686:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -13755,19 +13761,19 @@ l684:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l683
+	JB      l685
 	MOVQ    80(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l682
-	JMP     l670
+	JB      l684
+	JMP     l672
 
-l681:
+l683:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l686
+	JNE  l688
 	XORL CX, CX
 
-l687:
+l689:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -13779,7 +13785,7 @@ l687:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l688:
+l690:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -13788,9 +13794,9 @@ l688:
 	VXORPD  Y5, Y5, Y5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l689
+	JAE     l691
 
-l690:
+l692:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y6
 	VFMADD231PD  (BX)(R11*8), Y6, Y0
@@ -13801,9 +13807,9 @@ l690:
 	VFMADD231PD  160(BX)(R11*8), Y6, Y5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l690
+	JB           l692
 
-l689:
+l691:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y6
 	VDIVPD       Y6, Y0, Y0
@@ -13821,15 +13827,15 @@ l689:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l688
+	JB           l690
 	MOVQ         88(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l687
-	JMP          l670
+	JB           l689
+	JMP          l672
 
-l686:
-l670:
+l688:
+l672:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -13847,12 +13853,12 @@ l670:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l691:
+l693:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l692:
+l694:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -13894,12 +13900,12 @@ l692:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l692
+	JB           l694
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l693:
+l695:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -13941,12 +13947,12 @@ l693:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l693
+	JB           l695
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l694:
+l696:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -13988,12 +13994,12 @@ l694:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l694
+	JB           l696
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l695:
+l697:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -14035,7 +14041,7 @@ l695:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l695
+	JB           l697
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -14050,11 +14056,11 @@ l695:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l691
+	JB           l693
 
-l614:
+l616:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l697
+	JNE   l699
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -14062,10 +14068,10 @@ l614:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l698:
+l700:
 	XORL SI, SI
 
-l699:
+l701:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -14092,16 +14098,16 @@ l699:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l699
+	JB           l701
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l698
-	JMP          l696
+	JB           l700
+	JMP          l698
 
-l697:
-l696:
+l699:
+l698:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l700
+	JE           l702
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -14111,19 +14117,19 @@ l696:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l701:
+l703:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l701
+	JB           l703
 
-l700:
+l702:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l702
+	JZ           l704
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -14141,11 +14147,11 @@ l700:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l703:
+l705:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l704:
+l706:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -14169,11 +14175,11 @@ l704:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l704
+	JB          l706
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l705:
+l707:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -14197,11 +14203,11 @@ l705:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l705
+	JB          l707
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l706:
+l708:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -14225,11 +14231,11 @@ l706:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l706
+	JB          l708
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l707:
+l709:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -14253,7 +14259,7 @@ l707:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l707
+	JB          l709
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -14268,17 +14274,17 @@ l707:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l703
+	JB          l705
 
-l702:
+l704:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l708
+	JAE  l710
 
-l709:
+l711:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -14301,16 +14307,16 @@ l709:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l709
+	JB           l711
 
-l708:
+l710:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l710
+	JAE  l712
 
-l711:
+l713:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -14332,7 +14338,7 @@ l711:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l712:
+l714:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -14347,11 +14353,11 @@ l712:
 	VMOVUPD Y6, 160(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l712
+	JB      l714
 	CMPQ    R10, R9
-	JAE     l713
+	JAE     l715
 
-l714:
+l716:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -14376,15 +14382,15 @@ l714:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l714
+	JB           l716
 
-l713:
+l715:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l711
+	JB   l713
 
-l710:
+l712:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -14395,14 +14401,14 @@ l710:
 TEXT ·resolveAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l715
+	JE   l717
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l716
+	JAE  l718
 
-l717:
+l719:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -14412,18 +14418,18 @@ l717:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l717
+	JB         l719
 
-l716:
-l715:
+l718:
+l717:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l718
+	JAE  l720
 
-l719:
+l721:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -14436,7 +14442,7 @@ l719:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l720:
+l722:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -14451,7 +14457,7 @@ l720:
 	VFMADD231PD  160(R9)(R11*1), Y2, Y1
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l720
+	JB           l722
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14466,32 +14472,34 @@ l720:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l719
+	JB           l721
 
-l718:
+l720:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l721
+	JE           l723
 	VXORPD       Y0, Y0, Y0
 
-l721:
+l723:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l722
+	JAE    l724
 
-l723:
+l725:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l724
+	JE     l726
+	CMPQ   BX, frame_slopes+0(AX)
+	JE     l727
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l725:
+l728:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -14506,7 +14514,7 @@ l725:
 	VFMADD231PD  160(BX)(SI*1), Y4, Y3
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l725
+	JB           l728
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -14517,7 +14525,8 @@ l725:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l724:
+l727:
+l726:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -14528,7 +14537,7 @@ l724:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l726:
+l729:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -14548,7 +14557,7 @@ l726:
 	VFNMADD231PD 160(R8)(R9*1), Y0, Y7
 	VFNMADD231PD 160(BX)(R9*1), Y1, Y7
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l728
+	JNE          l731
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y8
@@ -14561,10 +14570,10 @@ l726:
 	VFMADD231PD  96(DI)(R9*1), Y8, Y5
 	VFMADD231PD  128(DI)(R9*1), Y8, Y6
 	VFMADD231PD  160(DI)(R9*1), Y8, Y7
-	JMP          l727
+	JMP          l730
 
-l728:
-l727:
+l731:
+l730:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -14573,12 +14582,12 @@ l727:
 	VMOVUPD Y7, 160(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l726
+	JB      l729
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l723
+	JB      l725
 
-l722:
+l724:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -14605,13 +14614,13 @@ TEXT ·evaluateAVX2x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l729
+	JAE     l732
 
-l730:
+l733:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l732
+	JNE          l735
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -14620,7 +14629,7 @@ l730:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l733:
+l736:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -14636,7 +14645,7 @@ l733:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l734:
+l737:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -14669,7 +14678,7 @@ l734:
 	VFMADD231PD  160(R9)(R13*1), Y11, Y10
 	ADDQ         $0x000000c0, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l734
+	JB           l737
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -14697,7 +14706,7 @@ l734:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l733
+	JB           l736
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -14713,18 +14722,18 @@ l734:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l731
+	JMP          l734
 
-l732:
+l735:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l735
+	JNE    l738
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l736:
+l739:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -14739,7 +14748,7 @@ l736:
 	VFMADD231PD  160(DI)(R8*1), Y2, Y1
 	ADDQ         $0x000000c0, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l736
+	JB           l739
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -14750,18 +14759,18 @@ l736:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l731
+	JMP          l734
 
-l735:
+l738:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l737
+	JNE          l740
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l739
+	JNE          l742
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -14770,9 +14779,9 @@ l735:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l740:
+l743:
 	CMPQ        DX, BX
-	JAE         l742
+	JAE         l745
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -14817,9 +14826,9 @@ l740:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l741
+	JMP         l744
 
-l742:
+l745:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -14848,7 +14857,7 @@ l742:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l743:
+l746:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -14881,7 +14890,7 @@ l743:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l743
+	JB          l746
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -14896,7 +14905,7 @@ l743:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l741:
+l744:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -14910,7 +14919,7 @@ l741:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l740
+	JB           l743
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -14918,17 +14927,17 @@ l741:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l738
+	JMP          l741
 
-l739:
+l742:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l744:
+l747:
 	CMPQ        DX, BX
-	JAE         l746
+	JAE         l749
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -14973,229 +14982,7 @@ l744:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l745
-
-l746:
-	MOVQ    term_entries+0(CX), R9
-	ADDQ    term_bytes+0(CX), R9
-	MOVQ    DX, R10
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R11
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R12
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R13
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	XORL    R9, R9
-
-l747:
-	VMOVUPD     (SI)(R9*1), Y10
-	VFMADD231PD (R10)(R9*1), Y10, Y2
-	VFMADD231PD (R11)(R9*1), Y10, Y4
-	VFMADD231PD (R12)(R9*1), Y10, Y6
-	VFMADD231PD (R13)(R9*1), Y10, Y8
-	VMOVUPD     32(SI)(R9*1), Y10
-	VFMADD231PD 32(R10)(R9*1), Y10, Y3
-	VFMADD231PD 32(R11)(R9*1), Y10, Y5
-	VFMADD231PD 32(R12)(R9*1), Y10, Y7
-	VFMADD231PD 32(R13)(R9*1), Y10, Y9
-	VMOVUPD     64(SI)(R9*1), Y10
-	VFMADD231PD 64(R10)(R9*1), Y10, Y2
-	VFMADD231PD 64(R11)(R9*1), Y10, Y4
-	VFMADD231PD 64(R12)(R9*1), Y10, Y6
-	VFMADD231PD 64(R13)(R9*1), Y10, Y8
-	VMOVUPD     96(SI)(R9*1), Y10
-	VFMADD231PD 96(R10)(R9*1), Y10, Y3
-	VFMADD231PD 96(R11)(R9*1), Y10, Y5
-	VFMADD231PD 96(R12)(R9*1), Y10, Y7
-	VFMADD231PD 96(R13)(R9*1), Y10, Y9
-	VMOVUPD     128(SI)(R9*1), Y10
-	VFMADD231PD 128(R10)(R9*1), Y10, Y2
-	VFMADD231PD 128(R11)(R9*1), Y10, Y4
-	VFMADD231PD 128(R12)(R9*1), Y10, Y6
-	VFMADD231PD 128(R13)(R9*1), Y10, Y8
-	VMOVUPD     160(SI)(R9*1), Y10
-	VFMADD231PD 160(R10)(R9*1), Y10, Y3
-	VFMADD231PD 160(R11)(R9*1), Y10, Y5
-	VFMADD231PD 160(R12)(R9*1), Y10, Y7
-	VFMADD231PD 160(R13)(R9*1), Y10, Y9
-	ADDQ        $0x000000c0, R9
-	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l747
-	VADDPD      Y2, Y3, Y2
-	VADDPD      Y4, Y5, Y3
-	VADDPD      Y6, Y7, Y4
-	VADDPD      Y8, Y9, Y5
-	VPERM2F128  $0x20, Y4, Y2, Y6
-	VPERM2F128  $0x31, Y4, Y2, Y2
-	VADDPD      Y6, Y2, Y2
-	VPERM2F128  $0x20, Y5, Y3, Y4
-	VPERM2F128  $0x31, Y5, Y3, Y3
-	VADDPD      Y4, Y3, Y3
-	VSHUFPD     $0x00, Y3, Y2, Y4
-	VSHUFPD     $0xff, Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-
-l745:
-	MOVQ         term_b+0(CX), R9
-	VSUBPD       (R9)(DI*8), Y2, Y2
-	MOVQ         termFrame_constants+0(AX), R9
-	VBROADCASTSD constantTable_one+0(R9), Y3
-	VBROADCASTSD constantTable_signBit+0(R9), Y4
-	VBROADCASTSD constantTable_rounder+0(R9), Y5
-	VBROADCASTSD constantTable_log2E+0(R9), Y6
-	VORPD        Y2, Y4, Y4
-	VBROADCASTSD constantTable_lowest+0(R9), Y7
-	VMAXPD       Y4, Y7, Y4
-	VFMADD213PD  Y5, Y4, Y6
-	VSUBPD       Y5, Y6, Y5
-	VBROADCASTSD constantTable_ln2High+0(R9), Y7
-	VFNMADD231PD Y7, Y5, Y4
-	VBROADCASTSD constantTable_ln2Low+0(R9), Y7
-	VFNMADD231PD Y7, Y5, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VPADDQ       Y3, Y6, Y6
-	VMULPD       Y4, Y4, Y5
-	VBROADCASTSD constantTable_exp+96(R9), Y7
-	VBROADCASTSD constantTable_exp+104(R9), Y8
-	VBROADCASTSD constantTable_exp+88(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+80(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VBROADCASTSD constantTable_exp+72(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+64(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VBROADCASTSD constantTable_exp+56(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+48(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VBROADCASTSD constantTable_exp+40(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+32(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VBROADCASTSD constantTable_exp+24(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+16(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VBROADCASTSD constantTable_exp+8(R9), Y9
-	VFMADD213PD  Y9, Y5, Y8
-	VBROADCASTSD constantTable_exp+0(R9), Y9
-	VFMADD213PD  Y9, Y5, Y7
-	VFMADD231PD  Y8, Y4, Y7
-	VMULPD       Y7, Y6, Y6
-	VBROADCASTSD constantTable_steep+0(R9), Y5
-	VADDPD       Y3, Y6, Y4
-	VMULPD       Y2, Y5, Y5
-	VMAXPD       Y5, Y6, Y5
-	VMINPD       Y5, Y3, Y5
-	VDIVPD       Y4, Y5, Y5
-	VBROADCASTSD term_weight+0(CX), Y7
-	VMULPD       Y7, Y5, Y5
-	MOVQ         term_factors+0(CX), R10
-	VMOVUPD      Y5, (R10)(DI*8)
-	VADDPD       Y3, Y4, Y3
-	VDIVPD       Y3, Y6, Y3
-	VMULPD       Y3, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y2, Y5, Y2
-	VMULPD       Y4, Y4, Y5
-	VBROADCASTSD constantTable_atanh+112(R9), Y6
-	VBROADCASTSD constantTable_atanh+120(R9), Y7
-	VBROADCASTSD constantTable_atanh+104(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+96(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+88(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+80(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+72(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+64(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+56(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+48(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+40(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+32(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+24(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+16(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constantTable_atanh+8(R9), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VBROADCASTSD constantTable_atanh+0(R9), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VFMADD231PD  Y7, Y4, Y6
-	VFMADD231PD  Y6, Y3, Y2
-	VADDPD       Y2, Y0, Y0
-	CMPQ         DX, BX
-	JAE          l749
-	VMOVUPD      (SI), Y2
-	VMULPD       (DX), Y2, Y3
-	VMULPD       192(DX), Y2, Y4
-	VMULPD       384(DX), Y2, Y5
-	VMULPD       576(DX), Y2, Y2
-	VMOVUPD      32(SI), Y6
-	VMULPD       32(DX), Y6, Y7
-	VMULPD       224(DX), Y6, Y8
-	VMULPD       416(DX), Y6, Y9
-	VMULPD       608(DX), Y6, Y6
-	VMOVUPD      64(SI), Y10
-	VFMADD231PD  64(DX), Y10, Y3
-	VFMADD231PD  256(DX), Y10, Y4
-	VFMADD231PD  448(DX), Y10, Y5
-	VFMADD231PD  640(DX), Y10, Y2
-	VMOVUPD      96(SI), Y10
-	VFMADD231PD  96(DX), Y10, Y7
-	VFMADD231PD  288(DX), Y10, Y8
-	VFMADD231PD  480(DX), Y10, Y9
-	VFMADD231PD  672(DX), Y10, Y6
-	VMOVUPD      128(SI), Y10
-	VFMADD231PD  128(DX), Y10, Y3
-	VFMADD231PD  320(DX), Y10, Y4
-	VFMADD231PD  512(DX), Y10, Y5
-	VFMADD231PD  704(DX), Y10, Y2
-	VMOVUPD      160(SI), Y10
-	VFMADD231PD  160(DX), Y10, Y7
-	VFMADD231PD  352(DX), Y10, Y8
-	VFMADD231PD  544(DX), Y10, Y9
-	VFMADD231PD  736(DX), Y10, Y6
-	ADDQ         $0x00000300, DX
-	VADDPD       Y3, Y7, Y3
-	VADDPD       Y4, Y8, Y4
-	VADDPD       Y5, Y9, Y5
-	VADDPD       Y2, Y6, Y2
-	VPERM2F128   $0x20, Y5, Y3, Y6
-	VPERM2F128   $0x31, Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPERM2F128   $0x20, Y2, Y4, Y5
-	VPERM2F128   $0x31, Y2, Y4, Y2
-	VADDPD       Y5, Y2, Y2
-	VSHUFPD      $0x00, Y2, Y3, Y4
-	VSHUFPD      $0xff, Y2, Y3, Y2
-	VADDPD       Y4, Y2, Y2
-	JMP          l748
+	JMP         l748
 
 l749:
 	MOVQ    term_entries+0(CX), R9
@@ -15276,6 +15063,228 @@ l750:
 
 l748:
 	MOVQ         term_b+0(CX), R9
+	VSUBPD       (R9)(DI*8), Y2, Y2
+	MOVQ         termFrame_constants+0(AX), R9
+	VBROADCASTSD constantTable_one+0(R9), Y3
+	VBROADCASTSD constantTable_signBit+0(R9), Y4
+	VBROADCASTSD constantTable_rounder+0(R9), Y5
+	VBROADCASTSD constantTable_log2E+0(R9), Y6
+	VORPD        Y2, Y4, Y4
+	VBROADCASTSD constantTable_lowest+0(R9), Y7
+	VMAXPD       Y4, Y7, Y4
+	VFMADD213PD  Y5, Y4, Y6
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constantTable_ln2High+0(R9), Y7
+	VFNMADD231PD Y7, Y5, Y4
+	VBROADCASTSD constantTable_ln2Low+0(R9), Y7
+	VFNMADD231PD Y7, Y5, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VPADDQ       Y3, Y6, Y6
+	VMULPD       Y4, Y4, Y5
+	VBROADCASTSD constantTable_exp+96(R9), Y7
+	VBROADCASTSD constantTable_exp+104(R9), Y8
+	VBROADCASTSD constantTable_exp+88(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+80(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VBROADCASTSD constantTable_exp+72(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+64(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VBROADCASTSD constantTable_exp+56(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+48(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VBROADCASTSD constantTable_exp+40(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+32(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VBROADCASTSD constantTable_exp+24(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+16(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VBROADCASTSD constantTable_exp+8(R9), Y9
+	VFMADD213PD  Y9, Y5, Y8
+	VBROADCASTSD constantTable_exp+0(R9), Y9
+	VFMADD213PD  Y9, Y5, Y7
+	VFMADD231PD  Y8, Y4, Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constantTable_steep+0(R9), Y5
+	VADDPD       Y3, Y6, Y4
+	VMULPD       Y2, Y5, Y5
+	VMAXPD       Y5, Y6, Y5
+	VMINPD       Y5, Y3, Y5
+	VDIVPD       Y4, Y5, Y5
+	VBROADCASTSD term_weight+0(CX), Y7
+	VMULPD       Y7, Y5, Y5
+	MOVQ         term_factors+0(CX), R10
+	VMOVUPD      Y5, (R10)(DI*8)
+	VADDPD       Y3, Y4, Y3
+	VDIVPD       Y3, Y6, Y3
+	VMULPD       Y3, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y2, Y5, Y2
+	VMULPD       Y4, Y4, Y5
+	VBROADCASTSD constantTable_atanh+112(R9), Y6
+	VBROADCASTSD constantTable_atanh+120(R9), Y7
+	VBROADCASTSD constantTable_atanh+104(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+96(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+88(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+80(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+72(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+64(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+56(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+48(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+40(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+32(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+24(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+16(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constantTable_atanh+8(R9), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VBROADCASTSD constantTable_atanh+0(R9), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VFMADD231PD  Y7, Y4, Y6
+	VFMADD231PD  Y6, Y3, Y2
+	VADDPD       Y2, Y0, Y0
+	CMPQ         DX, BX
+	JAE          l752
+	VMOVUPD      (SI), Y2
+	VMULPD       (DX), Y2, Y3
+	VMULPD       192(DX), Y2, Y4
+	VMULPD       384(DX), Y2, Y5
+	VMULPD       576(DX), Y2, Y2
+	VMOVUPD      32(SI), Y6
+	VMULPD       32(DX), Y6, Y7
+	VMULPD       224(DX), Y6, Y8
+	VMULPD       416(DX), Y6, Y9
+	VMULPD       608(DX), Y6, Y6
+	VMOVUPD      64(SI), Y10
+	VFMADD231PD  64(DX), Y10, Y3
+	VFMADD231PD  256(DX), Y10, Y4
+	VFMADD231PD  448(DX), Y10, Y5
+	VFMADD231PD  640(DX), Y10, Y2
+	VMOVUPD      96(SI), Y10
+	VFMADD231PD  96(DX), Y10, Y7
+	VFMADD231PD  288(DX), Y10, Y8
+	VFMADD231PD  480(DX), Y10, Y9
+	VFMADD231PD  672(DX), Y10, Y6
+	VMOVUPD      128(SI), Y10
+	VFMADD231PD  128(DX), Y10, Y3
+	VFMADD231PD  320(DX), Y10, Y4
+	VFMADD231PD  512(DX), Y10, Y5
+	VFMADD231PD  704(DX), Y10, Y2
+	VMOVUPD      160(SI), Y10
+	VFMADD231PD  160(DX), Y10, Y7
+	VFMADD231PD  352(DX), Y10, Y8
+	VFMADD231PD  544(DX), Y10, Y9
+	VFMADD231PD  736(DX), Y10, Y6
+	ADDQ         $0x00000300, DX
+	VADDPD       Y3, Y7, Y3
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y2, Y6, Y2
+	VPERM2F128   $0x20, Y5, Y3, Y6
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPERM2F128   $0x20, Y2, Y4, Y5
+	VPERM2F128   $0x31, Y2, Y4, Y2
+	VADDPD       Y5, Y2, Y2
+	VSHUFPD      $0x00, Y2, Y3, Y4
+	VSHUFPD      $0xff, Y2, Y3, Y2
+	VADDPD       Y4, Y2, Y2
+	JMP          l751
+
+l752:
+	MOVQ    term_entries+0(CX), R9
+	ADDQ    term_bytes+0(CX), R9
+	MOVQ    DX, R10
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R11
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R12
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R13
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	XORL    R9, R9
+
+l753:
+	VMOVUPD     (SI)(R9*1), Y10
+	VFMADD231PD (R10)(R9*1), Y10, Y2
+	VFMADD231PD (R11)(R9*1), Y10, Y4
+	VFMADD231PD (R12)(R9*1), Y10, Y6
+	VFMADD231PD (R13)(R9*1), Y10, Y8
+	VMOVUPD     32(SI)(R9*1), Y10
+	VFMADD231PD 32(R10)(R9*1), Y10, Y3
+	VFMADD231PD 32(R11)(R9*1), Y10, Y5
+	VFMADD231PD 32(R12)(R9*1), Y10, Y7
+	VFMADD231PD 32(R13)(R9*1), Y10, Y9
+	VMOVUPD     64(SI)(R9*1), Y10
+	VFMADD231PD 64(R10)(R9*1), Y10, Y2
+	VFMADD231PD 64(R11)(R9*1), Y10, Y4
+	VFMADD231PD 64(R12)(R9*1), Y10, Y6
+	VFMADD231PD 64(R13)(R9*1), Y10, Y8
+	VMOVUPD     96(SI)(R9*1), Y10
+	VFMADD231PD 96(R10)(R9*1), Y10, Y3
+	VFMADD231PD 96(R11)(R9*1), Y10, Y5
+	VFMADD231PD 96(R12)(R9*1), Y10, Y7
+	VFMADD231PD 96(R13)(R9*1), Y10, Y9
+	VMOVUPD     128(SI)(R9*1), Y10
+	VFMADD231PD 128(R10)(R9*1), Y10, Y2
+	VFMADD231PD 128(R11)(R9*1), Y10, Y4
+	VFMADD231PD 128(R12)(R9*1), Y10, Y6
+	VFMADD231PD 128(R13)(R9*1), Y10, Y8
+	VMOVUPD     160(SI)(R9*1), Y10
+	VFMADD231PD 160(R10)(R9*1), Y10, Y3
+	VFMADD231PD 160(R11)(R9*1), Y10, Y5
+	VFMADD231PD 160(R12)(R9*1), Y10, Y7
+	VFMADD231PD 160(R13)(R9*1), Y10, Y9
+	ADDQ        $0x000000c0, R9
+	CMPQ        R9, termFrame_rowBytes+0(AX)
+	JB          l753
+	VADDPD      Y2, Y3, Y2
+	VADDPD      Y4, Y5, Y3
+	VADDPD      Y6, Y7, Y4
+	VADDPD      Y8, Y9, Y5
+	VPERM2F128  $0x20, Y4, Y2, Y6
+	VPERM2F128  $0x31, Y4, Y2, Y2
+	VADDPD      Y6, Y2, Y2
+	VPERM2F128  $0x20, Y5, Y3, Y4
+	VPERM2F128  $0x31, Y5, Y3, Y3
+	VADDPD      Y4, Y3, Y3
+	VSHUFPD     $0x00, Y3, Y2, Y4
+	VSHUFPD     $0xff, Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+
+l751:
+	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
 	VBROADCASTSD constantTable_one+0(R9), Y3
@@ -15373,7 +15382,7 @@ l748:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l744
+	JB           l747
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -15383,14 +15392,14 @@ l748:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l738:
+l741:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l731
+	JMP  l734
 
-l737:
+l740:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l751
+	JNE          l754
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -15404,9 +15413,9 @@ l737:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l752
+	JAE          l755
 
-l753:
+l756:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -15420,9 +15429,9 @@ l753:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l755
+	JAE         l758
 
-l754:
+l757:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -15436,18 +15445,18 @@ l754:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l754
+	JB          l757
 
-l755:
+l758:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l756
+	JE         l759
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l756:
+l759:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -15462,15 +15471,15 @@ l756:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l753
+	JB      l756
 
-l752:
+l755:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l757
+	JAE    l760
 
-l758:
+l761:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -15493,9 +15502,9 @@ l758:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l758
+	JB          l761
 
-l757:
+l760:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -15513,15 +15522,15 @@ l757:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l731
+	JMP         l734
 
-l751:
+l754:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l759
+	JNE          l762
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l761
+	JNE          l764
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -15530,7 +15539,7 @@ l751:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l762:
+l765:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -15547,7 +15556,7 @@ l762:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l762
+	JB           l765
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -15555,15 +15564,15 @@ l762:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l760
+	JMP          l763
 
-l761:
+l764:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l763:
+l766:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -15764,7 +15773,7 @@ l763:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l763
+	JB           l766
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -15774,16 +15783,16 @@ l763:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l760:
-	JMP l731
+l763:
+	JMP l734
 
-l759:
-l731:
+l762:
+l734:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l730
+	JB   l733
 
-l729:
+l732:
 	VZEROUPPER
 	RET
 
@@ -15801,7 +15810,7 @@ TEXT ·descendAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l764:
+l767:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -15809,11 +15818,11 @@ l764:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l766
+	JE      l769
 
-l767:
+l770:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l768
+	JNE          l771
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -15821,12 +15830,12 @@ l767:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l770
+	JNE          l773
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l772
+	JNE          l775
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -15835,9 +15844,9 @@ l767:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l773:
+l776:
 	CMPQ        CX, DX
-	JAE         l775
+	JAE         l778
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      192(CX), Y4, Y6
@@ -15882,9 +15891,9 @@ l773:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l774
+	JMP         l777
 
-l775:
+l778:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -15913,7 +15922,7 @@ l775:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l776:
+l779:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -15946,7 +15955,7 @@ l776:
 	VFMADD231PD 160(R13)(R9*1), Y12, Y11
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l776
+	JB          l779
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -15961,7 +15970,7 @@ l776:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l774:
+l777:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -15972,18 +15981,18 @@ l774:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l773
-	JMP     l771
+	JB      l776
+	JMP     l774
 
-l772:
+l775:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l777:
+l780:
 	CMPQ        CX, DX
-	JAE         l779
+	JAE         l782
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      192(CX), Y0, Y2
@@ -16028,190 +16037,7 @@ l777:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l778
-
-l779:
-	MOVQ    term_entries+0(SI), R9
-	ADDQ    term_bytes+0(SI), R9
-	MOVQ    CX, R10
-	CMPQ    CX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), CX
-	MOVQ    CX, R11
-	CMPQ    CX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), CX
-	MOVQ    CX, R12
-	CMPQ    CX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), CX
-	MOVQ    CX, R13
-	CMPQ    CX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), CX
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	XORL    R9, R9
-
-l780:
-	VMOVUPD     (R8)(R9*1), Y8
-	VFMADD231PD (R10)(R9*1), Y8, Y0
-	VFMADD231PD (R11)(R9*1), Y8, Y2
-	VFMADD231PD (R12)(R9*1), Y8, Y4
-	VFMADD231PD (R13)(R9*1), Y8, Y6
-	VMOVUPD     32(R8)(R9*1), Y8
-	VFMADD231PD 32(R10)(R9*1), Y8, Y1
-	VFMADD231PD 32(R11)(R9*1), Y8, Y3
-	VFMADD231PD 32(R12)(R9*1), Y8, Y5
-	VFMADD231PD 32(R13)(R9*1), Y8, Y7
-	VMOVUPD     64(R8)(R9*1), Y8
-	VFMADD231PD 64(R10)(R9*1), Y8, Y0
-	VFMADD231PD 64(R11)(R9*1), Y8, Y2
-	VFMADD231PD 64(R12)(R9*1), Y8, Y4
-	VFMADD231PD 64(R13)(R9*1), Y8, Y6
-	VMOVUPD     96(R8)(R9*1), Y8
-	VFMADD231PD 96(R10)(R9*1), Y8, Y1
-	VFMADD231PD 96(R11)(R9*1), Y8, Y3
-	VFMADD231PD 96(R12)(R9*1), Y8, Y5
-	VFMADD231PD 96(R13)(R9*1), Y8, Y7
-	VMOVUPD     128(R8)(R9*1), Y8
-	VFMADD231PD 128(R10)(R9*1), Y8, Y0
-	VFMADD231PD 128(R11)(R9*1), Y8, Y2
-	VFMADD231PD 128(R12)(R9*1), Y8, Y4
-	VFMADD231PD 128(R13)(R9*1), Y8, Y6
-	VMOVUPD     160(R8)(R9*1), Y8
-	VFMADD231PD 160(R10)(R9*1), Y8, Y1
-	VFMADD231PD 160(R11)(R9*1), Y8, Y3
-	VFMADD231PD 160(R12)(R9*1), Y8, Y5
-	VFMADD231PD 160(R13)(R9*1), Y8, Y7
-	ADDQ        $0x000000c0, R9
-	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l780
-	VADDPD      Y0, Y1, Y0
-	VADDPD      Y2, Y3, Y1
-	VADDPD      Y4, Y5, Y2
-	VADDPD      Y6, Y7, Y3
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPERM2F128  $0x20, Y3, Y1, Y2
-	VPERM2F128  $0x31, Y3, Y1, Y1
-	VADDPD      Y2, Y1, Y1
-	VSHUFPD     $0x00, Y1, Y0, Y2
-	VSHUFPD     $0xff, Y1, Y0, Y0
-	VADDPD      Y2, Y0, Y0
-
-l778:
-	MOVQ         term_b+0(SI), R9
-	VSUBPD       (R9)(BX*8), Y0, Y0
-	MOVQ         termFrame_constants+0(AX), R9
-	VBROADCASTSD constantTable_one+0(R9), Y1
-	VBROADCASTSD constantTable_signBit+0(R9), Y2
-	VBROADCASTSD constantTable_rounder+0(R9), Y3
-	VBROADCASTSD constantTable_log2E+0(R9), Y4
-	VORPD        Y0, Y2, Y2
-	VBROADCASTSD constantTable_lowest+0(R9), Y5
-	VMAXPD       Y2, Y5, Y2
-	VFMADD213PD  Y3, Y2, Y4
-	VSUBPD       Y3, Y4, Y3
-	VBROADCASTSD constantTable_ln2High+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
-	VFNMADD231PD Y5, Y3, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VPADDQ       Y1, Y4, Y4
-	VMULPD       Y2, Y2, Y3
-	VBROADCASTSD constantTable_exp+96(R9), Y5
-	VBROADCASTSD constantTable_exp+104(R9), Y6
-	VBROADCASTSD constantTable_exp+88(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+80(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+72(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+64(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+56(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+48(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+40(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+32(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+24(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+16(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VBROADCASTSD constantTable_exp+8(R9), Y7
-	VFMADD213PD  Y7, Y3, Y6
-	VBROADCASTSD constantTable_exp+0(R9), Y7
-	VFMADD213PD  Y7, Y3, Y5
-	VFMADD231PD  Y6, Y2, Y5
-	VMULPD       Y5, Y4, Y4
-	VBROADCASTSD constantTable_steep+0(R9), Y3
-	VADDPD       Y1, Y4, Y2
-	VMULPD       Y0, Y3, Y3
-	VMAXPD       Y3, Y4, Y3
-	VMINPD       Y3, Y1, Y3
-	VDIVPD       Y2, Y3, Y3
-	VBROADCASTSD term_weight+0(SI), Y0
-	VMULPD       Y0, Y3, Y3
-	MOVQ         term_factors+0(SI), R9
-	VMOVUPD      Y3, (R9)(BX*8)
-	CMPQ         CX, DX
-	JAE          l782
-	VMOVUPD      (R8), Y0
-	VMULPD       (CX), Y0, Y1
-	VMULPD       192(CX), Y0, Y2
-	VMULPD       384(CX), Y0, Y3
-	VMULPD       576(CX), Y0, Y0
-	VMOVUPD      32(R8), Y4
-	VMULPD       32(CX), Y4, Y5
-	VMULPD       224(CX), Y4, Y6
-	VMULPD       416(CX), Y4, Y7
-	VMULPD       608(CX), Y4, Y4
-	VMOVUPD      64(R8), Y8
-	VFMADD231PD  64(CX), Y8, Y1
-	VFMADD231PD  256(CX), Y8, Y2
-	VFMADD231PD  448(CX), Y8, Y3
-	VFMADD231PD  640(CX), Y8, Y0
-	VMOVUPD      96(R8), Y8
-	VFMADD231PD  96(CX), Y8, Y5
-	VFMADD231PD  288(CX), Y8, Y6
-	VFMADD231PD  480(CX), Y8, Y7
-	VFMADD231PD  672(CX), Y8, Y4
-	VMOVUPD      128(R8), Y8
-	VFMADD231PD  128(CX), Y8, Y1
-	VFMADD231PD  320(CX), Y8, Y2
-	VFMADD231PD  512(CX), Y8, Y3
-	VFMADD231PD  704(CX), Y8, Y0
-	VMOVUPD      160(R8), Y8
-	VFMADD231PD  160(CX), Y8, Y5
-	VFMADD231PD  352(CX), Y8, Y6
-	VFMADD231PD  544(CX), Y8, Y7
-	VFMADD231PD  736(CX), Y8, Y4
-	ADDQ         $0x00000300, CX
-	VADDPD       Y1, Y5, Y1
-	VADDPD       Y2, Y6, Y2
-	VADDPD       Y3, Y7, Y3
-	VADDPD       Y0, Y4, Y0
-	VPERM2F128   $0x20, Y3, Y1, Y4
-	VPERM2F128   $0x31, Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPERM2F128   $0x20, Y0, Y2, Y3
-	VPERM2F128   $0x31, Y0, Y2, Y0
-	VADDPD       Y3, Y0, Y0
-	VSHUFPD      $0x00, Y0, Y1, Y2
-	VSHUFPD      $0xff, Y0, Y1, Y0
-	VADDPD       Y2, Y0, Y0
-	JMP          l781
+	JMP         l781
 
 l782:
 	MOVQ    term_entries+0(SI), R9
@@ -16292,6 +16118,189 @@ l783:
 
 l781:
 	MOVQ         term_b+0(SI), R9
+	VSUBPD       (R9)(BX*8), Y0, Y0
+	MOVQ         termFrame_constants+0(AX), R9
+	VBROADCASTSD constantTable_one+0(R9), Y1
+	VBROADCASTSD constantTable_signBit+0(R9), Y2
+	VBROADCASTSD constantTable_rounder+0(R9), Y3
+	VBROADCASTSD constantTable_log2E+0(R9), Y4
+	VORPD        Y0, Y2, Y2
+	VBROADCASTSD constantTable_lowest+0(R9), Y5
+	VMAXPD       Y2, Y5, Y2
+	VFMADD213PD  Y3, Y2, Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constantTable_ln2High+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VBROADCASTSD constantTable_ln2Low+0(R9), Y5
+	VFNMADD231PD Y5, Y3, Y2
+	VPSLLQ       $0x34, Y4, Y4
+	VPADDQ       Y1, Y4, Y4
+	VMULPD       Y2, Y2, Y3
+	VBROADCASTSD constantTable_exp+96(R9), Y5
+	VBROADCASTSD constantTable_exp+104(R9), Y6
+	VBROADCASTSD constantTable_exp+88(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+80(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+72(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+64(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+56(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+48(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+40(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+32(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+24(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+16(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VBROADCASTSD constantTable_exp+8(R9), Y7
+	VFMADD213PD  Y7, Y3, Y6
+	VBROADCASTSD constantTable_exp+0(R9), Y7
+	VFMADD213PD  Y7, Y3, Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VMULPD       Y5, Y4, Y4
+	VBROADCASTSD constantTable_steep+0(R9), Y3
+	VADDPD       Y1, Y4, Y2
+	VMULPD       Y0, Y3, Y3
+	VMAXPD       Y3, Y4, Y3
+	VMINPD       Y3, Y1, Y3
+	VDIVPD       Y2, Y3, Y3
+	VBROADCASTSD term_weight+0(SI), Y0
+	VMULPD       Y0, Y3, Y3
+	MOVQ         term_factors+0(SI), R9
+	VMOVUPD      Y3, (R9)(BX*8)
+	CMPQ         CX, DX
+	JAE          l785
+	VMOVUPD      (R8), Y0
+	VMULPD       (CX), Y0, Y1
+	VMULPD       192(CX), Y0, Y2
+	VMULPD       384(CX), Y0, Y3
+	VMULPD       576(CX), Y0, Y0
+	VMOVUPD      32(R8), Y4
+	VMULPD       32(CX), Y4, Y5
+	VMULPD       224(CX), Y4, Y6
+	VMULPD       416(CX), Y4, Y7
+	VMULPD       608(CX), Y4, Y4
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  64(CX), Y8, Y1
+	VFMADD231PD  256(CX), Y8, Y2
+	VFMADD231PD  448(CX), Y8, Y3
+	VFMADD231PD  640(CX), Y8, Y0
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  96(CX), Y8, Y5
+	VFMADD231PD  288(CX), Y8, Y6
+	VFMADD231PD  480(CX), Y8, Y7
+	VFMADD231PD  672(CX), Y8, Y4
+	VMOVUPD      128(R8), Y8
+	VFMADD231PD  128(CX), Y8, Y1
+	VFMADD231PD  320(CX), Y8, Y2
+	VFMADD231PD  512(CX), Y8, Y3
+	VFMADD231PD  704(CX), Y8, Y0
+	VMOVUPD      160(R8), Y8
+	VFMADD231PD  160(CX), Y8, Y5
+	VFMADD231PD  352(CX), Y8, Y6
+	VFMADD231PD  544(CX), Y8, Y7
+	VFMADD231PD  736(CX), Y8, Y4
+	ADDQ         $0x00000300, CX
+	VADDPD       Y1, Y5, Y1
+	VADDPD       Y2, Y6, Y2
+	VADDPD       Y3, Y7, Y3
+	VADDPD       Y0, Y4, Y0
+	VPERM2F128   $0x20, Y3, Y1, Y4
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VADDPD       Y4, Y1, Y1
+	VPERM2F128   $0x20, Y0, Y2, Y3
+	VPERM2F128   $0x31, Y0, Y2, Y0
+	VADDPD       Y3, Y0, Y0
+	VSHUFPD      $0x00, Y0, Y1, Y2
+	VSHUFPD      $0xff, Y0, Y1, Y0
+	VADDPD       Y2, Y0, Y0
+	JMP          l784
+
+l785:
+	MOVQ    term_entries+0(SI), R9
+	ADDQ    term_bytes+0(SI), R9
+	MOVQ    CX, R10
+	CMPQ    CX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), CX
+	MOVQ    CX, R11
+	CMPQ    CX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), CX
+	MOVQ    CX, R12
+	CMPQ    CX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), CX
+	MOVQ    CX, R13
+	CMPQ    CX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), CX
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	XORL    R9, R9
+
+l786:
+	VMOVUPD     (R8)(R9*1), Y8
+	VFMADD231PD (R10)(R9*1), Y8, Y0
+	VFMADD231PD (R11)(R9*1), Y8, Y2
+	VFMADD231PD (R12)(R9*1), Y8, Y4
+	VFMADD231PD (R13)(R9*1), Y8, Y6
+	VMOVUPD     32(R8)(R9*1), Y8
+	VFMADD231PD 32(R10)(R9*1), Y8, Y1
+	VFMADD231PD 32(R11)(R9*1), Y8, Y3
+	VFMADD231PD 32(R12)(R9*1), Y8, Y5
+	VFMADD231PD 32(R13)(R9*1), Y8, Y7
+	VMOVUPD     64(R8)(R9*1), Y8
+	VFMADD231PD 64(R10)(R9*1), Y8, Y0
+	VFMADD231PD 64(R11)(R9*1), Y8, Y2
+	VFMADD231PD 64(R12)(R9*1), Y8, Y4
+	VFMADD231PD 64(R13)(R9*1), Y8, Y6
+	VMOVUPD     96(R8)(R9*1), Y8
+	VFMADD231PD 96(R10)(R9*1), Y8, Y1
+	VFMADD231PD 96(R11)(R9*1), Y8, Y3
+	VFMADD231PD 96(R12)(R9*1), Y8, Y5
+	VFMADD231PD 96(R13)(R9*1), Y8, Y7
+	VMOVUPD     128(R8)(R9*1), Y8
+	VFMADD231PD 128(R10)(R9*1), Y8, Y0
+	VFMADD231PD 128(R11)(R9*1), Y8, Y2
+	VFMADD231PD 128(R12)(R9*1), Y8, Y4
+	VFMADD231PD 128(R13)(R9*1), Y8, Y6
+	VMOVUPD     160(R8)(R9*1), Y8
+	VFMADD231PD 160(R10)(R9*1), Y8, Y1
+	VFMADD231PD 160(R11)(R9*1), Y8, Y3
+	VFMADD231PD 160(R12)(R9*1), Y8, Y5
+	VFMADD231PD 160(R13)(R9*1), Y8, Y7
+	ADDQ        $0x000000c0, R9
+	CMPQ        R9, termFrame_rowBytes+0(AX)
+	JB          l786
+	VADDPD      Y0, Y1, Y0
+	VADDPD      Y2, Y3, Y1
+	VADDPD      Y4, Y5, Y2
+	VADDPD      Y6, Y7, Y3
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPERM2F128  $0x20, Y3, Y1, Y2
+	VPERM2F128  $0x31, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
+	VSHUFPD     $0x00, Y1, Y0, Y2
+	VSHUFPD     $0xff, Y1, Y0, Y0
+	VADDPD      Y2, Y0, Y0
+
+l784:
+	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
 	VBROADCASTSD constantTable_one+0(R9), Y1
@@ -16350,18 +16359,18 @@ l781:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l777
+	JB           l780
 
-l771:
-	JMP l769
+l774:
+	JMP l772
 
-l770:
+l773:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l784
+	JNE          l787
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l786
+	JNE          l789
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -16370,7 +16379,7 @@ l770:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l787:
+l790:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -16384,16 +16393,16 @@ l787:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l787
-	JMP     l785
+	JB      l790
+	JMP     l788
 
-l786:
+l789:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l788:
+l791:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -16516,14 +16525,14 @@ l788:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l788
+	JB           l791
 
-l785:
-	JMP l769
+l788:
+	JMP l772
 
-l784:
+l787:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l789
+	JNE          l792
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -16532,7 +16541,7 @@ l784:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l790:
+l793:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -16548,7 +16557,7 @@ l790:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l791:
+l794:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -16581,7 +16590,7 @@ l791:
 	VFMADD231PD  160(BX)(R11*1), Y11, Y10
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l791
+	JB           l794
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -16609,7 +16618,7 @@ l791:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l790
+	JB           l793
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -16625,19 +16634,19 @@ l791:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l769
+	JMP          l772
 
-l789:
-l769:
+l792:
+l772:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l768:
+l771:
 	XORL R8, R8
 
-l792:
+l795:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -16645,16 +16654,16 @@ l792:
 	VMOVUPD 128(DX)(R8*1), Y4
 	VMOVUPD 160(DX)(R8*1), Y5
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l794
+	JNE     l797
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l795
+	JAE     l798
 
-l796:
+l799:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -16698,16 +16707,16 @@ l796:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l796
+	JB           l799
 
-l795:
+l798:
 	MOVQ term_entries+0(SI), R12
 	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l797
+	JAE  l800
 
-l798:
+l801:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -16721,84 +16730,84 @@ l798:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l798
-
-l797:
-	JMP l793
-
-l794:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l799
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y6
-	VFMADD231PD  (R9)(R8*1), Y6, Y0
-	VFMADD231PD  32(R9)(R8*1), Y6, Y1
-	VFMADD231PD  64(R9)(R8*1), Y6, Y2
-	VFMADD231PD  96(R9)(R8*1), Y6, Y3
-	VFMADD231PD  128(R9)(R8*1), Y6, Y4
-	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l793
-
-l799:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l800
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y6
-	VFMADD231PD  (R9)(R8*1), Y6, Y0
-	VFMADD231PD  32(R9)(R8*1), Y6, Y1
-	VFMADD231PD  64(R9)(R8*1), Y6, Y2
-	VFMADD231PD  96(R9)(R8*1), Y6, Y3
-	VFMADD231PD  128(R9)(R8*1), Y6, Y4
-	VFMADD231PD  160(R9)(R8*1), Y6, Y5
-	JMP          l793
+	JB           l801
 
 l800:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l801
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Y6
-	VFMADD231PD (R9)(R8*1), Y6, Y0
-	VMOVUPD     32(R10)(R8*1), Y6
-	VFMADD231PD 32(R9)(R8*1), Y6, Y1
-	VMOVUPD     64(R10)(R8*1), Y6
-	VFMADD231PD 64(R9)(R8*1), Y6, Y2
-	VMOVUPD     96(R10)(R8*1), Y6
-	VFMADD231PD 96(R9)(R8*1), Y6, Y3
-	VMOVUPD     128(R10)(R8*1), Y6
-	VFMADD231PD 128(R9)(R8*1), Y6, Y4
-	VMOVUPD     160(R10)(R8*1), Y6
-	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l793
+	JMP l796
 
-l801:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l802
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Y6
-	VFMADD231PD (R9)(R8*1), Y6, Y0
-	VMOVUPD     32(R10)(R8*1), Y6
-	VFMADD231PD 32(R9)(R8*1), Y6, Y1
-	VMOVUPD     64(R10)(R8*1), Y6
-	VFMADD231PD 64(R9)(R8*1), Y6, Y2
-	VMOVUPD     96(R10)(R8*1), Y6
-	VFMADD231PD 96(R9)(R8*1), Y6, Y3
-	VMOVUPD     128(R10)(R8*1), Y6
-	VFMADD231PD 128(R9)(R8*1), Y6, Y4
-	VMOVUPD     160(R10)(R8*1), Y6
-	VFMADD231PD 160(R9)(R8*1), Y6, Y5
-	JMP         l793
+l797:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l802
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y0
+	VFMADD231PD  32(R9)(R8*1), Y6, Y1
+	VFMADD231PD  64(R9)(R8*1), Y6, Y2
+	VFMADD231PD  96(R9)(R8*1), Y6, Y3
+	VFMADD231PD  128(R9)(R8*1), Y6, Y4
+	VFMADD231PD  160(R9)(R8*1), Y6, Y5
+	JMP          l796
 
 l802:
-l793:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l803
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y6
+	VFMADD231PD  (R9)(R8*1), Y6, Y0
+	VFMADD231PD  32(R9)(R8*1), Y6, Y1
+	VFMADD231PD  64(R9)(R8*1), Y6, Y2
+	VFMADD231PD  96(R9)(R8*1), Y6, Y3
+	VFMADD231PD  128(R9)(R8*1), Y6, Y4
+	VFMADD231PD  160(R9)(R8*1), Y6, Y5
+	JMP          l796
+
+l803:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l804
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y6
+	VFMADD231PD (R9)(R8*1), Y6, Y0
+	VMOVUPD     32(R10)(R8*1), Y6
+	VFMADD231PD 32(R9)(R8*1), Y6, Y1
+	VMOVUPD     64(R10)(R8*1), Y6
+	VFMADD231PD 64(R9)(R8*1), Y6, Y2
+	VMOVUPD     96(R10)(R8*1), Y6
+	VFMADD231PD 96(R9)(R8*1), Y6, Y3
+	VMOVUPD     128(R10)(R8*1), Y6
+	VFMADD231PD 128(R9)(R8*1), Y6, Y4
+	VMOVUPD     160(R10)(R8*1), Y6
+	VFMADD231PD 160(R9)(R8*1), Y6, Y5
+	JMP         l796
+
+l804:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l805
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y6
+	VFMADD231PD (R9)(R8*1), Y6, Y0
+	VMOVUPD     32(R10)(R8*1), Y6
+	VFMADD231PD 32(R9)(R8*1), Y6, Y1
+	VMOVUPD     64(R10)(R8*1), Y6
+	VFMADD231PD 64(R9)(R8*1), Y6, Y2
+	VMOVUPD     96(R10)(R8*1), Y6
+	VFMADD231PD 96(R9)(R8*1), Y6, Y3
+	VMOVUPD     128(R10)(R8*1), Y6
+	VFMADD231PD 128(R9)(R8*1), Y6, Y4
+	VMOVUPD     160(R10)(R8*1), Y6
+	VFMADD231PD 160(R9)(R8*1), Y6, Y5
+	JMP         l796
+
+l805:
+l796:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l804
+	JB           l807
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -16816,9 +16825,9 @@ l793:
 	VMOVUPD      Y3, 96(R10)(R8*1)
 	VMOVUPD      Y4, 128(R10)(R8*1)
 	VMOVUPD      Y5, 160(R10)(R8*1)
-	JMP          l803
+	JMP          l806
 
-l804:
+l807:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -16827,17 +16836,17 @@ l804:
 	VMOVUPD Y4, 128(R9)(R8*1)
 	VMOVUPD Y5, 160(R9)(R8*1)
 
-l803:
+l806:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l792
+	JB   l795
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l767
-	JMP  l765
+	JB   l770
+	JMP  l768
 
-l766:
+l769:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -16845,7 +16854,7 @@ l766:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l805:
+l808:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -16866,16 +16875,16 @@ l805:
 	VMOVUPD      Y6, 160(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l805
+	JB           l808
 
-l765:
+l768:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l764
+	JB   l767
 	VZEROUPPER
 	RET
 
@@ -16890,25 +16899,25 @@ TEXT ·penaliseAVX2x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l806:
+l809:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l807
+	JNE     l810
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l808
+	JAE     l811
 
-l809:
+l812:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l811
+	JNE          l814
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -16917,7 +16926,7 @@ l809:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l812:
+l815:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -16933,7 +16942,7 @@ l812:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l813:
+l816:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -16966,7 +16975,7 @@ l813:
 	VFMADD231PD  160(R8)(R12*1), Y11, Y10
 	ADDQ         $0x000000c0, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l813
+	JB           l816
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -16994,7 +17003,7 @@ l813:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l812
+	JB           l815
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -17010,18 +17019,18 @@ l813:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l810
+	JMP          l813
 
-l811:
+l814:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l814
+	JNE    l817
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l815:
+l818:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -17036,7 +17045,7 @@ l815:
 	VFMADD231PD  160(DX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l815
+	JB           l818
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17047,17 +17056,17 @@ l815:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l810
+	JMP          l813
 
-l814:
+l817:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l816
+	JNE          l819
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l818
+	JNE          l821
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -17066,9 +17075,9 @@ l814:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l819:
+l822:
 	CMPQ        DX, BX
-	JAE         l821
+	JAE         l824
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      192(DX), Y5, Y7
@@ -17113,9 +17122,9 @@ l819:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l820
+	JMP         l823
 
-l821:
+l824:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -17144,7 +17153,7 @@ l821:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l822:
+l825:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -17177,7 +17186,7 @@ l822:
 	VFMADD231PD 160(R13)(R9*1), Y16, Y15
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l822
+	JB          l825
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -17192,7 +17201,7 @@ l822:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l820:
+l823:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -17206,7 +17215,7 @@ l820:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l819
+	JB           l822
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -17214,17 +17223,17 @@ l820:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l817
+	JMP          l820
 
-l818:
+l821:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l823:
+l826:
 	CMPQ        DX, BX
-	JAE         l825
+	JAE         l828
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      192(DX), Y2, Y4
@@ -17269,9 +17278,9 @@ l823:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l824
+	JMP         l827
 
-l825:
+l828:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -17300,7 +17309,7 @@ l825:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l826:
+l829:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -17333,7 +17342,7 @@ l826:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l826
+	JB          l829
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -17348,7 +17357,7 @@ l826:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l824:
+l827:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -17446,7 +17455,7 @@ l824:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l828
+	JAE          l831
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       192(DX), Y2, Y4
@@ -17491,9 +17500,9 @@ l824:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l827
+	JMP          l830
 
-l828:
+l831:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -17522,7 +17531,7 @@ l828:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l829:
+l832:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -17555,7 +17564,7 @@ l829:
 	VFMADD231PD 160(R13)(R9*1), Y10, Y9
 	ADDQ        $0x000000c0, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l829
+	JB          l832
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -17570,7 +17579,7 @@ l829:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l827:
+l830:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -17669,7 +17678,7 @@ l827:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l823
+	JB           l826
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -17679,13 +17688,13 @@ l827:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l817:
+l820:
 	MOVQ 24(SP), SI
-	JMP  l810
+	JMP  l813
 
-l816:
+l819:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l830
+	JNE          l833
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -17698,9 +17707,9 @@ l816:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l831
+	JAE          l834
 
-l832:
+l835:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -17714,9 +17723,9 @@ l832:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l834
+	JAE         l837
 
-l833:
+l836:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -17730,18 +17739,18 @@ l833:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l833
+	JB          l836
 
-l834:
+l837:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l835
+	JE         l838
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l835:
+l838:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -17756,15 +17765,15 @@ l835:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l832
+	JB      l835
 
-l831:
+l834:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l836
+	JAE    l839
 
-l837:
+l840:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -17787,9 +17796,9 @@ l837:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l837
+	JB          l840
 
-l836:
+l839:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -17806,15 +17815,15 @@ l836:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l810
+	JMP         l813
 
-l830:
+l833:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l838
+	JNE          l841
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l840
+	JNE          l843
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -17823,7 +17832,7 @@ l830:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l841:
+l844:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -17840,7 +17849,7 @@ l841:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l841
+	JB           l844
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -17848,15 +17857,15 @@ l841:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l839
+	JMP          l842
 
-l840:
+l843:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l842:
+l845:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -18057,7 +18066,7 @@ l842:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l842
+	JB           l845
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -18067,69 +18076,69 @@ l842:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l839:
-	JMP l810
+l842:
+	JMP l813
 
-l838:
-l810:
+l841:
+l813:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l809
+	JB   l812
 
-l808:
+l811:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l807:
+l810:
 	VMOVSD termFrame_length+0(AX), X7
 	VMOVSD termFrame_threshold+0(AX), X8
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l843
+	JAE    l846
 
-l844:
+l847:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l845
+	JAE     l848
 
-l846:
+l849:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l846
+	JB     l849
 
-l845:
+l848:
 	VUCOMISD X0, X8
-	JCC      l847
+	JCC      l850
 	VMOVAPD  X0, X8
 	MOVQ     DI, CX
-	JPC      l848
+	JPC      l851
 	VMOVAPD  X0, X7
 	MOVQ     SI, BX
 
-l848:
-l847:
+l851:
+l850:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l844
+	JB   l847
 
-l843:
+l846:
 	TESTQ   CX, CX
-	JZ      l849
+	JZ      l852
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l851
+	JE      l854
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l853
+	JE      l856
 	XORL    DI, DI
 
-l854:
+l857:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -18138,18 +18147,18 @@ l854:
 	VXORPD Y5, Y5, Y5
 	MOVQ   CX, R8
 
-l855:
+l858:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l857
+	JNE  l860
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l858
+	JAE  l861
 
-l859:
+l862:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -18193,16 +18202,16 @@ l859:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l859
+	JB           l862
 
-l858:
+l861:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l860
+	JAE  l863
 
-l861:
+l864:
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  (R9), Y6, Y0
 	VFMADD231PD  32(R9), Y6, Y1
@@ -18216,84 +18225,84 @@ l861:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l861
-
-l860:
-	JMP l856
-
-l857:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l862
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y6
-	VFMADD231PD  (R9)(DI*1), Y6, Y0
-	VFMADD231PD  32(R9)(DI*1), Y6, Y1
-	VFMADD231PD  64(R9)(DI*1), Y6, Y2
-	VFMADD231PD  96(R9)(DI*1), Y6, Y3
-	VFMADD231PD  128(R9)(DI*1), Y6, Y4
-	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l856
-
-l862:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l863
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y6
-	VFMADD231PD  (R9)(DI*1), Y6, Y0
-	VFMADD231PD  32(R9)(DI*1), Y6, Y1
-	VFMADD231PD  64(R9)(DI*1), Y6, Y2
-	VFMADD231PD  96(R9)(DI*1), Y6, Y3
-	VFMADD231PD  128(R9)(DI*1), Y6, Y4
-	VFMADD231PD  160(R9)(DI*1), Y6, Y5
-	JMP          l856
+	JB           l864
 
 l863:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l864
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y6
-	VFMADD231PD (R9)(DI*1), Y6, Y0
-	VMOVUPD     32(R10)(DI*1), Y6
-	VFMADD231PD 32(R9)(DI*1), Y6, Y1
-	VMOVUPD     64(R10)(DI*1), Y6
-	VFMADD231PD 64(R9)(DI*1), Y6, Y2
-	VMOVUPD     96(R10)(DI*1), Y6
-	VFMADD231PD 96(R9)(DI*1), Y6, Y3
-	VMOVUPD     128(R10)(DI*1), Y6
-	VFMADD231PD 128(R9)(DI*1), Y6, Y4
-	VMOVUPD     160(R10)(DI*1), Y6
-	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l856
+	JMP l859
 
-l864:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l865
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y6
-	VFMADD231PD (R9)(DI*1), Y6, Y0
-	VMOVUPD     32(R10)(DI*1), Y6
-	VFMADD231PD 32(R9)(DI*1), Y6, Y1
-	VMOVUPD     64(R10)(DI*1), Y6
-	VFMADD231PD 64(R9)(DI*1), Y6, Y2
-	VMOVUPD     96(R10)(DI*1), Y6
-	VFMADD231PD 96(R9)(DI*1), Y6, Y3
-	VMOVUPD     128(R10)(DI*1), Y6
-	VFMADD231PD 128(R9)(DI*1), Y6, Y4
-	VMOVUPD     160(R10)(DI*1), Y6
-	VFMADD231PD 160(R9)(DI*1), Y6, Y5
-	JMP         l856
+l860:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l865
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y6
+	VFMADD231PD  (R9)(DI*1), Y6, Y0
+	VFMADD231PD  32(R9)(DI*1), Y6, Y1
+	VFMADD231PD  64(R9)(DI*1), Y6, Y2
+	VFMADD231PD  96(R9)(DI*1), Y6, Y3
+	VFMADD231PD  128(R9)(DI*1), Y6, Y4
+	VFMADD231PD  160(R9)(DI*1), Y6, Y5
+	JMP          l859
 
 l865:
-l856:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l866
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y6
+	VFMADD231PD  (R9)(DI*1), Y6, Y0
+	VFMADD231PD  32(R9)(DI*1), Y6, Y1
+	VFMADD231PD  64(R9)(DI*1), Y6, Y2
+	VFMADD231PD  96(R9)(DI*1), Y6, Y3
+	VFMADD231PD  128(R9)(DI*1), Y6, Y4
+	VFMADD231PD  160(R9)(DI*1), Y6, Y5
+	JMP          l859
+
+l866:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l867
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y6
+	VFMADD231PD (R9)(DI*1), Y6, Y0
+	VMOVUPD     32(R10)(DI*1), Y6
+	VFMADD231PD 32(R9)(DI*1), Y6, Y1
+	VMOVUPD     64(R10)(DI*1), Y6
+	VFMADD231PD 64(R9)(DI*1), Y6, Y2
+	VMOVUPD     96(R10)(DI*1), Y6
+	VFMADD231PD 96(R9)(DI*1), Y6, Y3
+	VMOVUPD     128(R10)(DI*1), Y6
+	VFMADD231PD 128(R9)(DI*1), Y6, Y4
+	VMOVUPD     160(R10)(DI*1), Y6
+	VFMADD231PD 160(R9)(DI*1), Y6, Y5
+	JMP         l859
+
+l867:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l868
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y6
+	VFMADD231PD (R9)(DI*1), Y6, Y0
+	VMOVUPD     32(R10)(DI*1), Y6
+	VFMADD231PD 32(R9)(DI*1), Y6, Y1
+	VMOVUPD     64(R10)(DI*1), Y6
+	VFMADD231PD 64(R9)(DI*1), Y6, Y2
+	VMOVUPD     96(R10)(DI*1), Y6
+	VFMADD231PD 96(R9)(DI*1), Y6, Y3
+	VMOVUPD     128(R10)(DI*1), Y6
+	VFMADD231PD 128(R9)(DI*1), Y6, Y4
+	VMOVUPD     160(R10)(DI*1), Y6
+	VFMADD231PD 160(R9)(DI*1), Y6, Y5
+	JMP         l859
+
+l868:
+l859:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l855
+	JB      l858
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -18303,13 +18312,13 @@ l856:
 	VMOVUPD Y5, 160(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l854
+	JB      l857
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l866:
+l869:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -18324,7 +18333,7 @@ l866:
 	VFMADD231PD  160(CX)(BX*1), Y2, Y1
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l866
+	JB           l869
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -18337,7 +18346,7 @@ l866:
 	VBROADCASTSD X7, Y0
 	XORL         BX, BX
 
-l867:
+l870:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -18360,14 +18369,14 @@ l867:
 	VMOVUPD      Y6, 160(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l867
-	JMP          l852
+	JB           l870
+	JMP          l855
 
-l853:
+l856:
 	VBROADCASTSD X7, Y0
 	XORL         DI, DI
 
-l868:
+l871:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -18376,18 +18385,18 @@ l868:
 	VXORPD Y6, Y6, Y6
 	MOVQ   CX, R8
 
-l869:
+l872:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l871
+	JNE  l874
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l872
+	JAE  l875
 
-l873:
+l876:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -18431,16 +18440,16 @@ l873:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l873
+	JB           l876
 
-l872:
+l875:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l874
+	JAE  l877
 
-l875:
+l878:
 	VBROADCASTSD (R11), Y7
 	VFMADD231PD  (R9), Y7, Y1
 	VFMADD231PD  32(R9), Y7, Y2
@@ -18454,84 +18463,84 @@ l875:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l875
-
-l874:
-	JMP l870
-
-l871:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l876
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y7
-	VFMADD231PD  (R9)(DI*1), Y7, Y1
-	VFMADD231PD  32(R9)(DI*1), Y7, Y2
-	VFMADD231PD  64(R9)(DI*1), Y7, Y3
-	VFMADD231PD  96(R9)(DI*1), Y7, Y4
-	VFMADD231PD  128(R9)(DI*1), Y7, Y5
-	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l870
-
-l876:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l877
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y7
-	VFMADD231PD  (R9)(DI*1), Y7, Y1
-	VFMADD231PD  32(R9)(DI*1), Y7, Y2
-	VFMADD231PD  64(R9)(DI*1), Y7, Y3
-	VFMADD231PD  96(R9)(DI*1), Y7, Y4
-	VFMADD231PD  128(R9)(DI*1), Y7, Y5
-	VFMADD231PD  160(R9)(DI*1), Y7, Y6
-	JMP          l870
+	JB           l878
 
 l877:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l878
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y7
-	VFMADD231PD (R9)(DI*1), Y7, Y1
-	VMOVUPD     32(R10)(DI*1), Y7
-	VFMADD231PD 32(R9)(DI*1), Y7, Y2
-	VMOVUPD     64(R10)(DI*1), Y7
-	VFMADD231PD 64(R9)(DI*1), Y7, Y3
-	VMOVUPD     96(R10)(DI*1), Y7
-	VFMADD231PD 96(R9)(DI*1), Y7, Y4
-	VMOVUPD     128(R10)(DI*1), Y7
-	VFMADD231PD 128(R9)(DI*1), Y7, Y5
-	VMOVUPD     160(R10)(DI*1), Y7
-	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l870
+	JMP l873
 
-l878:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l879
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y7
-	VFMADD231PD (R9)(DI*1), Y7, Y1
-	VMOVUPD     32(R10)(DI*1), Y7
-	VFMADD231PD 32(R9)(DI*1), Y7, Y2
-	VMOVUPD     64(R10)(DI*1), Y7
-	VFMADD231PD 64(R9)(DI*1), Y7, Y3
-	VMOVUPD     96(R10)(DI*1), Y7
-	VFMADD231PD 96(R9)(DI*1), Y7, Y4
-	VMOVUPD     128(R10)(DI*1), Y7
-	VFMADD231PD 128(R9)(DI*1), Y7, Y5
-	VMOVUPD     160(R10)(DI*1), Y7
-	VFMADD231PD 160(R9)(DI*1), Y7, Y6
-	JMP         l870
+l874:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l879
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y7
+	VFMADD231PD  (R9)(DI*1), Y7, Y1
+	VFMADD231PD  32(R9)(DI*1), Y7, Y2
+	VFMADD231PD  64(R9)(DI*1), Y7, Y3
+	VFMADD231PD  96(R9)(DI*1), Y7, Y4
+	VFMADD231PD  128(R9)(DI*1), Y7, Y5
+	VFMADD231PD  160(R9)(DI*1), Y7, Y6
+	JMP          l873
 
 l879:
-l870:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l880
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y7
+	VFMADD231PD  (R9)(DI*1), Y7, Y1
+	VFMADD231PD  32(R9)(DI*1), Y7, Y2
+	VFMADD231PD  64(R9)(DI*1), Y7, Y3
+	VFMADD231PD  96(R9)(DI*1), Y7, Y4
+	VFMADD231PD  128(R9)(DI*1), Y7, Y5
+	VFMADD231PD  160(R9)(DI*1), Y7, Y6
+	JMP          l873
+
+l880:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l881
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y7
+	VFMADD231PD (R9)(DI*1), Y7, Y1
+	VMOVUPD     32(R10)(DI*1), Y7
+	VFMADD231PD 32(R9)(DI*1), Y7, Y2
+	VMOVUPD     64(R10)(DI*1), Y7
+	VFMADD231PD 64(R9)(DI*1), Y7, Y3
+	VMOVUPD     96(R10)(DI*1), Y7
+	VFMADD231PD 96(R9)(DI*1), Y7, Y4
+	VMOVUPD     128(R10)(DI*1), Y7
+	VFMADD231PD 128(R9)(DI*1), Y7, Y5
+	VMOVUPD     160(R10)(DI*1), Y7
+	VFMADD231PD 160(R9)(DI*1), Y7, Y6
+	JMP         l873
+
+l881:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l882
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y7
+	VFMADD231PD (R9)(DI*1), Y7, Y1
+	VMOVUPD     32(R10)(DI*1), Y7
+	VFMADD231PD 32(R9)(DI*1), Y7, Y2
+	VMOVUPD     64(R10)(DI*1), Y7
+	VFMADD231PD 64(R9)(DI*1), Y7, Y3
+	VMOVUPD     96(R10)(DI*1), Y7
+	VFMADD231PD 96(R9)(DI*1), Y7, Y4
+	VMOVUPD     128(R10)(DI*1), Y7
+	VFMADD231PD 128(R9)(DI*1), Y7, Y5
+	VMOVUPD     160(R10)(DI*1), Y7
+	VFMADD231PD 160(R9)(DI*1), Y7, Y6
+	JMP         l873
+
+l882:
+l873:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l869
+	JB           l872
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -18548,12 +18557,12 @@ l870:
 	VMOVUPD      Y6, 160(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l868
+	JB           l871
 
-l852:
-	JMP l850
+l855:
+	JMP l853
 
-l851:
+l854:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -18563,11 +18572,11 @@ l851:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l880
+	JE     l883
 	VMULSD X8, X7, X7
 	VDIVSD sparseRow_squares+0(R8), X7, X7
 
-l880:
+l883:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X7, X0, X0
@@ -18576,26 +18585,26 @@ l880:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l881
+	JAE    l884
 
-l882:
+l885:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l882
+	JB           l885
 
-l881:
-l850:
-l849:
+l884:
+l853:
+l852:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l806
+	JB   l809
 	VZEROUPPER
 	RET
 
@@ -18604,7 +18613,7 @@ l849:
 TEXT ·iterateAVX2x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l883:
+l886:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -18616,7 +18625,7 @@ l883:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l885
+	JE           l888
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x3(SB)
 	MOVQ         f+0(FP), AX
@@ -18628,23 +18637,23 @@ l883:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l886
+	JE           l889
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x3(SB)
 	MOVQ         f+0(FP), AX
 
-l886:
+l889:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l884
+	JMP  l887
 
-l885:
+l888:
 	XORL CX, CX
 
-l887:
+l890:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -18664,7 +18673,7 @@ l887:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l888:
+l891:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -18673,9 +18682,9 @@ l888:
 	VXORPD  Y6, Y6, Y6
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l889
+	JAE     l892
 
-l890:
+l893:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y7
 	VFMADD231PD  (BX)(R14*8), Y7, Y1
@@ -18686,9 +18695,9 @@ l890:
 	VFMADD231PD  160(BX)(R14*8), Y7, Y6
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l890
+	JB           l893
 
-l889:
+l892:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -18711,15 +18720,15 @@ l889:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l888
+	JB           l891
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l887
+	JB           l890
 
-l884:
+l887:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l891
+	JE   l894
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -18731,25 +18740,25 @@ l884:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l892
+	JE   l895
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l892:
+l895:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x3(SB)
 	MOVQ f+0(FP), AX
 
-l891:
+l894:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l883
+	JNZ  l886
 	VZEROUPPER
 	RET
 
@@ -18758,12 +18767,12 @@ l891:
 TEXT ·mixAVX2x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l894
+	JNE  l897
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l896
+	JE   l899
 	XORL CX, CX
 
-l897:
+l900:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18775,7 +18784,7 @@ l897:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l898:
+l901:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -18787,9 +18796,9 @@ l898:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l899
+	JAE          l902
 
-l900:
+l903:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -18806,9 +18815,9 @@ l900:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l900
+	JB          l903
 
-l899:
+l902:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18820,17 +18829,17 @@ l899:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l898
+	JB      l901
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l897
-	JMP     l895
+	JB      l900
+	JMP     l898
 
-l896:
+l899:
 	XORL CX, CX
 
-l901:
+l904:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18842,7 +18851,7 @@ l901:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l902:
+l905:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -18854,9 +18863,9 @@ l902:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l903
+	JAE          l906
 
-l904:
+l907:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -18868,9 +18877,9 @@ l904:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l904
+	JB          l907
 
-l903:
+l906:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18882,23 +18891,23 @@ l903:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l902
+	JB      l905
 	MOVQ    8(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l901
+	JB      l904
 
-l895:
-	JMP l893
+l898:
+	JMP l896
 
-l894:
+l897:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l905
+	JNE  l908
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l907
+	JE   l910
 	XORL CX, CX
 
-l908:
+l911:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18910,7 +18919,7 @@ l908:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l909:
+l912:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18921,9 +18930,9 @@ l909:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l910
+	JAE     l913
 
-l911:
+l914:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -18941,9 +18950,9 @@ l911:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l911
+	JB           l914
 
-l910:
+l913:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -18955,17 +18964,17 @@ l910:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l909
+	JB      l912
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l908
-	JMP     l906
+	JB      l911
+	JMP     l909
 
-l907:
+l910:
 	XORL CX, CX
 
-l912:
+l915:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -18977,7 +18986,7 @@ l912:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l913:
+l916:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -18988,9 +18997,9 @@ l913:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l914
+	JAE     l917
 
-l915:
+l918:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19003,9 +19012,9 @@ l915:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l915
+	JB           l918
 
-l914:
+l917:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19017,23 +19026,23 @@ l914:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l913
+	JB      l916
 	MOVQ    24(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l912
+	JB      l915
 
-l906:
-	JMP l893
+l909:
+	JMP l896
 
-l905:
+l908:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l916
+	JNE  l919
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l918
+	JE   l921
 	XORL CX, CX
 
-l919:
+l922:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19045,7 +19054,7 @@ l919:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l920:
+l923:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -19060,9 +19069,9 @@ l920:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l921
+	JAE     l924
 
-l922:
+l925:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -19096,9 +19105,9 @@ l922:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l922
+	JB           l925
 
-l921:
+l924:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19110,17 +19119,17 @@ l921:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l920
+	JB      l923
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l919
-	JMP     l917
+	JB      l922
+	JMP     l920
 
-l918:
+l921:
 	XORL CX, CX
 
-l923:
+l926:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19132,7 +19141,7 @@ l923:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l924:
+l927:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -19147,9 +19156,9 @@ l924:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l925
+	JAE     l928
 
-l926:
+l929:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -19178,9 +19187,9 @@ l926:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l926
+	JB           l929
 
-l925:
+l928:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -19192,23 +19201,23 @@ l925:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l924
+	JB      l927
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l923
+	JB      l926
 
-l917:
-	JMP l893
+l920:
+	JMP l896
 
-l916:
+l919:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l927
+	JNE  l930
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l929
+	JE   l932
 	XORL CX, CX
 
-l930:
+l933:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19220,7 +19229,7 @@ l930:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l931:
+l934:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19231,9 +19240,9 @@ l931:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l932
+	JAE     l935
 
-l933:
+l936:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -19251,9 +19260,9 @@ l933:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l933
+	JB           l936
 
-l932:
+l935:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -19275,17 +19284,17 @@ l932:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l931
+	JB           l934
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l930
-	JMP          l928
+	JB           l933
+	JMP          l931
 
-l929:
+l932:
 	XORL CX, CX
 
-l934:
+l937:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -19297,7 +19306,7 @@ l934:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l935:
+l938:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19308,9 +19317,9 @@ l935:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l936
+	JAE     l939
 
-l937:
+l940:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -19323,9 +19332,9 @@ l937:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l937
+	JB           l940
 
-l936:
+l939:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -19347,17 +19356,17 @@ l936:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l935
+	JB           l938
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l934
+	JB           l937
 
-l928:
-	JMP l893
+l931:
+	JMP l896
 
-l927:
-l893:
+l930:
+l896:
 	VZEROUPPER
 	RET
 
@@ -19374,7 +19383,7 @@ TEXT ·residualsAVX2x4(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l938:
+l941:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -19385,7 +19394,7 @@ l938:
 	VXORPD     Y1, Y1, Y1
 	XORL       R8, R8
 
-l939:
+l942:
 	VMOVUPD      (CX)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(CX)(R8*1), Y2
@@ -19404,7 +19413,7 @@ l939:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, frame_rowBytes+0(AX)
-	JB           l939
+	JB           l942
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -19415,7 +19424,7 @@ l939:
 	ADDQ         $0x08, DX
 	ADDQ         $0x10, BX
 	CMPQ         BX, SI
-	JB           l938
+	JB           l941
 	VZEROUPPER
 	RET
 
@@ -19425,7 +19434,7 @@ TEXT ·directAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l940:
+l943:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -19445,7 +19454,7 @@ l940:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l941:
+l944:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -19457,9 +19466,9 @@ l941:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l942
+	JAE     l945
 
-l943:
+l946:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (R11)(R13*8), Y9, Y1
@@ -19472,9 +19481,9 @@ l943:
 	VFMADD231PD  224(R11)(R13*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l943
+	JB           l946
 
-l942:
+l945:
 	VMOVSD  frame_c+0(AX), X9
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -19485,9 +19494,9 @@ l942:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l944
+	JAE     l947
 
-l945:
+l948:
 	MOVQ         row_a+0(R13), R14
 	VXORPD       Y10, Y10, Y10
 	VXORPD       Y11, Y11, Y11
@@ -19506,16 +19515,16 @@ l945:
 	VADDSD       X11, X10, X10
 	VSUBSD       row_b+0(R13), X10, X10
 	VUCOMISD     X9, X10
-	JBE          l946
+	JBE          l949
 	VMOVAPD      X10, X9
 	MOVQ         R14, R11
 
-l946:
+l949:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l945
+	JB   l948
 
-l944:
+l947:
 	VFNMADD231PD (SI), Y0, Y1
 	VFNMADD231PD 32(SI), Y0, Y2
 	VFNMADD231PD 64(SI), Y0, Y3
@@ -19525,7 +19534,7 @@ l944:
 	VFNMADD231PD 192(SI), Y0, Y7
 	VFNMADD231PD 224(SI), Y0, Y8
 	TESTQ        R11, R11
-	JZ           l947
+	JZ           l950
 	VBROADCASTSD frame_b+0(AX), Y9
 	VFNMADD231PD (R11), Y9, Y1
 	VFNMADD231PD 32(R11), Y9, Y2
@@ -19536,7 +19545,7 @@ l944:
 	VFNMADD231PD 192(R11), Y9, Y7
 	VFNMADD231PD 224(R11), Y9, Y8
 
-l947:
+l950:
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y2, 32(BX)
 	VMOVUPD Y3, 64(BX)
@@ -19549,14 +19558,14 @@ l947:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l941
+	JB      l944
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l940
+	JB      l943
 	VZEROUPPER
 	RET
 
@@ -19565,9 +19574,9 @@ l947:
 TEXT ·screenedAVX2x4(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l949
+	JE   l952
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l951
+	JE   l954
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -19578,15 +19587,15 @@ TEXT ·screenedAVX2x4(SB), NOSPLIT, $96-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l952
+	JAE  l955
 
-l953:
+l956:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l953
+	JB         l956
 
-l952:
+l955:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -19594,15 +19603,15 @@ l952:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l954
+	JAE  l957
 
-l955:
+l958:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l955
+	JB         l958
 
-l954:
+l957:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -19610,15 +19619,15 @@ l954:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l956
+	JAE  l959
 
-l957:
+l960:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l957
+	JB         l960
 
-l956:
+l959:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -19626,15 +19635,15 @@ l956:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l958
+	JAE  l961
 
-l959:
+l962:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l959
+	JB         l962
 
-l958:
+l961:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -19643,20 +19652,20 @@ l958:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l960
+	JAE     l963
 
-l961:
+l964:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l961
+	JB         l964
 
-l960:
+l963:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l963
+	JNE  l966
 	XORL CX, CX
 
-l964:
+l967:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -19681,7 +19690,7 @@ l964:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l965:
+l968:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -19693,9 +19702,9 @@ l965:
 	VBROADCASTSD (R10)(DX*8), Y10
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l966
+	JAE          l969
 
-l967:
+l970:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -19712,9 +19721,9 @@ l967:
 	VFMADD231PD 224(BX)(R15*8), Y10, Y9
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l967
+	JB          l970
 
-l966:
+l969:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -19763,19 +19772,19 @@ l966:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l965
+	JB           l968
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l964
-	JMP          l962
+	JB           l967
+	JMP          l965
 
-l963:
+l966:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l968
+	JNE  l971
 	XORL CX, CX
 
-l969:
+l972:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -19800,7 +19809,7 @@ l969:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l970:
+l973:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -19811,9 +19820,9 @@ l970:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l971
+	JAE     l974
 
-l972:
+l975:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -19831,9 +19840,9 @@ l972:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l972
+	JB           l975
 
-l971:
+l974:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -19882,19 +19891,19 @@ l971:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l970
+	JB           l973
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l969
-	JMP          l962
+	JB           l972
+	JMP          l965
 
-l968:
+l971:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l973
+	JNE  l976
 	XORL CX, CX
 
-l974:
+l977:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -19919,7 +19928,7 @@ l974:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l975:
+l978:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -19934,9 +19943,9 @@ l975:
 	VMOVUPD 32(BX)(CX*1), Y11
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l976
+	JAE     l979
 
-l977:
+l980:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -19970,9 +19979,9 @@ l977:
 	VFMADD231PD  Y13, Y12, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l977
+	JB           l980
 
-l976:
+l979:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -20021,19 +20030,19 @@ l976:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l975
+	JB           l978
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l974
-	JMP          l962
+	JB           l977
+	JMP          l965
 
-l973:
+l976:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l978
+	JNE  l981
 	XORL CX, CX
 
-l979:
+l982:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -20058,7 +20067,7 @@ l979:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l980:
+l983:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -20069,9 +20078,9 @@ l980:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l981
+	JAE     l984
 
-l982:
+l985:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -20089,9 +20098,9 @@ l982:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l982
+	JB           l985
 
-l981:
+l984:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y10
 	VDIVPD       Y10, Y2, Y2
@@ -20150,23 +20159,23 @@ l981:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l980
+	JB           l983
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l979
-	JMP          l962
+	JB           l982
+	JMP          l965
 
-l978:
-l962:
-	JMP l950
+l981:
+l965:
+	JMP l953
 
-l951:
+l954:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l984
+	JNE  l987
 	XORL CX, CX
 
-l985:
+l988:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -20191,7 +20200,7 @@ l985:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l986:
+l989:
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -20203,9 +20212,9 @@ l986:
 	VBROADCASTSD (R10)(DX*8), Y10
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l987
+	JAE          l990
 
-l988:
+l991:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Y10, Y2
 	VFMADD231PD 32(BX)(R15*8), Y10, Y3
@@ -20217,9 +20226,9 @@ l988:
 	VFMADD231PD 224(BX)(R15*8), Y10, Y9
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l988
+	JB          l991
 
-l987:
+l990:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -20256,19 +20265,19 @@ l987:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l986
+	JB           l989
 	MOVQ         32(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l985
-	JMP          l983
+	JB           l988
+	JMP          l986
 
-l984:
+l987:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l989
+	JNE  l992
 	XORL CX, CX
 
-l990:
+l993:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -20293,7 +20302,7 @@ l990:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l991:
+l994:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -20304,9 +20313,9 @@ l991:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l992
+	JAE     l995
 
-l993:
+l996:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y10
 	VFMADD231PD  (BX)(R15*8), Y10, Y2
@@ -20319,9 +20328,9 @@ l993:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l993
+	JB           l996
 
-l992:
+l995:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -20358,19 +20367,19 @@ l992:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l991
+	JB           l994
 	MOVQ         40(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l990
-	JMP          l983
+	JB           l993
+	JMP          l986
 
-l989:
+l992:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l994
+	JNE  l997
 	XORL CX, CX
 
-l995:
+l998:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -20395,7 +20404,7 @@ l995:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l996:
+l999:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y2
@@ -20410,9 +20419,9 @@ l996:
 	VMOVUPD 32(BX)(CX*1), Y11
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l997
+	JAE     l1000
 
-l998:
+l1001:
 	MOVLQSX      (R9)(R8*4), BP
 	VBROADCASTSD (R10)(R8*8), Y12
 	VMOVUPD      (BX)(BP*8), Y13
@@ -20441,9 +20450,9 @@ l998:
 	VFMADD231PD  Y13, Y12, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l998
+	JB           l1001
 
-l997:
+l1000:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 32(SI)
 	VMOVUPD      Y4, 64(SI)
@@ -20480,19 +20489,19 @@ l997:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l996
+	JB           l999
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l995
-	JMP          l983
+	JB           l998
+	JMP          l986
 
-l994:
+l997:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l999
+	JNE  l1002
 	XORL CX, CX
 
-l1000:
+l1003:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -20517,7 +20526,7 @@ l1000:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l1001:
+l1004:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -20528,9 +20537,9 @@ l1001:
 	VXORPD  Y9, Y9, Y9
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1002
+	JAE     l1005
 
-l1003:
+l1006:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Y10
 	VFMADD231PD  (BX)(R15*8), Y10, Y2
@@ -20543,9 +20552,9 @@ l1003:
 	VFMADD231PD  224(BX)(R15*8), Y10, Y9
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1003
+	JB           l1006
 
-l1002:
+l1005:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y10
 	VDIVPD       Y10, Y2, Y2
@@ -20592,24 +20601,24 @@ l1002:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1001
+	JB           l1004
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1000
-	JMP          l983
+	JB           l1003
+	JMP          l986
 
-l999:
-l983:
-l950:
-	JMP l948
+l1002:
+l986:
+l953:
+	JMP l951
 
-l949:
+l952:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1005
+	JNE  l1008
 	XORL CX, CX
 
-l1006:
+l1009:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -20621,7 +20630,7 @@ l1006:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l1007:
+l1010:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -20633,9 +20642,9 @@ l1007:
 	VBROADCASTSD (R10)(DX*8), Y8
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1008
+	JAE          l1011
 
-l1009:
+l1012:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Y8, Y0
 	VFMADD231PD 32(BX)(R11*8), Y8, Y1
@@ -20647,9 +20656,9 @@ l1009:
 	VFMADD231PD 224(BX)(R11*8), Y8, Y7
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1009
+	JB          l1012
 
-l1008:
+l1011:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -20661,19 +20670,19 @@ l1008:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1007
+	JB      l1010
 	MOVQ    64(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1006
-	JMP     l1004
+	JB      l1009
+	JMP     l1007
 
-l1005:
+l1008:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1010
+	JNE  l1013
 	XORL CX, CX
 
-l1011:
+l1014:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -20685,7 +20694,7 @@ l1011:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l1012:
+l1015:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -20696,9 +20705,9 @@ l1012:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1013
+	JAE     l1016
 
-l1014:
+l1017:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -20711,9 +20720,9 @@ l1014:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1014
+	JB           l1017
 
-l1013:
+l1016:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -20725,19 +20734,19 @@ l1013:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1012
+	JB      l1015
 	MOVQ    72(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1011
-	JMP     l1004
+	JB      l1014
+	JMP     l1007
 
-l1010:
+l1013:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1015
+	JNE  l1018
 	XORL CX, CX
 
-l1016:
+l1019:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -20749,7 +20758,7 @@ l1016:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l1017:
+l1020:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Y0
@@ -20764,9 +20773,9 @@ l1017:
 	VMOVUPD 32(BX)(CX*1), Y9
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1018
+	JAE     l1021
 
-l1019:
+l1022:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Y10
 	VMOVUPD      (BX)(R12*8), Y11
@@ -20795,9 +20804,9 @@ l1019:
 	VFMADD231PD  Y11, Y10, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1019
+	JB           l1022
 
-l1018:
+l1021:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, 32(SI)
 	VMOVUPD Y2, 64(SI)
@@ -20809,19 +20818,19 @@ l1018:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1017
+	JB      l1020
 	MOVQ    80(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1016
-	JMP     l1004
+	JB      l1019
+	JMP     l1007
 
-l1015:
+l1018:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1020
+	JNE  l1023
 	XORL CX, CX
 
-l1021:
+l1024:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -20833,7 +20842,7 @@ l1021:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l1022:
+l1025:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -20844,9 +20853,9 @@ l1022:
 	VXORPD  Y7, Y7, Y7
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1023
+	JAE     l1026
 
-l1024:
+l1027:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Y8
 	VFMADD231PD  (BX)(R11*8), Y8, Y0
@@ -20859,9 +20868,9 @@ l1024:
 	VFMADD231PD  224(BX)(R11*8), Y8, Y7
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1024
+	JB           l1027
 
-l1023:
+l1026:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Y8
 	VDIVPD       Y8, Y0, Y0
@@ -20883,15 +20892,15 @@ l1023:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1022
+	JB           l1025
 	MOVQ         88(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1021
-	JMP          l1004
+	JB           l1024
+	JMP          l1007
 
-l1020:
-l1004:
+l1023:
+l1007:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -20909,12 +20918,12 @@ l1004:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1025:
+l1028:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Y2, Y2, Y2
 	XORL    R11, R11
 
-l1026:
+l1029:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y3
@@ -20968,12 +20977,12 @@ l1026:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1026
+	JB           l1029
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Y3, Y3, Y3
 	XORL         R11, R11
 
-l1027:
+l1030:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y4
@@ -21027,12 +21036,12 @@ l1027:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1027
+	JB           l1030
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Y4, Y4, Y4
 	XORL         R11, R11
 
-l1028:
+l1031:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y5
@@ -21086,12 +21095,12 @@ l1028:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1028
+	JB           l1031
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Y5, Y5, Y5
 	XORL         R11, R11
 
-l1029:
+l1032:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Y6
@@ -21145,7 +21154,7 @@ l1029:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1029
+	JB           l1032
 	VPERM2F128   $0x20, Y4, Y2, Y6
 	VPERM2F128   $0x31, Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -21160,11 +21169,11 @@ l1029:
 	ADDQ         $0x10, SI
 	ADDQ         $0x04, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1025
+	JB           l1028
 
-l948:
+l951:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l1031
+	JNE   l1034
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -21172,10 +21181,10 @@ l948:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l1032:
+l1035:
 	XORL SI, SI
 
-l1033:
+l1036:
 	VMOVUPD      (BX)(DX*1), Y0
 	VMOVUPD      32(BX)(DX*1), Y1
 	VMOVUPD      64(BX)(DX*1), Y2
@@ -21208,16 +21217,16 @@ l1033:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1033
+	JB           l1036
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1032
-	JMP          l1030
+	JB           l1035
+	JMP          l1033
 
-l1031:
-l1030:
+l1034:
+l1033:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1034
+	JE           l1037
 	VBROADCASTSD frame_a+0(AX), Y0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -21227,19 +21236,19 @@ l1030:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1035:
+l1038:
 	VMOVUPD      (CX), Y1
 	VFNMADD231PD (DX), Y0, Y1
 	VMOVUPD      Y1, (CX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	CMPQ         DX, BX
-	JB           l1035
+	JB           l1038
 
-l1034:
+l1037:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1036
+	JZ           l1039
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -21257,11 +21266,11 @@ l1034:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1037:
+l1040:
 	VXORPD Y0, Y0, Y0
 	XORL   DI, DI
 
-l1038:
+l1041:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y1
@@ -21291,11 +21300,11 @@ l1038:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1038
+	JB          l1041
 	VXORPD      Y1, Y1, Y1
 	XORL        DI, DI
 
-l1039:
+l1042:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y2
@@ -21325,11 +21334,11 @@ l1039:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1039
+	JB          l1042
 	VXORPD      Y2, Y2, Y2
 	XORL        DI, DI
 
-l1040:
+l1043:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y3
@@ -21359,11 +21368,11 @@ l1040:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1040
+	JB          l1043
 	VXORPD      Y3, Y3, Y3
 	XORL        DI, DI
 
-l1041:
+l1044:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Y4
@@ -21393,7 +21402,7 @@ l1041:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1041
+	JB          l1044
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -21408,17 +21417,17 @@ l1041:
 	ADDQ        $0x10, SI
 	ADDQ        $0x04, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1037
+	JB          l1040
 
-l1036:
+l1039:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1042
+	JAE  l1045
 
-l1043:
+l1046:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -21441,16 +21450,16 @@ l1043:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1043
+	JB           l1046
 
-l1042:
+l1045:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1044
+	JAE  l1047
 
-l1045:
+l1048:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -21472,7 +21481,7 @@ l1045:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l1046:
+l1049:
 	VMOVUPD (DI)(R11*1), Y1
 	VMOVUPD 32(DI)(R11*1), Y2
 	VMOVUPD 64(DI)(R11*1), Y3
@@ -21491,11 +21500,11 @@ l1046:
 	VMOVUPD Y8, 224(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l1046
+	JB      l1049
 	CMPQ    R10, R9
-	JAE     l1047
+	JAE     l1050
 
-l1048:
+l1051:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -21520,15 +21529,15 @@ l1048:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1048
+	JB           l1051
 
-l1047:
+l1050:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1045
+	JB   l1048
 
-l1044:
+l1047:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -21539,14 +21548,14 @@ l1044:
 TEXT ·resolveAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1049
+	JE   l1052
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1050
+	JAE  l1053
 
-l1051:
+l1054:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -21557,18 +21566,18 @@ l1051:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1051
+	JB         l1054
 
-l1050:
-l1049:
+l1053:
+l1052:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1052
+	JAE  l1055
 
-l1053:
+l1056:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -21581,7 +21590,7 @@ l1053:
 	VXORPD  Y1, Y1, Y1
 	XORL    R11, R11
 
-l1054:
+l1057:
 	VMOVUPD      (R10)(R11*1), Y2
 	VFMADD231PD  (R9)(R11*1), Y2, Y0
 	VMOVUPD      32(R10)(R11*1), Y2
@@ -21600,7 +21609,7 @@ l1054:
 	VFMADD231PD  224(R9)(R11*1), Y2, Y1
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1054
+	JB           l1057
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21615,32 +21624,34 @@ l1054:
 	VMOVSD       X0, suspect_value+0(R8)
 	ADDQ         $0x01, DX
 	CMPQ         DX, SI
-	JB           l1053
+	JB           l1056
 
-l1052:
+l1055:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Y0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1055
+	JE           l1058
 	VXORPD       Y0, Y0, Y0
 
-l1055:
+l1058:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1056
+	JAE    l1059
 
-l1057:
+l1060:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l1058
+	JE     l1061
+	CMPQ   BX, frame_slopes+0(AX)
+	JE     l1062
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	XORL   SI, SI
 
-l1059:
+l1063:
 	VMOVUPD      (BX)(SI*1), Y4
 	VFMADD231PD  (BX)(SI*1), Y4, Y2
 	VMOVUPD      32(BX)(SI*1), Y4
@@ -21659,7 +21670,7 @@ l1059:
 	VFMADD231PD  224(BX)(SI*1), Y4, Y3
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1059
+	JB           l1063
 	VADDPD       Y2, Y3, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X2, X3, X3
@@ -21670,7 +21681,8 @@ l1059:
 	VMULSD       suspect_value+0(CX), X1, X1
 	VDIVSD       X2, X1, X1
 
-l1058:
+l1062:
+l1061:
 	VBROADCASTSD X1, Y1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -21681,7 +21693,7 @@ l1058:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l1060:
+l1064:
 	VMOVUPD      (DI)(R9*1), Y2
 	VMOVUPD      32(DI)(R9*1), Y3
 	VMOVUPD      64(DI)(R9*1), Y4
@@ -21707,7 +21719,7 @@ l1060:
 	VFNMADD231PD 224(R8)(R9*1), Y0, Y9
 	VFNMADD231PD 224(BX)(R9*1), Y1, Y9
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1062
+	JNE          l1066
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Y10
@@ -21722,10 +21734,10 @@ l1060:
 	VFMADD231PD  160(DI)(R9*1), Y10, Y7
 	VFMADD231PD  192(DI)(R9*1), Y10, Y8
 	VFMADD231PD  224(DI)(R9*1), Y10, Y9
-	JMP          l1061
+	JMP          l1065
 
-l1062:
-l1061:
+l1066:
+l1065:
 	VMOVUPD Y2, (SI)(R9*1)
 	VMOVUPD Y3, 32(SI)(R9*1)
 	VMOVUPD Y4, 64(SI)(R9*1)
@@ -21736,12 +21748,12 @@ l1061:
 	VMOVUPD Y9, 224(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l1060
+	JB      l1064
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1057
+	JB      l1060
 
-l1056:
+l1059:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -21768,13 +21780,13 @@ TEXT ·evaluateAVX2x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1063
+	JAE     l1067
 
-l1064:
+l1068:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1066
+	JNE          l1070
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -21783,7 +21795,7 @@ l1064:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1067:
+l1071:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -21799,7 +21811,7 @@ l1067:
 	VXORPD Y10, Y10, Y10
 	XORL   R13, R13
 
-l1068:
+l1072:
 	VMOVUPD      (SI)(R13*1), Y11
 	VFMADD231PD  (R10)(R13*1), Y11, Y3
 	VFMADD231PD  (R11)(R13*1), Y11, Y5
@@ -21842,7 +21854,7 @@ l1068:
 	VFMADD231PD  224(R9)(R13*1), Y11, Y10
 	ADDQ         $0x00000100, R13
 	CMPQ         R13, termFrame_rowBytes+0(AX)
-	JB           l1068
+	JB           l1072
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -21870,7 +21882,7 @@ l1068:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l1067
+	JB           l1071
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -21886,18 +21898,18 @@ l1068:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1065
+	JMP          l1069
 
-l1066:
+l1070:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1069
+	JNE    l1073
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   R8, R8
 
-l1070:
+l1074:
 	VMOVUPD      (SI)(R8*1), Y2
 	VFMADD231PD  (DI)(R8*1), Y2, Y0
 	VMOVUPD      32(SI)(R8*1), Y2
@@ -21916,7 +21928,7 @@ l1070:
 	VFMADD231PD  224(DI)(R8*1), Y2, Y1
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, termFrame_rowBytes+0(AX)
-	JB           l1070
+	JB           l1074
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -21927,18 +21939,18 @@ l1070:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1065
+	JMP          l1069
 
-l1069:
+l1073:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1071
+	JNE          l1075
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1073
+	JNE          l1077
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -21947,9 +21959,9 @@ l1069:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1074:
+l1078:
 	CMPQ        DX, BX
-	JAE         l1076
+	JAE         l1080
 	VMOVUPD     (SI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -22004,9 +22016,9 @@ l1074:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1075
+	JMP         l1079
 
-l1076:
+l1080:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22035,7 +22047,7 @@ l1076:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1077:
+l1081:
 	VMOVUPD     (SI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -22078,7 +22090,7 @@ l1077:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1077
+	JB          l1081
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -22093,7 +22105,7 @@ l1077:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1075:
+l1079:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -22107,7 +22119,7 @@ l1075:
 	VMOVUPD      Y6, (R9)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, R8
-	JB           l1074
+	JB           l1078
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -22115,17 +22127,17 @@ l1075:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1072
+	JMP          l1076
 
-l1073:
+l1077:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1078:
+l1082:
 	CMPQ        DX, BX
-	JAE         l1080
+	JAE         l1084
 	VMOVUPD     (SI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -22180,9 +22192,9 @@ l1078:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1079
+	JMP         l1083
 
-l1080:
+l1084:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22211,7 +22223,7 @@ l1080:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1081:
+l1085:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -22254,7 +22266,7 @@ l1081:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1081
+	JB          l1085
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -22269,7 +22281,7 @@ l1081:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1079:
+l1083:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -22367,7 +22379,7 @@ l1079:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1083
+	JAE          l1087
 	VMOVUPD      (SI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -22422,9 +22434,9 @@ l1079:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1082
+	JMP          l1086
 
-l1083:
+l1087:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -22453,7 +22465,7 @@ l1083:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1084:
+l1088:
 	VMOVUPD     (SI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -22496,7 +22508,7 @@ l1084:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1084
+	JB          l1088
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -22511,7 +22523,7 @@ l1084:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1082:
+l1086:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(DI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -22610,7 +22622,7 @@ l1082:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, DI
 	CMPQ         DI, R8
-	JB           l1078
+	JB           l1082
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -22620,14 +22632,14 @@ l1082:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1072:
+l1076:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1065
+	JMP  l1069
 
-l1071:
+l1075:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1085
+	JNE          l1089
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -22641,9 +22653,9 @@ l1071:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1086
+	JAE          l1090
 
-l1087:
+l1091:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X12
@@ -22657,9 +22669,9 @@ l1087:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1089
+	JAE         l1093
 
-l1088:
+l1092:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X13
@@ -22673,18 +22685,18 @@ l1088:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1088
+	JB          l1092
 
-l1089:
+l1093:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1090
+	JE         l1094
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1090:
+l1094:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -22699,15 +22711,15 @@ l1090:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1087
+	JB      l1091
 
-l1086:
+l1090:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1091
+	JAE    l1095
 
-l1092:
+l1096:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X14
@@ -22730,9 +22742,9 @@ l1092:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1092
+	JB          l1096
 
-l1091:
+l1095:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -22750,15 +22762,15 @@ l1091:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1065
+	JMP         l1069
 
-l1085:
+l1089:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1093
+	JNE          l1097
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1095
+	JNE          l1099
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -22767,7 +22779,7 @@ l1085:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1096:
+l1100:
 	VMOVUPD      (SI)(R8*8), Y5
 	VMULPD       (DI)(R8*8), Y5, Y5
 	ADDQ         $0x04, R8
@@ -22784,7 +22796,7 @@ l1096:
 	VMOVUPD      Y6, (R11)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R10
-	JB           l1096
+	JB           l1100
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -22792,15 +22804,15 @@ l1096:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1094
+	JMP          l1098
 
-l1095:
+l1099:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1097:
+l1101:
 	VMOVUPD      (SI)(R8*8), Y2
 	VMULPD       (DI)(R8*8), Y2, Y2
 	ADDQ         $0x04, R8
@@ -23001,7 +23013,7 @@ l1097:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R9
 	CMPQ         R9, R10
-	JB           l1097
+	JB           l1101
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -23011,16 +23023,16 @@ l1097:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1094:
-	JMP l1065
+l1098:
+	JMP l1069
 
-l1093:
-l1065:
+l1097:
+l1069:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1064
+	JB   l1068
 
-l1063:
+l1067:
 	VZEROUPPER
 	RET
 
@@ -23038,7 +23050,7 @@ TEXT ·descendAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1098:
+l1102:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -23046,11 +23058,11 @@ l1098:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1100
+	JE      l1104
 
-l1101:
+l1105:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1102
+	JNE          l1106
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -23058,12 +23070,12 @@ l1101:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1104
+	JNE          l1108
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1106
+	JNE          l1110
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -23072,9 +23084,9 @@ l1101:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1107:
+l1111:
 	CMPQ        CX, DX
-	JAE         l1109
+	JAE         l1113
 	VMOVUPD     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      256(CX), Y4, Y6
@@ -23129,9 +23141,9 @@ l1107:
 	VSHUFPD     $0x00, Y4, Y5, Y6
 	VSHUFPD     $0xff, Y4, Y5, Y4
 	VADDPD      Y6, Y4, Y4
-	JMP         l1108
+	JMP         l1112
 
-l1109:
+l1113:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -23160,7 +23172,7 @@ l1109:
 	VXORPD  Y11, Y11, Y11
 	XORL    R9, R9
 
-l1110:
+l1114:
 	VMOVUPD     (R8)(R9*1), Y12
 	VFMADD231PD (R10)(R9*1), Y12, Y4
 	VFMADD231PD (R11)(R9*1), Y12, Y6
@@ -23203,7 +23215,7 @@ l1110:
 	VFMADD231PD 224(R13)(R9*1), Y12, Y11
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1110
+	JB          l1114
 	VADDPD      Y4, Y5, Y4
 	VADDPD      Y6, Y7, Y5
 	VADDPD      Y8, Y9, Y6
@@ -23218,7 +23230,7 @@ l1110:
 	VSHUFPD     $0xff, Y5, Y4, Y4
 	VADDPD      Y6, Y4, Y4
 
-l1108:
+l1112:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y4, Y4
 	VMULPD  Y4, Y0, Y4
@@ -23229,18 +23241,18 @@ l1108:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1107
-	JMP     l1105
+	JB      l1111
+	JMP     l1109
 
-l1106:
+l1110:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1111:
+l1115:
 	CMPQ        CX, DX
-	JAE         l1113
+	JAE         l1117
 	VMOVUPD     (R8), Y0
 	VMULPD      (CX), Y0, Y1
 	VMULPD      256(CX), Y0, Y2
@@ -23295,9 +23307,9 @@ l1111:
 	VSHUFPD     $0x00, Y0, Y1, Y2
 	VSHUFPD     $0xff, Y0, Y1, Y0
 	VADDPD      Y2, Y0, Y0
-	JMP         l1112
+	JMP         l1116
 
-l1113:
+l1117:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -23326,7 +23338,7 @@ l1113:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1114:
+l1118:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -23369,7 +23381,7 @@ l1114:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1114
+	JB          l1118
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -23384,7 +23396,7 @@ l1114:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1112:
+l1116:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       (R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23443,7 +23455,7 @@ l1112:
 	MOVQ         term_factors+0(SI), R9
 	VMOVUPD      Y3, (R9)(BX*8)
 	CMPQ         CX, DX
-	JAE          l1116
+	JAE          l1120
 	VMOVUPD      (R8), Y0
 	VMULPD       (CX), Y0, Y1
 	VMULPD       256(CX), Y0, Y2
@@ -23498,9 +23510,9 @@ l1112:
 	VSHUFPD      $0x00, Y0, Y1, Y2
 	VSHUFPD      $0xff, Y0, Y1, Y0
 	VADDPD       Y2, Y0, Y0
-	JMP          l1115
+	JMP          l1119
 
-l1116:
+l1120:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -23529,7 +23541,7 @@ l1116:
 	VXORPD  Y7, Y7, Y7
 	XORL    R9, R9
 
-l1117:
+l1121:
 	VMOVUPD     (R8)(R9*1), Y8
 	VFMADD231PD (R10)(R9*1), Y8, Y0
 	VFMADD231PD (R11)(R9*1), Y8, Y2
@@ -23572,7 +23584,7 @@ l1117:
 	VFMADD231PD 224(R13)(R9*1), Y8, Y7
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1117
+	JB          l1121
 	VADDPD      Y0, Y1, Y0
 	VADDPD      Y2, Y3, Y1
 	VADDPD      Y4, Y5, Y2
@@ -23587,7 +23599,7 @@ l1117:
 	VSHUFPD     $0xff, Y1, Y0, Y0
 	VADDPD      Y2, Y0, Y0
 
-l1115:
+l1119:
 	MOVQ         term_b+0(SI), R9
 	VSUBPD       32(R9)(BX*8), Y0, Y0
 	MOVQ         termFrame_constants+0(AX), R9
@@ -23647,18 +23659,18 @@ l1115:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1111
+	JB           l1115
 
-l1105:
-	JMP l1103
+l1109:
+	JMP l1107
 
-l1104:
+l1108:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1118
+	JNE          l1122
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1120
+	JNE          l1124
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -23667,7 +23679,7 @@ l1104:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1121:
+l1125:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -23681,16 +23693,16 @@ l1121:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1121
-	JMP     l1119
+	JB      l1125
+	JMP     l1123
 
-l1120:
+l1124:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y0, Y0, Y0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1122:
+l1126:
 	VMOVUPD      (R8)(DX*8), Y0
 	VMULPD       (CX)(DX*8), Y0, Y0
 	ADDQ         $0x04, DX
@@ -23813,14 +23825,14 @@ l1122:
 	VMOVUPD      Y3, 32(R9)(BX*8)
 	ADDQ         $0x08, BX
 	CMPQ         BX, DI
-	JB           l1122
+	JB           l1126
 
-l1119:
-	JMP l1103
+l1123:
+	JMP l1107
 
-l1118:
+l1122:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1123
+	JNE          l1127
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -23829,7 +23841,7 @@ l1118:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1124:
+l1128:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -23845,7 +23857,7 @@ l1124:
 	VXORPD Y10, Y10, Y10
 	XORL   R11, R11
 
-l1125:
+l1129:
 	VMOVUPD      (R8)(R11*1), Y11
 	VFMADD231PD  (DI)(R11*1), Y11, Y3
 	VFMADD231PD  (R9)(R11*1), Y11, Y5
@@ -23888,7 +23900,7 @@ l1125:
 	VFMADD231PD  224(BX)(R11*1), Y11, Y10
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, termFrame_rowBytes+0(AX)
-	JB           l1125
+	JB           l1129
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -23916,7 +23928,7 @@ l1125:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, CX
 	CMPQ         CX, DX
-	JB           l1124
+	JB           l1128
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -23932,19 +23944,19 @@ l1125:
 	VMOVSD       term_offset+0(SI), X1
 	VFMADD231SD  term_weight+0(SI), X0, X1
 	VMOVSD       X1, term_value+0(SI)
-	JMP          l1103
+	JMP          l1107
 
-l1123:
-l1103:
+l1127:
+l1107:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1102:
+l1106:
 	XORL R8, R8
 
-l1126:
+l1130:
 	VMOVUPD (DX)(R8*1), Y0
 	VMOVUPD 32(DX)(R8*1), Y1
 	VMOVUPD 64(DX)(R8*1), Y2
@@ -23954,16 +23966,16 @@ l1126:
 	VMOVUPD 192(DX)(R8*1), Y6
 	VMOVUPD 224(DX)(R8*1), Y7
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1128
+	JNE     l1132
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l1129
+	JAE     l1133
 
-l1130:
+l1134:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24019,16 +24031,16 @@ l1130:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1130
+	JB           l1134
 
-l1129:
+l1133:
 	MOVQ term_entries+0(SI), R12
 	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l1131
+	JAE  l1135
 
-l1132:
+l1136:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -24045,71 +24057,48 @@ l1132:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1132
-
-l1131:
-	JMP l1127
-
-l1128:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1133
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y8
-	VFMADD231PD  (R9)(R8*1), Y8, Y0
-	VFMADD231PD  32(R9)(R8*1), Y8, Y1
-	VFMADD231PD  64(R9)(R8*1), Y8, Y2
-	VFMADD231PD  96(R9)(R8*1), Y8, Y3
-	VFMADD231PD  128(R9)(R8*1), Y8, Y4
-	VFMADD231PD  160(R9)(R8*1), Y8, Y5
-	VFMADD231PD  192(R9)(R8*1), Y8, Y6
-	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1127
-
-l1133:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1134
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Y8
-	VFMADD231PD  (R9)(R8*1), Y8, Y0
-	VFMADD231PD  32(R9)(R8*1), Y8, Y1
-	VFMADD231PD  64(R9)(R8*1), Y8, Y2
-	VFMADD231PD  96(R9)(R8*1), Y8, Y3
-	VFMADD231PD  128(R9)(R8*1), Y8, Y4
-	VFMADD231PD  160(R9)(R8*1), Y8, Y5
-	VFMADD231PD  192(R9)(R8*1), Y8, Y6
-	VFMADD231PD  224(R9)(R8*1), Y8, Y7
-	JMP          l1127
-
-l1134:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1135
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Y8
-	VFMADD231PD (R9)(R8*1), Y8, Y0
-	VMOVUPD     32(R10)(R8*1), Y8
-	VFMADD231PD 32(R9)(R8*1), Y8, Y1
-	VMOVUPD     64(R10)(R8*1), Y8
-	VFMADD231PD 64(R9)(R8*1), Y8, Y2
-	VMOVUPD     96(R10)(R8*1), Y8
-	VFMADD231PD 96(R9)(R8*1), Y8, Y3
-	VMOVUPD     128(R10)(R8*1), Y8
-	VFMADD231PD 128(R9)(R8*1), Y8, Y4
-	VMOVUPD     160(R10)(R8*1), Y8
-	VFMADD231PD 160(R9)(R8*1), Y8, Y5
-	VMOVUPD     192(R10)(R8*1), Y8
-	VFMADD231PD 192(R9)(R8*1), Y8, Y6
-	VMOVUPD     224(R10)(R8*1), Y8
-	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1127
+	JB           l1136
 
 l1135:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1136
+	JMP l1131
+
+l1132:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l1137
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y8
+	VFMADD231PD  (R9)(R8*1), Y8, Y0
+	VFMADD231PD  32(R9)(R8*1), Y8, Y1
+	VFMADD231PD  64(R9)(R8*1), Y8, Y2
+	VFMADD231PD  96(R9)(R8*1), Y8, Y3
+	VFMADD231PD  128(R9)(R8*1), Y8, Y4
+	VFMADD231PD  160(R9)(R8*1), Y8, Y5
+	VFMADD231PD  192(R9)(R8*1), Y8, Y6
+	VFMADD231PD  224(R9)(R8*1), Y8, Y7
+	JMP          l1131
+
+l1137:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l1138
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Y8
+	VFMADD231PD  (R9)(R8*1), Y8, Y0
+	VFMADD231PD  32(R9)(R8*1), Y8, Y1
+	VFMADD231PD  64(R9)(R8*1), Y8, Y2
+	VFMADD231PD  96(R9)(R8*1), Y8, Y3
+	VFMADD231PD  128(R9)(R8*1), Y8, Y4
+	VFMADD231PD  160(R9)(R8*1), Y8, Y5
+	VFMADD231PD  192(R9)(R8*1), Y8, Y6
+	VFMADD231PD  224(R9)(R8*1), Y8, Y7
+	JMP          l1131
+
+l1138:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l1139
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Y8
@@ -24128,13 +24117,36 @@ l1135:
 	VFMADD231PD 192(R9)(R8*1), Y8, Y6
 	VMOVUPD     224(R10)(R8*1), Y8
 	VFMADD231PD 224(R9)(R8*1), Y8, Y7
-	JMP         l1127
+	JMP         l1131
 
-l1136:
-l1127:
+l1139:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l1140
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Y8
+	VFMADD231PD (R9)(R8*1), Y8, Y0
+	VMOVUPD     32(R10)(R8*1), Y8
+	VFMADD231PD 32(R9)(R8*1), Y8, Y1
+	VMOVUPD     64(R10)(R8*1), Y8
+	VFMADD231PD 64(R9)(R8*1), Y8, Y2
+	VMOVUPD     96(R10)(R8*1), Y8
+	VFMADD231PD 96(R9)(R8*1), Y8, Y3
+	VMOVUPD     128(R10)(R8*1), Y8
+	VFMADD231PD 128(R9)(R8*1), Y8, Y4
+	VMOVUPD     160(R10)(R8*1), Y8
+	VFMADD231PD 160(R9)(R8*1), Y8, Y5
+	VMOVUPD     192(R10)(R8*1), Y8
+	VFMADD231PD 192(R9)(R8*1), Y8, Y6
+	VMOVUPD     224(R10)(R8*1), Y8
+	VFMADD231PD 224(R9)(R8*1), Y8, Y7
+	JMP         l1131
+
+l1140:
+l1131:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l1138
+	JB           l1142
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -24156,9 +24168,9 @@ l1127:
 	VMOVUPD      Y5, 160(R10)(R8*1)
 	VMOVUPD      Y6, 192(R10)(R8*1)
 	VMOVUPD      Y7, 224(R10)(R8*1)
-	JMP          l1137
+	JMP          l1141
 
-l1138:
+l1142:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Y0, (R9)(R8*1)
 	VMOVUPD Y1, 32(R9)(R8*1)
@@ -24169,17 +24181,17 @@ l1138:
 	VMOVUPD Y6, 192(R9)(R8*1)
 	VMOVUPD Y7, 224(R9)(R8*1)
 
-l1137:
+l1141:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l1126
+	JB   l1130
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1101
-	JMP  l1099
+	JB   l1105
+	JMP  l1103
 
-l1100:
+l1104:
 	VBROADCASTSD termFrame_length+0(AX), Y0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -24187,7 +24199,7 @@ l1100:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l1139:
+l1143:
 	VMOVUPD      (DX)(R9*1), Y1
 	VMOVUPD      32(DX)(R9*1), Y2
 	VMOVUPD      64(DX)(R9*1), Y3
@@ -24214,16 +24226,16 @@ l1139:
 	VMOVUPD      Y8, 224(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l1139
+	JB           l1143
 
-l1099:
+l1103:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1098
+	JB   l1102
 	VZEROUPPER
 	RET
 
@@ -24238,25 +24250,25 @@ TEXT ·penaliseAVX2x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1140:
+l1144:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1141
+	JNE     l1145
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1142
+	JAE     l1146
 
-l1143:
+l1147:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1145
+	JNE          l1149
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -24265,7 +24277,7 @@ l1143:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1146:
+l1150:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -24281,7 +24293,7 @@ l1146:
 	VXORPD Y10, Y10, Y10
 	XORL   R12, R12
 
-l1147:
+l1151:
 	VMOVUPD      (DI)(R12*1), Y11
 	VFMADD231PD  (R9)(R12*1), Y11, Y3
 	VFMADD231PD  (R10)(R12*1), Y11, Y5
@@ -24324,7 +24336,7 @@ l1147:
 	VFMADD231PD  224(R8)(R12*1), Y11, Y10
 	ADDQ         $0x00000100, R12
 	CMPQ         R12, termFrame_rowBytes+0(AX)
-	JB           l1147
+	JB           l1151
 	VADDPD       Y3, Y4, Y3
 	VADDPD       Y5, Y6, Y4
 	VADDPD       Y7, Y8, Y5
@@ -24352,7 +24364,7 @@ l1147:
 	VPADDQ       Y3, Y2, Y2
 	ADDQ         $0x04, DX
 	CMPQ         DX, BX
-	JB           l1146
+	JB           l1150
 	VPERM2F128   $0x01, Y0, Y0, Y2
 	VMAXPD       Y0, Y2, Y3
 	VPERMILPD    $0x05, Y3, Y2
@@ -24368,18 +24380,18 @@ l1147:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1144
+	JMP          l1148
 
-l1145:
+l1149:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l1148
+	JNE    l1152
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   BX, BX
 
-l1149:
+l1153:
 	VMOVUPD      (DI)(BX*1), Y2
 	VFMADD231PD  (DX)(BX*1), Y2, Y0
 	VMOVUPD      32(DI)(BX*1), Y2
@@ -24398,7 +24410,7 @@ l1149:
 	VFMADD231PD  224(DX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1149
+	JB           l1153
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -24409,17 +24421,17 @@ l1149:
 	VMOVSD       term_offset+0(CX), X1
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
-	JMP          l1144
+	JMP          l1148
 
-l1148:
+l1152:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1150
+	JNE          l1154
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1152
+	JNE          l1156
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -24428,9 +24440,9 @@ l1148:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1153:
+l1157:
 	CMPQ        DX, BX
-	JAE         l1155
+	JAE         l1159
 	VMOVUPD     (DI), Y5
 	VMULPD      (DX), Y5, Y6
 	VMULPD      256(DX), Y5, Y7
@@ -24485,9 +24497,9 @@ l1153:
 	VSHUFPD     $0x00, Y5, Y6, Y7
 	VSHUFPD     $0xff, Y5, Y6, Y5
 	VADDPD      Y7, Y5, Y5
-	JMP         l1154
+	JMP         l1158
 
-l1155:
+l1159:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -24516,7 +24528,7 @@ l1155:
 	VXORPD  Y15, Y15, Y15
 	XORL    R9, R9
 
-l1156:
+l1160:
 	VMOVUPD     (DI)(R9*1), Y16
 	VFMADD231PD (R10)(R9*1), Y16, Y5
 	VFMADD231PD (R11)(R9*1), Y16, Y7
@@ -24559,7 +24571,7 @@ l1156:
 	VFMADD231PD 224(R13)(R9*1), Y16, Y15
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1156
+	JB          l1160
 	VADDPD      Y5, Y6, Y5
 	VADDPD      Y7, Y8, Y6
 	VADDPD      Y9, Y10, Y7
@@ -24574,7 +24586,7 @@ l1156:
 	VSHUFPD     $0xff, Y6, Y5, Y5
 	VADDPD      Y7, Y5, Y5
 
-l1154:
+l1158:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y5, Y5
 	VMULPD       Y5, Y0, Y6
@@ -24588,7 +24600,7 @@ l1154:
 	VMOVUPD      Y6, (R9)(SI*8)
 	ADDQ         $0x04, SI
 	CMPQ         SI, R8
-	JB           l1153
+	JB           l1157
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -24596,17 +24608,17 @@ l1154:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1151
+	JMP          l1155
 
-l1152:
+l1156:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1157:
+l1161:
 	CMPQ        DX, BX
-	JAE         l1159
+	JAE         l1163
 	VMOVUPD     (DI), Y2
 	VMULPD      (DX), Y2, Y3
 	VMULPD      256(DX), Y2, Y4
@@ -24661,9 +24673,9 @@ l1157:
 	VSHUFPD     $0x00, Y2, Y3, Y4
 	VSHUFPD     $0xff, Y2, Y3, Y2
 	VADDPD      Y4, Y2, Y2
-	JMP         l1158
+	JMP         l1162
 
-l1159:
+l1163:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -24692,7 +24704,7 @@ l1159:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1160:
+l1164:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -24735,7 +24747,7 @@ l1160:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1160
+	JB          l1164
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -24750,7 +24762,7 @@ l1160:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1158:
+l1162:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       (R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -24848,7 +24860,7 @@ l1158:
 	VFMADD231PD  Y6, Y3, Y2
 	VADDPD       Y2, Y0, Y0
 	CMPQ         DX, BX
-	JAE          l1162
+	JAE          l1166
 	VMOVUPD      (DI), Y2
 	VMULPD       (DX), Y2, Y3
 	VMULPD       256(DX), Y2, Y4
@@ -24903,9 +24915,9 @@ l1158:
 	VSHUFPD      $0x00, Y2, Y3, Y4
 	VSHUFPD      $0xff, Y2, Y3, Y2
 	VADDPD       Y4, Y2, Y2
-	JMP          l1161
+	JMP          l1165
 
-l1162:
+l1166:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -24934,7 +24946,7 @@ l1162:
 	VXORPD  Y9, Y9, Y9
 	XORL    R9, R9
 
-l1163:
+l1167:
 	VMOVUPD     (DI)(R9*1), Y10
 	VFMADD231PD (R10)(R9*1), Y10, Y2
 	VFMADD231PD (R11)(R9*1), Y10, Y4
@@ -24977,7 +24989,7 @@ l1163:
 	VFMADD231PD 224(R13)(R9*1), Y10, Y9
 	ADDQ        $0x00000100, R9
 	CMPQ        R9, termFrame_rowBytes+0(AX)
-	JB          l1163
+	JB          l1167
 	VADDPD      Y2, Y3, Y2
 	VADDPD      Y4, Y5, Y3
 	VADDPD      Y6, Y7, Y4
@@ -24992,7 +25004,7 @@ l1163:
 	VSHUFPD     $0xff, Y3, Y2, Y2
 	VADDPD      Y4, Y2, Y2
 
-l1161:
+l1165:
 	MOVQ         term_b+0(CX), R9
 	VSUBPD       32(R9)(SI*8), Y2, Y2
 	MOVQ         termFrame_constants+0(AX), R9
@@ -25091,7 +25103,7 @@ l1161:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, SI
 	CMPQ         SI, R8
-	JB           l1157
+	JB           l1161
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -25101,13 +25113,13 @@ l1161:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1151:
+l1155:
 	MOVQ 24(SP), SI
-	JMP  l1144
+	JMP  l1148
 
-l1150:
+l1154:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1164
+	JNE          l1168
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -25120,9 +25132,9 @@ l1150:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1165
+	JAE          l1169
 
-l1166:
+l1170:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X12
@@ -25136,9 +25148,9 @@ l1166:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1168
+	JAE         l1172
 
-l1167:
+l1171:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X13
@@ -25152,18 +25164,18 @@ l1167:
 	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
 	CMPQ        BX, R11
-	JB          l1167
+	JB          l1171
 
-l1168:
+l1172:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1169
+	JE         l1173
 	VPERM2F128 $0x01, Y12, Y12, Y2
 	VADDPD     Y12, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y12
 
-l1169:
+l1173:
 	VSUBPD  sparseQuad_b+0(R9), Y12, Y12
 	VANDPD  sparseQuad_sign+0(R9), Y12, Y2
 	VXORPD  Y2, Y12, Y12
@@ -25178,15 +25190,15 @@ l1169:
 	VPMINUD Y3, Y1, Y1
 	ADDQ    $sparseQuad__size, R9
 	CMPQ    R9, R10
-	JB      l1166
+	JB      l1170
 
-l1165:
+l1169:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1170
+	JAE    l1174
 
-l1171:
+l1175:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X14
@@ -25209,9 +25221,9 @@ l1171:
 	VPMINUD     Y3, Y1, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1171
+	JB          l1175
 
-l1170:
+l1174:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -25228,15 +25240,15 @@ l1170:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1144
+	JMP         l1148
 
-l1164:
+l1168:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1172
+	JNE          l1176
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1174
+	JNE          l1178
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -25245,7 +25257,7 @@ l1164:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1175:
+l1179:
 	VMOVUPD      (DI)(BX*8), Y5
 	VMULPD       (DX)(BX*8), Y5, Y5
 	ADDQ         $0x04, BX
@@ -25262,7 +25274,7 @@ l1175:
 	VMOVUPD      Y6, (R10)(R8*8)
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JB           l1175
+	JB           l1179
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -25270,15 +25282,15 @@ l1175:
 	VMOVSD       term_offset+0(CX), X0
 	VFMADD231SD  term_weight+0(CX), X1, X0
 	VMOVSD       X0, term_value+0(CX)
-	JMP          l1173
+	JMP          l1177
 
-l1174:
+l1178:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1176:
+l1180:
 	VMOVUPD      (DI)(BX*8), Y2
 	VMULPD       (DX)(BX*8), Y2, Y2
 	ADDQ         $0x04, BX
@@ -25479,7 +25491,7 @@ l1176:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x08, R8
 	CMPQ         R8, R9
-	JB           l1176
+	JB           l1180
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -25489,69 +25501,69 @@ l1176:
 	VFMADD231SD  term_weight+0(CX), X0, X1
 	VMOVSD       X1, term_value+0(CX)
 
-l1173:
-	JMP l1144
+l1177:
+	JMP l1148
 
-l1172:
-l1144:
+l1176:
+l1148:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1143
+	JB   l1147
 
-l1142:
+l1146:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1141:
+l1145:
 	VMOVSD termFrame_length+0(AX), X9
 	VMOVSD termFrame_threshold+0(AX), X10
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1177
+	JAE    l1181
 
-l1178:
+l1182:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1179
+	JAE     l1183
 
-l1180:
+l1184:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1180
+	JB     l1184
 
-l1179:
+l1183:
 	VUCOMISD X0, X10
-	JCC      l1181
+	JCC      l1185
 	VMOVAPD  X0, X10
 	MOVQ     DI, CX
-	JPC      l1182
+	JPC      l1186
 	VMOVAPD  X0, X9
 	MOVQ     SI, BX
 
-l1182:
-l1181:
+l1186:
+l1185:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1178
+	JB   l1182
 
-l1177:
+l1181:
 	TESTQ   CX, CX
-	JZ      l1183
+	JZ      l1187
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1185
+	JE      l1189
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1187
+	JE      l1191
 	XORL    DI, DI
 
-l1188:
+l1192:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -25562,18 +25574,18 @@ l1188:
 	VXORPD Y7, Y7, Y7
 	MOVQ   CX, R8
 
-l1189:
+l1193:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1191
+	JNE  l1195
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1192
+	JAE  l1196
 
-l1193:
+l1197:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -25629,16 +25641,16 @@ l1193:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1193
+	JB           l1197
 
-l1192:
+l1196:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1194
+	JAE  l1198
 
-l1195:
+l1199:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (R9), Y8, Y0
 	VFMADD231PD  32(R9), Y8, Y1
@@ -25655,71 +25667,48 @@ l1195:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1195
-
-l1194:
-	JMP l1190
-
-l1191:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1196
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y8
-	VFMADD231PD  (R9)(DI*1), Y8, Y0
-	VFMADD231PD  32(R9)(DI*1), Y8, Y1
-	VFMADD231PD  64(R9)(DI*1), Y8, Y2
-	VFMADD231PD  96(R9)(DI*1), Y8, Y3
-	VFMADD231PD  128(R9)(DI*1), Y8, Y4
-	VFMADD231PD  160(R9)(DI*1), Y8, Y5
-	VFMADD231PD  192(R9)(DI*1), Y8, Y6
-	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1190
-
-l1196:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1197
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y8
-	VFMADD231PD  (R9)(DI*1), Y8, Y0
-	VFMADD231PD  32(R9)(DI*1), Y8, Y1
-	VFMADD231PD  64(R9)(DI*1), Y8, Y2
-	VFMADD231PD  96(R9)(DI*1), Y8, Y3
-	VFMADD231PD  128(R9)(DI*1), Y8, Y4
-	VFMADD231PD  160(R9)(DI*1), Y8, Y5
-	VFMADD231PD  192(R9)(DI*1), Y8, Y6
-	VFMADD231PD  224(R9)(DI*1), Y8, Y7
-	JMP          l1190
-
-l1197:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1198
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y8
-	VFMADD231PD (R9)(DI*1), Y8, Y0
-	VMOVUPD     32(R10)(DI*1), Y8
-	VFMADD231PD 32(R9)(DI*1), Y8, Y1
-	VMOVUPD     64(R10)(DI*1), Y8
-	VFMADD231PD 64(R9)(DI*1), Y8, Y2
-	VMOVUPD     96(R10)(DI*1), Y8
-	VFMADD231PD 96(R9)(DI*1), Y8, Y3
-	VMOVUPD     128(R10)(DI*1), Y8
-	VFMADD231PD 128(R9)(DI*1), Y8, Y4
-	VMOVUPD     160(R10)(DI*1), Y8
-	VFMADD231PD 160(R9)(DI*1), Y8, Y5
-	VMOVUPD     192(R10)(DI*1), Y8
-	VFMADD231PD 192(R9)(DI*1), Y8, Y6
-	VMOVUPD     224(R10)(DI*1), Y8
-	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1190
+	JB           l1199
 
 l1198:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1199
+	JMP l1194
+
+l1195:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l1200
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y8
+	VFMADD231PD  (R9)(DI*1), Y8, Y0
+	VFMADD231PD  32(R9)(DI*1), Y8, Y1
+	VFMADD231PD  64(R9)(DI*1), Y8, Y2
+	VFMADD231PD  96(R9)(DI*1), Y8, Y3
+	VFMADD231PD  128(R9)(DI*1), Y8, Y4
+	VFMADD231PD  160(R9)(DI*1), Y8, Y5
+	VFMADD231PD  192(R9)(DI*1), Y8, Y6
+	VFMADD231PD  224(R9)(DI*1), Y8, Y7
+	JMP          l1194
+
+l1200:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l1201
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y8
+	VFMADD231PD  (R9)(DI*1), Y8, Y0
+	VFMADD231PD  32(R9)(DI*1), Y8, Y1
+	VFMADD231PD  64(R9)(DI*1), Y8, Y2
+	VFMADD231PD  96(R9)(DI*1), Y8, Y3
+	VFMADD231PD  128(R9)(DI*1), Y8, Y4
+	VFMADD231PD  160(R9)(DI*1), Y8, Y5
+	VFMADD231PD  192(R9)(DI*1), Y8, Y6
+	VFMADD231PD  224(R9)(DI*1), Y8, Y7
+	JMP          l1194
+
+l1201:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l1202
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y8
@@ -25738,13 +25727,36 @@ l1198:
 	VFMADD231PD 192(R9)(DI*1), Y8, Y6
 	VMOVUPD     224(R10)(DI*1), Y8
 	VFMADD231PD 224(R9)(DI*1), Y8, Y7
-	JMP         l1190
+	JMP         l1194
 
-l1199:
-l1190:
+l1202:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l1203
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y8
+	VFMADD231PD (R9)(DI*1), Y8, Y0
+	VMOVUPD     32(R10)(DI*1), Y8
+	VFMADD231PD 32(R9)(DI*1), Y8, Y1
+	VMOVUPD     64(R10)(DI*1), Y8
+	VFMADD231PD 64(R9)(DI*1), Y8, Y2
+	VMOVUPD     96(R10)(DI*1), Y8
+	VFMADD231PD 96(R9)(DI*1), Y8, Y3
+	VMOVUPD     128(R10)(DI*1), Y8
+	VFMADD231PD 128(R9)(DI*1), Y8, Y4
+	VMOVUPD     160(R10)(DI*1), Y8
+	VFMADD231PD 160(R9)(DI*1), Y8, Y5
+	VMOVUPD     192(R10)(DI*1), Y8
+	VFMADD231PD 192(R9)(DI*1), Y8, Y6
+	VMOVUPD     224(R10)(DI*1), Y8
+	VFMADD231PD 224(R9)(DI*1), Y8, Y7
+	JMP         l1194
+
+l1203:
+l1194:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l1189
+	JB      l1193
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Y0, (R8)(DI*1)
 	VMOVUPD Y1, 32(R8)(DI*1)
@@ -25756,13 +25768,13 @@ l1190:
 	VMOVUPD Y7, 224(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l1188
+	JB      l1192
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	XORL    BX, BX
 
-l1200:
+l1204:
 	VMOVUPD      (CX)(BX*1), Y2
 	VFMADD231PD  (CX)(BX*1), Y2, Y0
 	VMOVUPD      32(CX)(BX*1), Y2
@@ -25781,7 +25793,7 @@ l1200:
 	VFMADD231PD  224(CX)(BX*1), Y2, Y1
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1200
+	JB           l1204
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
@@ -25794,7 +25806,7 @@ l1200:
 	VBROADCASTSD X9, Y0
 	XORL         BX, BX
 
-l1201:
+l1205:
 	VMOVUPD      (CX)(BX*1), Y1
 	VMOVUPD      32(CX)(BX*1), Y2
 	VMOVUPD      64(CX)(BX*1), Y3
@@ -25823,14 +25835,14 @@ l1201:
 	VMOVUPD      Y8, 224(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l1201
-	JMP          l1186
+	JB           l1205
+	JMP          l1190
 
-l1187:
+l1191:
 	VBROADCASTSD X9, Y0
 	XORL         DI, DI
 
-l1202:
+l1206:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -25841,18 +25853,18 @@ l1202:
 	VXORPD Y8, Y8, Y8
 	MOVQ   CX, R8
 
-l1203:
+l1207:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l1205
+	JNE  l1209
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l1206
+	JAE  l1210
 
-l1207:
+l1211:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -25908,16 +25920,16 @@ l1207:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l1207
+	JB           l1211
 
-l1206:
+l1210:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l1208
+	JAE  l1212
 
-l1209:
+l1213:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -25934,71 +25946,48 @@ l1209:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l1209
-
-l1208:
-	JMP l1204
-
-l1205:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l1210
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y9
-	VFMADD231PD  (R9)(DI*1), Y9, Y1
-	VFMADD231PD  32(R9)(DI*1), Y9, Y2
-	VFMADD231PD  64(R9)(DI*1), Y9, Y3
-	VFMADD231PD  96(R9)(DI*1), Y9, Y4
-	VFMADD231PD  128(R9)(DI*1), Y9, Y5
-	VFMADD231PD  160(R9)(DI*1), Y9, Y6
-	VFMADD231PD  192(R9)(DI*1), Y9, Y7
-	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1204
-
-l1210:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l1211
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Y9
-	VFMADD231PD  (R9)(DI*1), Y9, Y1
-	VFMADD231PD  32(R9)(DI*1), Y9, Y2
-	VFMADD231PD  64(R9)(DI*1), Y9, Y3
-	VFMADD231PD  96(R9)(DI*1), Y9, Y4
-	VFMADD231PD  128(R9)(DI*1), Y9, Y5
-	VFMADD231PD  160(R9)(DI*1), Y9, Y6
-	VFMADD231PD  192(R9)(DI*1), Y9, Y7
-	VFMADD231PD  224(R9)(DI*1), Y9, Y8
-	JMP          l1204
-
-l1211:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l1212
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Y9
-	VFMADD231PD (R9)(DI*1), Y9, Y1
-	VMOVUPD     32(R10)(DI*1), Y9
-	VFMADD231PD 32(R9)(DI*1), Y9, Y2
-	VMOVUPD     64(R10)(DI*1), Y9
-	VFMADD231PD 64(R9)(DI*1), Y9, Y3
-	VMOVUPD     96(R10)(DI*1), Y9
-	VFMADD231PD 96(R9)(DI*1), Y9, Y4
-	VMOVUPD     128(R10)(DI*1), Y9
-	VFMADD231PD 128(R9)(DI*1), Y9, Y5
-	VMOVUPD     160(R10)(DI*1), Y9
-	VFMADD231PD 160(R9)(DI*1), Y9, Y6
-	VMOVUPD     192(R10)(DI*1), Y9
-	VFMADD231PD 192(R9)(DI*1), Y9, Y7
-	VMOVUPD     224(R10)(DI*1), Y9
-	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1204
+	JB           l1213
 
 l1212:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l1213
+	JMP l1208
+
+l1209:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l1214
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y9
+	VFMADD231PD  (R9)(DI*1), Y9, Y1
+	VFMADD231PD  32(R9)(DI*1), Y9, Y2
+	VFMADD231PD  64(R9)(DI*1), Y9, Y3
+	VFMADD231PD  96(R9)(DI*1), Y9, Y4
+	VFMADD231PD  128(R9)(DI*1), Y9, Y5
+	VFMADD231PD  160(R9)(DI*1), Y9, Y6
+	VFMADD231PD  192(R9)(DI*1), Y9, Y7
+	VFMADD231PD  224(R9)(DI*1), Y9, Y8
+	JMP          l1208
+
+l1214:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l1215
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Y9
+	VFMADD231PD  (R9)(DI*1), Y9, Y1
+	VFMADD231PD  32(R9)(DI*1), Y9, Y2
+	VFMADD231PD  64(R9)(DI*1), Y9, Y3
+	VFMADD231PD  96(R9)(DI*1), Y9, Y4
+	VFMADD231PD  128(R9)(DI*1), Y9, Y5
+	VFMADD231PD  160(R9)(DI*1), Y9, Y6
+	VFMADD231PD  192(R9)(DI*1), Y9, Y7
+	VFMADD231PD  224(R9)(DI*1), Y9, Y8
+	JMP          l1208
+
+l1215:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l1216
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Y9
@@ -26017,13 +26006,36 @@ l1212:
 	VFMADD231PD 192(R9)(DI*1), Y9, Y7
 	VMOVUPD     224(R10)(DI*1), Y9
 	VFMADD231PD 224(R9)(DI*1), Y9, Y8
-	JMP         l1204
+	JMP         l1208
 
-l1213:
-l1204:
+l1216:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l1217
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Y9
+	VFMADD231PD (R9)(DI*1), Y9, Y1
+	VMOVUPD     32(R10)(DI*1), Y9
+	VFMADD231PD 32(R9)(DI*1), Y9, Y2
+	VMOVUPD     64(R10)(DI*1), Y9
+	VFMADD231PD 64(R9)(DI*1), Y9, Y3
+	VMOVUPD     96(R10)(DI*1), Y9
+	VFMADD231PD 96(R9)(DI*1), Y9, Y4
+	VMOVUPD     128(R10)(DI*1), Y9
+	VFMADD231PD 128(R9)(DI*1), Y9, Y5
+	VMOVUPD     160(R10)(DI*1), Y9
+	VFMADD231PD 160(R9)(DI*1), Y9, Y6
+	VMOVUPD     192(R10)(DI*1), Y9
+	VFMADD231PD 192(R9)(DI*1), Y9, Y7
+	VMOVUPD     224(R10)(DI*1), Y9
+	VFMADD231PD 224(R9)(DI*1), Y9, Y8
+	JMP         l1208
+
+l1217:
+l1208:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l1203
+	JB           l1207
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Y0, Y1
@@ -26044,12 +26056,12 @@ l1204:
 	VMOVUPD      Y8, 224(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l1202
+	JB           l1206
 
-l1186:
-	JMP l1184
+l1190:
+	JMP l1188
 
-l1185:
+l1189:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -26059,11 +26071,11 @@ l1185:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1214
+	JE     l1218
 	VMULSD X10, X9, X9
 	VDIVSD sparseRow_squares+0(R8), X9, X9
 
-l1214:
+l1218:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X9, X0, X0
@@ -26072,26 +26084,26 @@ l1214:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1215
+	JAE    l1219
 
-l1216:
+l1220:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1216
+	JB           l1220
 
-l1215:
-l1184:
-l1183:
+l1219:
+l1188:
+l1187:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1140
+	JB   l1144
 	VZEROUPPER
 	RET
 
@@ -26100,7 +26112,7 @@ l1183:
 TEXT ·iterateAVX2x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1217:
+l1221:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -26112,7 +26124,7 @@ l1217:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1219
+	JE           l1223
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX2x4(SB)
 	MOVQ         f+0(FP), AX
@@ -26124,23 +26136,23 @@ l1217:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1220
+	JE           l1224
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX2x4(SB)
 	MOVQ         f+0(FP), AX
 
-l1220:
+l1224:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX2x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1218
+	JMP  l1222
 
-l1219:
+l1223:
 	XORL CX, CX
 
-l1221:
+l1225:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -26160,7 +26172,7 @@ l1221:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1222:
+l1226:
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -26171,9 +26183,9 @@ l1222:
 	VXORPD  Y8, Y8, Y8
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1223
+	JAE     l1227
 
-l1224:
+l1228:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Y9
 	VFMADD231PD  (BX)(R14*8), Y9, Y1
@@ -26186,9 +26198,9 @@ l1224:
 	VFMADD231PD  224(BX)(R14*8), Y9, Y8
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1224
+	JB           l1228
 
-l1223:
+l1227:
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	VMOVUPD      Y3, 64(SI)
@@ -26217,15 +26229,15 @@ l1223:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1222
+	JB           l1226
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1221
+	JB           l1225
 
-l1218:
+l1222:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1225
+	JE   l1229
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -26237,25 +26249,25 @@ l1218:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1226
+	JE   l1230
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1226:
+l1230:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX2x4(SB)
 	MOVQ f+0(FP), AX
 
-l1225:
+l1229:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1217
+	JNZ  l1221
 	VZEROUPPER
 	RET
 
@@ -26265,10 +26277,10 @@ TEXT ·lanesAVX2x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1227:
+l1231:
 	XORL DX, DX
 
-l1228:
+l1232:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26309,33 +26321,33 @@ l1228:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1229:
+l1233:
 	VXORPD  Y0, Y0, Y0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1230
+	JAE     l1234
 
-l1231:
+l1235:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y1
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Y1, Y0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1231
+	JB          l1235
 
-l1230:
+l1234:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD laneFrame_steps+128(AX), Y2
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1232
+	JAE     l1236
 
-l1233:
+l1237:
 	VMULPD    (DI), Y0, Y3
 	VSUBPD    64(DI), Y3, Y3
 	VCMPPD    $0x1e, Y2, Y3, Y4
@@ -26343,9 +26355,9 @@ l1233:
 	VBLENDVPD Y4, (DI), Y1, Y1
 	ADDQ      $0x00000080, DI
 	CMPQ      DI, R10
-	JB        l1233
+	JB        l1237
 
-l1232:
+l1236:
 	VMOVUPD      laneFrame_steps+0(AX), Y2
 	VMOVUPD      laneFrame_steps+64(AX), Y3
 	VFNMADD231PD (DI), Y2, Y0
@@ -26355,17 +26367,17 @@ l1232:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1229
+	JB           l1233
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1228
+	JB           l1232
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1227
+	JB           l1231
 	VZEROUPPER
 	RET
 
@@ -26375,10 +26387,10 @@ TEXT ·lanesAVX2x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1234:
+l1238:
 	XORL DX, DX
 
-l1235:
+l1239:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26419,16 +26431,16 @@ l1235:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1236:
+l1240:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1237
+	JAE     l1241
 
-l1238:
+l1242:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y2
 	ADDQ        $0x04, BX
@@ -26436,9 +26448,9 @@ l1238:
 	VFMADD231PD 64(R8)(R11*1), Y2, Y1
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1238
+	JB          l1242
 
-l1237:
+l1241:
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	VMOVUPD laneFrame_steps+128(AX), Y4
@@ -26446,9 +26458,9 @@ l1237:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1239
+	JAE     l1243
 
-l1240:
+l1244:
 	VMULPD    (DI), Y0, Y5
 	VMULPD    64(DI), Y1, Y6
 	VADDPD    Y6, Y5, Y5
@@ -26459,9 +26471,9 @@ l1240:
 	VBLENDVPD Y6, 64(DI), Y3, Y3
 	ADDQ      $0x000000c0, DI
 	CMPQ      DI, R10
-	JB        l1240
+	JB        l1244
 
-l1239:
+l1243:
 	VMOVUPD      laneFrame_steps+0(AX), Y4
 	VMOVUPD      laneFrame_steps+64(AX), Y5
 	VFNMADD231PD (DI), Y4, Y0
@@ -26474,17 +26486,17 @@ l1239:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1236
+	JB           l1240
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1235
+	JB           l1239
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1234
+	JB           l1238
 	VZEROUPPER
 	RET
 
@@ -26494,10 +26506,10 @@ TEXT ·lanesAVX2x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1241:
+l1245:
 	XORL DX, DX
 
-l1242:
+l1246:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26538,7 +26550,7 @@ l1242:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1243:
+l1247:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -26546,9 +26558,9 @@ l1243:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1244
+	JAE     l1248
 
-l1245:
+l1249:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y3
 	ADDQ        $0x04, BX
@@ -26557,9 +26569,9 @@ l1245:
 	VFMADD231PD 128(R8)(R11*1), Y3, Y2
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1245
+	JB          l1249
 
-l1244:
+l1248:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
@@ -26568,9 +26580,9 @@ l1244:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1246
+	JAE     l1250
 
-l1247:
+l1251:
 	VMULPD    (DI), Y0, Y7
 	VMULPD    128(DI), Y2, Y8
 	VADDPD    Y8, Y7, Y7
@@ -26584,9 +26596,9 @@ l1247:
 	VBLENDVPD Y8, 128(DI), Y5, Y5
 	ADDQ      $0x00000100, DI
 	CMPQ      DI, R10
-	JB        l1247
+	JB        l1251
 
-l1246:
+l1250:
 	VMOVUPD      laneFrame_steps+0(AX), Y6
 	VMOVUPD      laneFrame_steps+64(AX), Y7
 	VFNMADD231PD (DI), Y6, Y0
@@ -26602,17 +26614,17 @@ l1246:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1243
+	JB           l1247
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1242
+	JB           l1246
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1241
+	JB           l1245
 	VZEROUPPER
 	RET
 
@@ -26622,10 +26634,10 @@ TEXT ·lanesAVX2x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1248:
+l1252:
 	XORL DX, DX
 
-l1249:
+l1253:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26666,7 +26678,7 @@ l1249:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1250:
+l1254:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -26675,9 +26687,9 @@ l1250:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1251
+	JAE     l1255
 
-l1252:
+l1256:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y4
 	ADDQ        $0x04, BX
@@ -26687,9 +26699,9 @@ l1252:
 	VFMADD231PD 192(R8)(R11*1), Y4, Y3
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1252
+	JB          l1256
 
-l1251:
+l1255:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
@@ -26699,9 +26711,9 @@ l1251:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1253
+	JAE     l1257
 
-l1254:
+l1258:
 	VMULPD    (DI), Y0, Y9
 	VMULPD    128(DI), Y2, Y10
 	VADDPD    Y10, Y9, Y9
@@ -26718,9 +26730,9 @@ l1254:
 	VBLENDVPD Y10, 192(DI), Y7, Y7
 	ADDQ      $0x00000140, DI
 	CMPQ      DI, R10
-	JB        l1254
+	JB        l1258
 
-l1253:
+l1257:
 	VMOVUPD      laneFrame_steps+0(AX), Y8
 	VMOVUPD      laneFrame_steps+64(AX), Y9
 	VFNMADD231PD (DI), Y8, Y0
@@ -26739,17 +26751,17 @@ l1253:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1250
+	JB           l1254
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1249
+	JB           l1253
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1248
+	JB           l1252
 	VZEROUPPER
 	RET
 
@@ -26759,10 +26771,10 @@ TEXT ·lanesAVX2x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1255:
+l1259:
 	XORL DX, DX
 
-l1256:
+l1260:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26803,7 +26815,7 @@ l1256:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1257:
+l1261:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -26813,9 +26825,9 @@ l1257:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1258
+	JAE     l1262
 
-l1259:
+l1263:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y5
 	ADDQ        $0x04, BX
@@ -26826,9 +26838,9 @@ l1259:
 	VFMADD231PD 256(R8)(R11*1), Y5, Y4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1259
+	JB          l1263
 
-l1258:
+l1262:
 	VXORPD  Y5, Y5, Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
@@ -26839,9 +26851,9 @@ l1258:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1260
+	JAE     l1264
 
-l1261:
+l1265:
 	VMULPD    (DI), Y0, Y11
 	VMULPD    256(DI), Y4, Y12
 	VADDPD    Y12, Y11, Y11
@@ -26861,9 +26873,9 @@ l1261:
 	VBLENDVPD Y12, 256(DI), Y9, Y9
 	ADDQ      $0x00000180, DI
 	CMPQ      DI, R10
-	JB        l1261
+	JB        l1265
 
-l1260:
+l1264:
 	VMOVUPD      laneFrame_steps+0(AX), Y10
 	VMOVUPD      laneFrame_steps+64(AX), Y11
 	VFNMADD231PD (DI), Y10, Y0
@@ -26885,17 +26897,17 @@ l1260:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1257
+	JB           l1261
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1256
+	JB           l1260
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1255
+	JB           l1259
 	VZEROUPPER
 	RET
 
@@ -26905,10 +26917,10 @@ TEXT ·lanesAVX2x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1262:
+l1266:
 	XORL DX, DX
 
-l1263:
+l1267:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -26949,7 +26961,7 @@ l1263:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1264:
+l1268:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -26960,9 +26972,9 @@ l1264:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1265
+	JAE     l1269
 
-l1266:
+l1270:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y6
 	ADDQ        $0x04, BX
@@ -26974,9 +26986,9 @@ l1266:
 	VFMADD231PD 320(R8)(R11*1), Y6, Y5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1266
+	JB          l1270
 
-l1265:
+l1269:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -26989,9 +27001,9 @@ l1265:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1267
+	JAE     l1271
 
-l1268:
+l1272:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -27016,9 +27028,9 @@ l1268:
 	VMOVUPD   Y12, 320(R9)
 	ADDQ      $0x000001c0, DI
 	CMPQ      DI, R10
-	JB        l1268
+	JB        l1272
 
-l1267:
+l1271:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -27043,17 +27055,17 @@ l1267:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1264
+	JB           l1268
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1263
+	JB           l1267
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1262
+	JB           l1266
 	VZEROUPPER
 	RET
 
@@ -27063,10 +27075,10 @@ TEXT ·lanesAVX2x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1269:
+l1273:
 	XORL DX, DX
 
-l1270:
+l1274:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -27107,7 +27119,7 @@ l1270:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1271:
+l1275:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -27119,9 +27131,9 @@ l1271:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1272
+	JAE     l1276
 
-l1273:
+l1277:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y7
 	ADDQ        $0x04, BX
@@ -27134,9 +27146,9 @@ l1273:
 	VFMADD231PD 384(R8)(R11*1), Y7, Y6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1273
+	JB          l1277
 
-l1272:
+l1276:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
@@ -27152,9 +27164,9 @@ l1272:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1274
+	JAE     l1278
 
-l1275:
+l1279:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -27186,9 +27198,9 @@ l1275:
 	VMOVUPD   Y12, 384(R9)
 	ADDQ      $0x00000200, DI
 	CMPQ      DI, R10
-	JB        l1275
+	JB        l1279
 
-l1274:
+l1278:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -27216,17 +27228,17 @@ l1274:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1271
+	JB           l1275
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1270
+	JB           l1274
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1269
+	JB           l1273
 	VZEROUPPER
 	RET
 
@@ -27236,10 +27248,10 @@ TEXT ·lanesAVX2x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1276:
+l1280:
 	XORL DX, DX
 
-l1277:
+l1281:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Y0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Y1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Y0, Y1
@@ -27280,7 +27292,7 @@ l1277:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l1278:
+l1282:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -27293,9 +27305,9 @@ l1278:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1279
+	JAE     l1283
 
-l1280:
+l1284:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Y8
 	ADDQ        $0x04, BX
@@ -27309,9 +27321,9 @@ l1280:
 	VFMADD231PD 448(R8)(R11*1), Y8, Y7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l1280
+	JB          l1284
 
-l1279:
+l1283:
 	VXORPD  Y8, Y8, Y8
 	VXORPD  Y9, Y9, Y9
 	VXORPD  Y10, Y10, Y10
@@ -27330,9 +27342,9 @@ l1279:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l1281
+	JAE     l1285
 
-l1282:
+l1286:
 	VMULPD    (DI), Y0, Y12
 	VMULPD    256(DI), Y4, Y13
 	VADDPD    Y13, Y12, Y12
@@ -27371,9 +27383,9 @@ l1282:
 	VMOVUPD   Y12, 448(R9)
 	ADDQ      $0x00000240, DI
 	CMPQ      DI, R10
-	JB        l1282
+	JB        l1286
 
-l1281:
+l1285:
 	VMOVUPD      laneFrame_steps+0(AX), Y11
 	VMOVUPD      laneFrame_steps+64(AX), Y12
 	VFNMADD231PD (DI), Y11, Y0
@@ -27404,17 +27416,17 @@ l1281:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l1278
+	JB           l1282
 	ADDQ         $0x20, DX
 	CMPQ         DX, $0x40
-	JB           l1277
+	JB           l1281
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l1276
+	JB           l1280
 	VZEROUPPER
 	RET
 
@@ -27423,9 +27435,9 @@ l1281:
 TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1284
+	JNE     l1288
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1286
+	JE      l1290
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27438,66 +27450,66 @@ TEXT ·mixAVX512x1(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1287:
+l1291:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1289
+	JZ           l1293
 
-l1288:
+l1292:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1289
+	JE          l1293
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1289
+	JE          l1293
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1289
+	JE          l1293
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1289
+	JE          l1293
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1289
+	JE          l1293
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1289
+	JE          l1293
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1288
+	JMP         l1292
 
-l1289:
+l1293:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1287
+	JB      l1291
 	MOVQ    (SP), CX
-	JMP     l1285
+	JMP     l1289
 
-l1286:
+l1290:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27510,60 +27522,60 @@ l1286:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1290:
+l1294:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1292
+	JZ           l1296
 
-l1291:
+l1295:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1292
+	JE          l1296
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1292
+	JE          l1296
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1292
+	JE          l1296
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1292
+	JE          l1296
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1292
+	JE          l1296
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1292
+	JE          l1296
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1291
+	JMP         l1295
 
-l1292:
+l1296:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1290
+	JB      l1294
 	MOVQ    8(SP), CX
 
-l1285:
-	JMP l1283
+l1289:
+	JMP l1287
 
-l1284:
+l1288:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1293
+	JNE     l1297
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1295
+	JE      l1299
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27576,71 +27588,71 @@ l1284:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1296:
+l1300:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1298
+	JZ      l1302
 
-l1297:
+l1301:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1298
+	JE           l1302
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1298
+	JE           l1302
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1298
+	JE           l1302
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1298
+	JE           l1302
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1298
+	JE           l1302
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1298
+	JE           l1302
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1297
+	JMP          l1301
 
-l1298:
+l1302:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1296
+	JB      l1300
 	MOVQ    16(SP), CX
-	JMP     l1294
+	JMP     l1298
 
-l1295:
+l1299:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27653,65 +27665,65 @@ l1295:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1299:
+l1303:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1301
+	JZ      l1305
 
-l1300:
+l1304:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1301
+	JE           l1305
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1301
+	JE           l1305
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1301
+	JE           l1305
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1301
+	JE           l1305
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1301
+	JE           l1305
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1301
+	JE           l1305
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1300
+	JMP          l1304
 
-l1301:
+l1305:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1299
+	JB      l1303
 	MOVQ    24(SP), CX
 
-l1294:
-	JMP l1283
+l1298:
+	JMP l1287
 
-l1293:
+l1297:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1302
+	JNE     l1306
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1304
+	JE      l1308
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27724,7 +27736,7 @@ l1293:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1305:
+l1309:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -27732,9 +27744,9 @@ l1305:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1307
+	JZ      l1311
 
-l1306:
+l1310:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
@@ -27743,7 +27755,7 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1307
+	JE           l1311
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
@@ -27752,7 +27764,7 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1307
+	JE           l1311
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
@@ -27761,7 +27773,7 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1307
+	JE           l1311
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
@@ -27770,7 +27782,7 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1307
+	JE           l1311
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
@@ -27779,7 +27791,7 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1307
+	JE           l1311
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
@@ -27788,22 +27800,22 @@ l1306:
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1307
+	JE           l1311
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1306
+	JMP          l1310
 
-l1307:
+l1311:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1305
+	JB      l1309
 	MOVQ    32(SP), CX
-	JMP     l1303
+	JMP     l1307
 
-l1304:
+l1308:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27816,7 +27828,7 @@ l1304:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1308:
+l1312:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -27824,72 +27836,72 @@ l1308:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1310
+	JZ      l1314
 
-l1309:
+l1313:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x01
-	JE           l1310
+	JE           l1314
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x02
-	JE           l1310
+	JE           l1314
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x03
-	JE           l1310
+	JE           l1314
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x04
-	JE           l1310
+	JE           l1314
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x05
-	JE           l1310
+	JE           l1314
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VMOVUPD      (BX)(R11*8), Z3
 	VSUBPD       Z1, Z3, Z3
 	VFMADD231PD  Z3, Z2, Z0
 	CMPQ         CX, $0x06
-	JE           l1310
+	JE           l1314
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1309
+	JMP          l1313
 
-l1310:
+l1314:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1308
+	JB      l1312
 	MOVQ    40(SP), CX
 
-l1303:
-	JMP l1283
+l1307:
+	JMP l1287
 
-l1302:
+l1306:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1311
+	JNE     l1315
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1313
+	JE      l1317
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27902,61 +27914,61 @@ l1302:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1314:
+l1318:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1316
+	JZ      l1320
 
-l1315:
+l1319:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1316
+	JE           l1320
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1316
+	JE           l1320
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1316
+	JE           l1320
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1316
+	JE           l1320
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1316
+	JE           l1320
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1316
+	JE           l1320
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1315
+	JMP          l1319
 
-l1316:
+l1320:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -27965,11 +27977,11 @@ l1316:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1314
+	JB           l1318
 	MOVQ         48(SP), CX
-	JMP          l1312
+	JMP          l1316
 
-l1313:
+l1317:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -27982,49 +27994,49 @@ l1313:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1317:
+l1321:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1319
+	JZ      l1323
 
-l1318:
+l1322:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1319
+	JE           l1323
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1319
+	JE           l1323
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1319
+	JE           l1323
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1319
+	JE           l1323
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1319
+	JE           l1323
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1319
+	JE           l1323
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1318
+	JMP          l1322
 
-l1319:
+l1323:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -28033,14 +28045,14 @@ l1319:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1317
+	JB           l1321
 	MOVQ         56(SP), CX
 
-l1312:
-	JMP l1283
+l1316:
+	JMP l1287
 
-l1311:
-l1283:
+l1315:
+l1287:
 	VZEROUPPER
 	RET
 
@@ -28071,7 +28083,7 @@ TEXT ·mixDenseAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1320:
+l1324:
 	VMOVUPD      (R12), Z6
 	VBROADCASTSD (BX)(R11*8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -28088,7 +28100,7 @@ l1320:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1320
+	JB           l1324
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -28119,7 +28131,7 @@ TEXT ·residualsAVX512x1(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1321:
+l1325:
 	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0    (AX)
 	MOVQ          row_a+0(BX), AX
@@ -28138,7 +28150,7 @@ l1321:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1321
+	JB            l1325
 	VZEROUPPER
 	RET
 
@@ -28148,7 +28160,7 @@ TEXT ·directAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1322:
+l1326:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -28168,50 +28180,50 @@ l1322:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1323:
+l1327:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), R12
 	SUBQ    R8, R12
 	TESTQ   R12, R12
-	JZ      l1325
+	JZ      l1329
 
-l1324:
+l1328:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x01
-	JE           l1325
+	JE           l1329
 	MOVLQSX      4(R9)(R8*4), R13
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x02
-	JE           l1325
+	JE           l1329
 	MOVLQSX      8(R9)(R8*4), R13
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x03
-	JE           l1325
+	JE           l1329
 	MOVLQSX      12(R9)(R8*4), R13
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x04
-	JE           l1325
+	JE           l1329
 	MOVLQSX      16(R9)(R8*4), R13
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x05
-	JE           l1325
+	JE           l1329
 	MOVLQSX      20(R9)(R8*4), R13
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (R11)(R13*8), Z2, Z1
 	CMPQ         R12, $0x06
-	JE           l1325
+	JE           l1329
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, R12
-	JMP          l1324
+	JMP          l1328
 
-l1325:
+l1329:
 	ADDQ    R12, R8
 	VMOVSD  frame_c+0(AX), X2
 	XORL    R11, R11
@@ -28223,9 +28235,9 @@ l1325:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1326
+	JAE     l1330
 
-l1327:
+l1331:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z3, Z3, Z3
 	VFMADD231PD   (R14), Z1, Z3
@@ -28237,36 +28249,36 @@ l1327:
 	VADDSD        X3, X4, X4
 	VSUBSD        row_b+0(R13), X4, X4
 	VUCOMISD      X2, X4
-	JBE           l1328
+	JBE           l1332
 	VMOVAPD       X4, X2
 	MOVQ          R14, R11
 
-l1328:
+l1332:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1327
+	JB   l1331
 
-l1326:
+l1330:
 	VFNMADD231PD (SI), Z0, Z1
 	TESTQ        R11, R11
-	JZ           l1329
+	JZ           l1333
 	VBROADCASTSD frame_b+0(AX), Z2
 	VFNMADD231PD (R11), Z2, Z1
 
-l1329:
+l1333:
 	VMOVUPD Z1, (BX)
 	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1323
+	JB      l1327
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1322
+	JB      l1326
 	VZEROUPPER
 	RET
 
@@ -28275,47 +28287,15 @@ l1329:
 TEXT ·screenedAVX512x1(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1331
+	JE   l1335
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1333
+	JE   l1337
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l1334
-
-l1335:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l1335
-
-l1334:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l1336
-
-l1337:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l1337
-
-l1336:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -28331,7 +28311,7 @@ l1339:
 l1338:
 	MOVQ DX, DI
 	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
+	MOVQ frame_agentRadius+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -28345,6 +28325,38 @@ l1341:
 	JB         l1341
 
 l1340:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1342
+
+l1343:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1343
+
+l1342:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1344
+
+l1345:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1345
+
+l1344:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -28353,17 +28365,17 @@ l1340:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1342
+	JAE     l1346
 
-l1343:
+l1347:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1343
+	JB         l1347
 
-l1342:
+l1346:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1345
+	JNE          l1349
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28389,56 +28401,56 @@ l1342:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1346:
+l1350:
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1348
+	JZ           l1352
 
-l1347:
+l1351:
 	MOVLQSX     4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x01
-	JE          l1348
+	JE          l1352
 	MOVLQSX     4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x02
-	JE          l1348
+	JE          l1352
 	MOVLQSX     4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x03
-	JE          l1348
+	JE          l1352
 	MOVLQSX     4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x04
-	JE          l1348
+	JE          l1352
 	MOVLQSX     4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x05
-	JE          l1348
+	JE          l1352
 	MOVLQSX     4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x06
-	JE          l1348
+	JE          l1352
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1347
+	JMP         l1351
 
-l1348:
+l1352:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -28451,13 +28463,13 @@ l1348:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1346
+	JB           l1350
 	MOVQ         (SP), CX
-	JMP          l1344
+	JMP          l1348
 
-l1345:
+l1349:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1349
+	JNE          l1353
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28483,61 +28495,61 @@ l1345:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1350:
+l1354:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1352
+	JZ      l1356
 
-l1351:
+l1355:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1352
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1352
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1352
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1352
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1352
+	JE           l1356
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1352
+	JE           l1356
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1351
+	JMP          l1355
 
-l1352:
+l1356:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -28550,13 +28562,13 @@ l1352:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1350
+	JB           l1354
 	MOVQ         8(SP), CX
-	JMP          l1344
+	JMP          l1348
 
-l1349:
+l1353:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1353
+	JNE          l1357
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28582,7 +28594,7 @@ l1349:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1354:
+l1358:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -28590,9 +28602,9 @@ l1354:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1356
+	JZ      l1360
 
-l1355:
+l1359:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
@@ -28601,7 +28613,7 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x01
-	JE           l1356
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
@@ -28610,7 +28622,7 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x02
-	JE           l1356
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
@@ -28619,7 +28631,7 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x03
-	JE           l1356
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
@@ -28628,7 +28640,7 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x04
-	JE           l1356
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
@@ -28637,7 +28649,7 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x05
-	JE           l1356
+	JE           l1360
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
@@ -28646,12 +28658,12 @@ l1355:
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x06
-	JE           l1356
+	JE           l1360
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1355
+	JMP          l1359
 
-l1356:
+l1360:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -28664,13 +28676,13 @@ l1356:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1354
+	JB           l1358
 	MOVQ         16(SP), CX
-	JMP          l1344
+	JMP          l1348
 
-l1353:
+l1357:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1357
+	JNE          l1361
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28696,61 +28708,61 @@ l1353:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1358:
+l1362:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1360
+	JZ      l1364
 
-l1359:
+l1363:
 	MOVLQSX      4*(const_prefetchDistance/1)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1360
+	JE           l1364
 	MOVLQSX      4*(const_prefetchDistance/1)+4(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1360
+	JE           l1364
 	MOVLQSX      4*(const_prefetchDistance/1)+8(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1360
+	JE           l1364
 	MOVLQSX      4*(const_prefetchDistance/1)+12(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1360
+	JE           l1364
 	MOVLQSX      4*(const_prefetchDistance/1)+16(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1360
+	JE           l1364
 	MOVLQSX      4*(const_prefetchDistance/1)+20(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1360
+	JE           l1364
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1359
+	JMP          l1363
 
-l1360:
+l1364:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
@@ -28766,17 +28778,17 @@ l1360:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1358
+	JB           l1362
 	MOVQ         24(SP), CX
-	JMP          l1344
+	JMP          l1348
 
-l1357:
-l1344:
-	JMP l1332
+l1361:
+l1348:
+	JMP l1336
 
-l1333:
+l1337:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1362
+	JNE          l1366
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28802,44 +28814,44 @@ l1333:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l1363:
+l1367:
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1365
+	JZ           l1369
 
-l1364:
+l1368:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x01
-	JE          l1365
+	JE          l1369
 	MOVLQSX     4(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x02
-	JE          l1365
+	JE          l1369
 	MOVLQSX     8(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x03
-	JE          l1365
+	JE          l1369
 	MOVLQSX     12(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x04
-	JE          l1365
+	JE          l1369
 	MOVLQSX     16(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x05
-	JE          l1365
+	JE          l1369
 	MOVLQSX     20(R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z3, Z2
 	CMPQ        CX, $0x06
-	JE          l1365
+	JE          l1369
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1364
+	JMP         l1368
 
-l1365:
+l1369:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -28849,13 +28861,13 @@ l1365:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1363
+	JB           l1367
 	MOVQ         32(SP), CX
-	JMP          l1361
+	JMP          l1365
 
-l1362:
+l1366:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1366
+	JNE          l1370
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28881,49 +28893,49 @@ l1362:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l1367:
+l1371:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1369
+	JZ      l1373
 
-l1368:
+l1372:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1369
+	JE           l1373
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1369
+	JE           l1373
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1369
+	JE           l1373
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1369
+	JE           l1373
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1369
+	JE           l1373
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1369
+	JE           l1373
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1368
+	JMP          l1372
 
-l1369:
+l1373:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -28933,13 +28945,13 @@ l1369:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1367
+	JB           l1371
 	MOVQ         40(SP), CX
-	JMP          l1361
+	JMP          l1365
 
-l1366:
+l1370:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1370
+	JNE          l1374
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -28965,7 +28977,7 @@ l1366:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l1371:
+l1375:
 	MOVQ    DX, CX
 	SHLQ    $0x06, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -28973,56 +28985,56 @@ l1371:
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1373
+	JZ      l1377
 
-l1372:
+l1376:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x01
-	JE           l1373
+	JE           l1377
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x02
-	JE           l1373
+	JE           l1377
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x03
-	JE           l1373
+	JE           l1377
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x04
-	JE           l1373
+	JE           l1377
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x05
-	JE           l1373
+	JE           l1377
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z4
 	VMOVUPD      (BX)(R15*8), Z5
 	VSUBPD       Z3, Z5, Z5
 	VFMADD231PD  Z5, Z4, Z2
 	CMPQ         CX, $0x06
-	JE           l1373
+	JE           l1377
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1372
+	JMP          l1376
 
-l1373:
+l1377:
 	ADDQ         CX, R8
 	VMOVUPD      Z2, (SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -29032,13 +29044,13 @@ l1373:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1371
+	JB           l1375
 	MOVQ         48(SP), CX
-	JMP          l1361
+	JMP          l1365
 
-l1370:
+l1374:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1374
+	JNE          l1378
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -29064,49 +29076,49 @@ l1370:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l1375:
+l1379:
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1377
+	JZ      l1381
 
-l1376:
+l1380:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x01
-	JE           l1377
+	JE           l1381
 	MOVLQSX      4(R9)(R8*4), R15
 	VBROADCASTSD 8(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x02
-	JE           l1377
+	JE           l1381
 	MOVLQSX      8(R9)(R8*4), R15
 	VBROADCASTSD 16(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x03
-	JE           l1377
+	JE           l1381
 	MOVLQSX      12(R9)(R8*4), R15
 	VBROADCASTSD 24(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x04
-	JE           l1377
+	JE           l1381
 	MOVLQSX      16(R9)(R8*4), R15
 	VBROADCASTSD 32(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x05
-	JE           l1377
+	JE           l1381
 	MOVLQSX      20(R9)(R8*4), R15
 	VBROADCASTSD 40(R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R15*8), Z3, Z2
 	CMPQ         CX, $0x06
-	JE           l1377
+	JE           l1381
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1376
+	JMP          l1380
 
-l1377:
+l1381:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
@@ -29119,18 +29131,18 @@ l1377:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1375
+	JB           l1379
 	MOVQ         56(SP), CX
-	JMP          l1361
+	JMP          l1365
 
-l1374:
-l1361:
-l1332:
-	JMP l1330
+l1378:
+l1365:
+l1336:
+	JMP l1334
 
-l1331:
+l1335:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1379
+	JNE     l1383
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29143,56 +29155,56 @@ l1331:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l1380:
+l1384:
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD (R10)(DX*8), Z1
 	MOVLQSX      4(DI)(DX*4), CX
 	SUBQ         R8, CX
 	TESTQ        CX, CX
-	JZ           l1382
+	JZ           l1386
 
-l1381:
+l1385:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x01
-	JE          l1382
+	JE          l1386
 	MOVLQSX     4(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x02
-	JE          l1382
+	JE          l1386
 	MOVLQSX     8(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x03
-	JE          l1382
+	JE          l1386
 	MOVLQSX     12(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x04
-	JE          l1382
+	JE          l1386
 	MOVLQSX     16(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x05
-	JE          l1382
+	JE          l1386
 	MOVLQSX     20(R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z1, Z0
 	CMPQ        CX, $0x06
-	JE          l1382
+	JE          l1386
 	ADDQ        $0x06, R8
 	SUBQ        $0x06, CX
-	JMP         l1381
+	JMP         l1385
 
-l1382:
+l1386:
 	ADDQ    CX, R8
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x00000040, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1380
+	JB      l1384
 	MOVQ    64(SP), CX
-	JMP     l1378
+	JMP     l1382
 
-l1379:
+l1383:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1383
+	JNE     l1387
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29205,78 +29217,8 @@ l1379:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l1384:
-	VXORPD  Z0, Z0, Z0
-	MOVLQSX 4(DI)(DX*4), CX
-	SUBQ    R8, CX
-	TESTQ   CX, CX
-	JZ      l1386
-
-l1385:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x01
-	JE           l1386
-	MOVLQSX      4(R9)(R8*4), R11
-	VBROADCASTSD 8(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x02
-	JE           l1386
-	MOVLQSX      8(R9)(R8*4), R11
-	VBROADCASTSD 16(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x03
-	JE           l1386
-	MOVLQSX      12(R9)(R8*4), R11
-	VBROADCASTSD 24(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x04
-	JE           l1386
-	MOVLQSX      16(R9)(R8*4), R11
-	VBROADCASTSD 32(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x05
-	JE           l1386
-	MOVLQSX      20(R9)(R8*4), R11
-	VBROADCASTSD 40(R10)(R8*8), Z1
-	VFMADD231PD  (BX)(R11*8), Z1, Z0
-	CMPQ         CX, $0x06
-	JE           l1386
-	ADDQ         $0x06, R8
-	SUBQ         $0x06, CX
-	JMP          l1385
-
-l1386:
-	ADDQ    CX, R8
-	VMOVUPD Z0, (SI)
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l1384
-	MOVQ    72(SP), CX
-	JMP     l1378
-
-l1383:
-	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1387
-	XORL    CX, CX
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 80(SP)
-
 l1388:
-	MOVQ    DX, CX
-	SHLQ    $0x06, CX
-	VMOVUPD (BX)(CX*1), Z0
-	VMOVUPD (BX)(CX*1), Z1
+	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
@@ -29284,45 +29226,33 @@ l1388:
 
 l1389:
 	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD (R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
 	JE           l1390
 	MOVLQSX      4(R9)(R8*4), R11
-	VBROADCASTSD 8(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD 8(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
 	JE           l1390
 	MOVLQSX      8(R9)(R8*4), R11
-	VBROADCASTSD 16(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD 16(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
 	JE           l1390
 	MOVLQSX      12(R9)(R8*4), R11
-	VBROADCASTSD 24(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD 24(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
 	JE           l1390
 	MOVLQSX      16(R9)(R8*4), R11
-	VBROADCASTSD 32(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD 32(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
 	JE           l1390
 	MOVLQSX      20(R9)(R8*4), R11
-	VBROADCASTSD 40(R10)(R8*8), Z2
-	VMOVUPD      (BX)(R11*8), Z3
-	VSUBPD       Z1, Z3, Z3
-	VFMADD231PD  Z3, Z2, Z0
+	VBROADCASTSD 40(R10)(R8*8), Z1
+	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
 	JE           l1390
 	ADDQ         $0x06, R8
@@ -29336,12 +29266,94 @@ l1390:
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
 	JB      l1388
-	MOVQ    80(SP), CX
-	JMP     l1378
+	MOVQ    72(SP), CX
+	JMP     l1382
 
 l1387:
-	CMPL    frame_mixing+0(AX), $const_mixMasses
+	CMPL    frame_mixing+0(AX), $const_mixArrivals
 	JNE     l1391
+	XORL    CX, CX
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 80(SP)
+
+l1392:
+	MOVQ    DX, CX
+	SHLQ    $0x06, CX
+	VMOVUPD (BX)(CX*1), Z0
+	VMOVUPD (BX)(CX*1), Z1
+	MOVLQSX 4(DI)(DX*4), CX
+	SUBQ    R8, CX
+	TESTQ   CX, CX
+	JZ      l1394
+
+l1393:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x01
+	JE           l1394
+	MOVLQSX      4(R9)(R8*4), R11
+	VBROADCASTSD 8(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x02
+	JE           l1394
+	MOVLQSX      8(R9)(R8*4), R11
+	VBROADCASTSD 16(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x03
+	JE           l1394
+	MOVLQSX      12(R9)(R8*4), R11
+	VBROADCASTSD 24(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x04
+	JE           l1394
+	MOVLQSX      16(R9)(R8*4), R11
+	VBROADCASTSD 32(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x05
+	JE           l1394
+	MOVLQSX      20(R9)(R8*4), R11
+	VBROADCASTSD 40(R10)(R8*8), Z2
+	VMOVUPD      (BX)(R11*8), Z3
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	CMPQ         CX, $0x06
+	JE           l1394
+	ADDQ         $0x06, R8
+	SUBQ         $0x06, CX
+	JMP          l1393
+
+l1394:
+	ADDQ    CX, R8
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l1392
+	MOVQ    80(SP), CX
+	JMP     l1382
+
+l1391:
+	CMPL    frame_mixing+0(AX), $const_mixMasses
+	JNE     l1395
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -29354,49 +29366,49 @@ l1387:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l1392:
+l1396:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1394
+	JZ      l1398
 
-l1393:
+l1397:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x01
-	JE           l1394
+	JE           l1398
 	MOVLQSX      4(R9)(R8*4), R11
 	VBROADCASTSD 8(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x02
-	JE           l1394
+	JE           l1398
 	MOVLQSX      8(R9)(R8*4), R11
 	VBROADCASTSD 16(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x03
-	JE           l1394
+	JE           l1398
 	MOVLQSX      12(R9)(R8*4), R11
 	VBROADCASTSD 24(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x04
-	JE           l1394
+	JE           l1398
 	MOVLQSX      16(R9)(R8*4), R11
 	VBROADCASTSD 32(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x05
-	JE           l1394
+	JE           l1398
 	MOVLQSX      20(R9)(R8*4), R11
 	VBROADCASTSD 40(R10)(R8*8), Z1
 	VFMADD231PD  (BX)(R11*8), Z1, Z0
 	CMPQ         CX, $0x06
-	JE           l1394
+	JE           l1398
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1393
+	JMP          l1397
 
-l1394:
+l1398:
 	ADDQ         CX, R8
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z1
@@ -29405,12 +29417,12 @@ l1394:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1392
+	JB           l1396
 	MOVQ         88(SP), CX
-	JMP          l1378
+	JMP          l1382
 
-l1391:
-l1378:
+l1395:
+l1382:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -29428,7 +29440,7 @@ l1378:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1395:
+l1399:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -29520,11 +29532,11 @@ l1395:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1395
+	JB           l1399
 
-l1330:
+l1334:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1397
+	JNE  l1401
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -29532,7 +29544,7 @@ l1330:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1398:
+l1402:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	MOVQ         frame_masses+0(AX), SI
@@ -29545,13 +29557,13 @@ l1398:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1398
-	JMP          l1396
+	JB           l1402
+	JMP          l1400
 
-l1397:
-l1396:
+l1401:
+l1400:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1399
+	JE           l1403
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -29561,19 +29573,19 @@ l1396:
 	SHLQ         $0x06, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1400:
+l1404:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1400
+	JB           l1404
 
-l1399:
+l1403:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1401
+	JZ           l1405
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -29591,7 +29603,7 @@ l1399:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1402:
+l1406:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -29651,17 +29663,17 @@ l1402:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1402
+	JB          l1406
 
-l1401:
+l1405:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1403
+	JAE  l1407
 
-l1404:
+l1408:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -29684,16 +29696,16 @@ l1404:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1404
+	JB           l1408
 
-l1403:
+l1407:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1405
+	JAE  l1409
 
-l1406:
+l1410:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -29717,9 +29729,9 @@ l1406:
 	VMOVUPD      (DI)(R11*1), Z1
 	VMOVUPD      Z1, (R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1407
+	JAE          l1411
 
-l1408:
+l1412:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -29744,15 +29756,15 @@ l1408:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1408
+	JB           l1412
 
-l1407:
+l1411:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1406
+	JB   l1410
 
-l1405:
+l1409:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -29763,14 +29775,14 @@ l1405:
 TEXT ·resolveAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1409
+	JE   l1413
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1410
+	JAE  l1414
 
-l1411:
+l1415:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -29778,18 +29790,18 @@ l1411:
 	PREFETCHT0 (SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1411
+	JB         l1415
 
-l1410:
-l1409:
+l1414:
+l1413:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1412
+	JAE  l1416
 
-l1413:
+l1417:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -29817,27 +29829,29 @@ l1413:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1413
+	JB            l1417
 
-l1412:
+l1416:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1414
+	JE           l1418
 	VXORPD       Z0, Z0, Z0
 
-l1414:
+l1418:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1415
+	JAE    l1419
 
-l1416:
+l1420:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1417
+	JE            l1421
+	CMPQ          BX, frame_slopes+0(AX)
+	JE            l1422
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -29853,7 +29867,8 @@ l1416:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1417:
+l1422:
+l1421:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x06, SI
@@ -29867,7 +29882,7 @@ l1417:
 	VFNMADD231PD (R8)(R9*1), Z0, Z2
 	VFNMADD231PD (BX)(R9*1), Z1, Z2
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1419
+	JNE          l1424
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -29875,16 +29890,16 @@ l1417:
 	VBROADCASTSD constantTable_one+0(BX), Z3
 	VSUBPD       Z3, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
-	JMP          l1418
+	JMP          l1423
 
-l1419:
-l1418:
+l1424:
+l1423:
 	VMOVUPD Z2, (SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1416
+	JB      l1420
 
-l1415:
+l1419:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -29911,13 +29926,13 @@ TEXT ·evaluateAVX512x1(SB), NOSPLIT, $32-8
 	SHLQ    $0x06, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1420
+	JAE     l1425
 
-l1421:
+l1426:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1423
+	JNE          l1428
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -29926,7 +29941,7 @@ l1421:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1424:
+l1429:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -29967,7 +29982,7 @@ l1424:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1424
+	JB            l1429
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -29983,11 +29998,11 @@ l1424:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1422
+	JMP           l1427
 
-l1423:
+l1428:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1425
+	JNE           l1430
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -30005,11 +30020,11 @@ l1423:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1422
+	JMP           l1427
 
-l1425:
+l1430:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1426
+	JNE          l1431
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -30017,7 +30032,7 @@ l1425:
 	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1428
+	JNE          l1433
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -30026,9 +30041,9 @@ l1425:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1429:
+l1434:
 	CMPQ          DX, BX
-	JAE           l1431
+	JAE           l1436
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -30047,9 +30062,9 @@ l1429:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1430
+	JMP           l1435
 
-l1431:
+l1436:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -30092,7 +30107,7 @@ l1431:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1430:
+l1435:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -30106,7 +30121,7 @@ l1430:
 	VMOVUPD       Y3, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1429
+	JB            l1434
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -30114,16 +30129,16 @@ l1430:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1427
+	JMP           l1432
 
-l1428:
+l1433:
 	VXORPD  Z2, Z2, Z2
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1432:
+l1437:
 	CMPQ          DX, BX
-	JAE           l1434
+	JAE           l1439
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -30142,9 +30157,9 @@ l1432:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1433
+	JMP           l1438
 
-l1434:
+l1439:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -30187,9 +30202,9 @@ l1434:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1433:
+l1438:
 	CMPQ          DX, BX
-	JAE           l1436
+	JAE           l1441
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -30208,9 +30223,9 @@ l1433:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1435
+	JMP           l1440
 
-l1436:
+l1441:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -30253,7 +30268,7 @@ l1436:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1435:
+l1440:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z3, Z3
@@ -30327,7 +30342,7 @@ l1435:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1432
+	JB               l1437
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -30338,14 +30353,14 @@ l1435:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1427:
+l1432:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1422
+	JMP  l1427
 
-l1426:
+l1431:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1437
+	JNE          l1442
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -30359,9 +30374,9 @@ l1426:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1438
+	JAE          l1443
 
-l1439:
+l1444:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -30375,9 +30390,9 @@ l1439:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1441
+	JAE         l1446
 
-l1440:
+l1445:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -30391,18 +30406,18 @@ l1440:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1440
+	JB          l1445
 
-l1441:
+l1446:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1442
+	JE         l1447
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1442:
+l1447:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -30415,15 +30430,15 @@ l1442:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1439
+	JB        l1444
 
-l1438:
+l1443:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1443
+	JAE    l1448
 
-l1444:
+l1449:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -30444,9 +30459,9 @@ l1444:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1444
+	JB          l1449
 
-l1443:
+l1448:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -30464,15 +30479,15 @@ l1443:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1422
+	JMP         l1427
 
-l1437:
+l1442:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1445
+	JNE          l1450
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1447
+	JNE          l1452
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -30481,7 +30496,7 @@ l1437:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1448:
+l1453:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -30498,7 +30513,7 @@ l1448:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1448
+	JB            l1453
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -30506,14 +30521,14 @@ l1448:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1446
+	JMP           l1451
 
-l1447:
+l1452:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1449:
+l1454:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -30593,7 +30608,7 @@ l1449:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1449
+	JB               l1454
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -30604,16 +30619,16 @@ l1449:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1446:
-	JMP l1422
+l1451:
+	JMP l1427
 
-l1445:
-l1422:
+l1450:
+l1427:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1421
+	JB   l1426
 
-l1420:
+l1425:
 	VZEROUPPER
 	RET
 
@@ -30631,7 +30646,7 @@ TEXT ·descendAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1450:
+l1455:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -30639,11 +30654,11 @@ l1450:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1452
+	JE      l1457
 
-l1453:
+l1458:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1454
+	JNE          l1459
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -30651,13 +30666,13 @@ l1453:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1456
+	JNE          l1461
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1458
+	JNE          l1463
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y3
@@ -30666,9 +30681,9 @@ l1453:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1459:
+l1464:
 	CMPQ          CX, DX
-	JAE           l1461
+	JAE           l1466
 	VMULPD        (CX), Z0, Z5
 	VMULPD        64(CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
@@ -30687,9 +30702,9 @@ l1459:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l1460
+	JMP           l1465
 
-l1461:
+l1466:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -30732,7 +30747,7 @@ l1461:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l1460:
+l1465:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y5, Y5
 	VMULPD  Y5, Y1, Y5
@@ -30743,17 +30758,17 @@ l1460:
 	VMOVUPD Y5, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1459
-	JMP     l1457
+	JB      l1464
+	JMP     l1462
 
-l1458:
+l1463:
 	VXORPD  Z2, Z2, Z2
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1462:
+l1467:
 	CMPQ          CX, DX
-	JAE           l1464
+	JAE           l1469
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -30772,9 +30787,9 @@ l1462:
 	VSHUFPD       $0x00, Y1, Y2, Y3
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
-	JMP           l1463
+	JMP           l1468
 
-l1464:
+l1469:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -30817,9 +30832,9 @@ l1464:
 	VSHUFPD       $0xff, Y1, Y2, Y1
 	VADDPD        Y3, Y1, Y1
 
-l1463:
+l1468:
 	CMPQ          CX, DX
-	JAE           l1466
+	JAE           l1471
 	VMULPD        (CX), Z0, Z2
 	VMULPD        64(CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
@@ -30838,9 +30853,9 @@ l1463:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1465
+	JMP           l1470
 
-l1466:
+l1471:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -30883,7 +30898,7 @@ l1466:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1465:
+l1470:
 	VINSERTF64X4     $0x01, Y2, Z1, Z2
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z2, Z2
@@ -30932,18 +30947,18 @@ l1465:
 	VMOVUPD          Z5, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1462
+	JB               l1467
 
-l1457:
-	JMP l1455
+l1462:
+	JMP l1460
 
-l1456:
+l1461:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1467
+	JNE          l1472
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1469
+	JNE          l1474
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -30952,7 +30967,7 @@ l1456:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1470:
+l1475:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -30966,15 +30981,15 @@ l1470:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1470
-	JMP     l1468
+	JB      l1475
+	JMP     l1473
 
-l1469:
+l1474:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1471:
+l1476:
 	VMOVUPD          (R8)(DX*8), Y1
 	VMULPD           (CX)(DX*8), Y1, Y1
 	ADDQ             $0x04, DX
@@ -31029,14 +31044,14 @@ l1471:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1471
+	JB               l1476
 
-l1468:
-	JMP l1455
+l1473:
+	JMP l1460
 
-l1467:
+l1472:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1472
+	JNE          l1477
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y1
 	VXORPD       Y6, Y6, Y6
@@ -31045,7 +31060,7 @@ l1467:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1473:
+l1478:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -31086,7 +31101,7 @@ l1473:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1473
+	JB            l1478
 	VPERM2F128    $0x01, Y1, Y1, Y0
 	VMAXPD        Y1, Y0, Y2
 	VPERMILPD     $0x05, Y2, Y0
@@ -31102,29 +31117,29 @@ l1473:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1455
+	JMP           l1460
 
-l1472:
-l1455:
+l1477:
+l1460:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1454:
+l1459:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1475
+	JNE     l1480
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1476
+	JAE     l1481
 
-l1477:
+l1482:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
@@ -31140,70 +31155,70 @@ l1477:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, R11
-	JB           l1477
+	JB           l1482
 
-l1476:
+l1481:
 	MOVQ term_entries+0(SI), R11
 	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1478
+	JAE  l1483
 
-l1479:
+l1484:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DX), Z2, Z0
 	PREFETCHT0   (DX)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, R11
-	JB           l1479
-
-l1478:
-	JMP l1474
-
-l1475:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1480
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Z2
-	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1474
-
-l1480:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1481
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Z2
-	VFMADD231PD  (DX), Z2, Z0
-	JMP          l1474
-
-l1481:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1482
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Z2
-	VFMADD231PD (DX), Z2, Z0
-	JMP         l1474
-
-l1482:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1483
-	MOVQ        term_entries+0(SI), DX
-	MOVQ        term_factors+0(SI), R8
-	VMOVUPD     (R8), Z2
-	VFMADD231PD (DX), Z2, Z0
-	JMP         l1474
+	JB           l1484
 
 l1483:
-l1474:
+	JMP l1479
+
+l1480:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l1485
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Z2
+	VFMADD231PD  (DX), Z2, Z0
+	JMP          l1479
+
+l1485:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l1486
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Z2
+	VFMADD231PD  (DX), Z2, Z0
+	JMP          l1479
+
+l1486:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l1487
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Z2
+	VFMADD231PD (DX), Z2, Z0
+	JMP         l1479
+
+l1487:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l1488
+	MOVQ        term_entries+0(SI), DX
+	MOVQ        term_factors+0(SI), R8
+	VMOVUPD     (R8), Z2
+	VFMADD231PD (DX), Z2, Z0
+	JMP         l1479
+
+l1488:
+l1479:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1485
+	JB           l1490
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -31211,20 +31226,20 @@ l1474:
 	VBROADCASTSD termFrame_length+0(AX), Z2
 	VFNMADD213PD (DX), Z2, Z0
 	VMOVUPD      Z0, (R8)
-	JMP          l1484
+	JMP          l1489
 
-l1485:
+l1490:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 
-l1484:
+l1489:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1453
-	JMP  l1451
+	JB   l1458
+	JMP  l1456
 
-l1452:
+l1457:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -31235,14 +31250,14 @@ l1452:
 	VFNMADD213PD (SI), Z0, Z2
 	VMOVUPD      Z2, (R8)
 
-l1451:
+l1456:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000040, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1450
+	JB   l1455
 	VZEROUPPER
 	RET
 
@@ -31257,25 +31272,25 @@ TEXT ·penaliseAVX512x1(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1486:
+l1491:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1487
+	JNE     l1492
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1488
+	JAE     l1493
 
-l1489:
+l1494:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1491
+	JNE          l1496
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -31284,7 +31299,7 @@ l1489:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1492:
+l1497:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -31325,7 +31340,7 @@ l1492:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1492
+	JB            l1497
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -31341,11 +31356,11 @@ l1492:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1490
+	JMP           l1495
 
-l1491:
+l1496:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1493
+	JNE           l1498
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -31363,18 +31378,18 @@ l1491:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1490
+	JMP           l1495
 
-l1493:
+l1498:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1494
+	JNE          l1499
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
 	ADDQ         DX, BX
 	VMOVUPD      (DI), Z1
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1496
+	JNE          l1501
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y7
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y11
@@ -31383,9 +31398,9 @@ l1493:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1497:
+l1502:
 	CMPQ          DX, BX
-	JAE           l1499
+	JAE           l1504
 	VMULPD        (DX), Z1, Z2
 	VMULPD        64(DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
@@ -31404,9 +31419,9 @@ l1497:
 	VSHUFPD       $0x00, Y3, Y2, Y4
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1498
+	JMP           l1503
 
-l1499:
+l1504:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31449,7 +31464,7 @@ l1499:
 	VSHUFPD       $0xff, Y3, Y2, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1498:
+l1503:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y2, Y2
 	VMULPD        Y2, Y0, Y3
@@ -31463,7 +31478,7 @@ l1498:
 	VMOVUPD       Y3, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1497
+	JB            l1502
 	VEXTRACTF64X2 $0x01, Y13, X0
 	VADDPD        X13, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -31471,16 +31486,16 @@ l1498:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1495
+	JMP           l1500
 
-l1496:
+l1501:
 	VXORPD  Z2, Z2, Z2
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1500:
+l1505:
 	CMPQ          DX, BX
-	JAE           l1502
+	JAE           l1507
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -31499,9 +31514,9 @@ l1500:
 	VSHUFPD       $0x00, Y0, Y3, Y4
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
-	JMP           l1501
+	JMP           l1506
 
-l1502:
+l1507:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31544,9 +31559,9 @@ l1502:
 	VSHUFPD       $0xff, Y0, Y3, Y0
 	VADDPD        Y4, Y0, Y0
 
-l1501:
+l1506:
 	CMPQ          DX, BX
-	JAE           l1504
+	JAE           l1509
 	VMULPD        (DX), Z1, Z3
 	VMULPD        64(DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
@@ -31565,9 +31580,9 @@ l1501:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1503
+	JMP           l1508
 
-l1504:
+l1509:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -31610,7 +31625,7 @@ l1504:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1503:
+l1508:
 	VINSERTF64X4     $0x01, Y3, Z0, Z3
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z3, Z3
@@ -31684,7 +31699,7 @@ l1503:
 	VADDPD           Z3, Z2, Z2
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1500
+	JB               l1505
 	VEXTRACTF64X4    $0x01, Z2, Y0
 	VADDPD           Y2, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -31695,13 +31710,13 @@ l1503:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1495:
+l1500:
 	MOVQ 24(SP), SI
-	JMP  l1490
+	JMP  l1495
 
-l1494:
+l1499:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1505
+	JNE          l1510
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -31714,9 +31729,9 @@ l1494:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1506
+	JAE          l1511
 
-l1507:
+l1512:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -31730,9 +31745,9 @@ l1507:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1509
+	JAE         l1514
 
-l1508:
+l1513:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -31746,18 +31761,18 @@ l1508:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1508
+	JB          l1513
 
-l1509:
+l1514:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1510
+	JE         l1515
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1510:
+l1515:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -31770,15 +31785,15 @@ l1510:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1507
+	JB        l1512
 
-l1506:
+l1511:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1511
+	JAE    l1516
 
-l1512:
+l1517:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -31799,9 +31814,9 @@ l1512:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1512
+	JB          l1517
 
-l1511:
+l1516:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -31818,15 +31833,15 @@ l1511:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1490
+	JMP         l1495
 
-l1505:
+l1510:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1513
+	JNE          l1518
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1515
+	JNE          l1520
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -31835,7 +31850,7 @@ l1505:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1516:
+l1521:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -31852,7 +31867,7 @@ l1516:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1516
+	JB            l1521
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -31860,14 +31875,14 @@ l1516:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1514
+	JMP           l1519
 
-l1515:
+l1520:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1517:
+l1522:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -31947,7 +31962,7 @@ l1517:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1517
+	JB               l1522
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -31958,81 +31973,81 @@ l1517:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1514:
-	JMP l1490
+l1519:
+	JMP l1495
 
-l1513:
-l1490:
+l1518:
+l1495:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1489
+	JB   l1494
 
-l1488:
+l1493:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1487:
+l1492:
 	VMOVSD termFrame_length+0(AX), X3
 	VMOVSD termFrame_threshold+0(AX), X4
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1518
+	JAE    l1523
 
-l1519:
+l1524:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1520
+	JAE     l1525
 
-l1521:
+l1526:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1521
+	JB     l1526
 
-l1520:
+l1525:
 	VUCOMISD X0, X4
-	JCC      l1522
+	JCC      l1527
 	VMOVAPD  X0, X4
 	MOVQ     DI, CX
-	JPC      l1523
+	JPC      l1528
 	VMOVAPD  X0, X3
 	MOVQ     SI, BX
 
-l1523:
-l1522:
+l1528:
+l1527:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1519
+	JB   l1524
 
-l1518:
+l1523:
 	TESTQ   CX, CX
-	JZ      l1524
+	JZ      l1529
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1526
+	JE      l1531
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1528
+	JE      l1533
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 
-l1529:
+l1534:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1531
+	JNE  l1536
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1532
+	JAE  l1537
 
-l1533:
+l1538:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
@@ -32048,70 +32063,70 @@ l1533:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1533
+	JB           l1538
 
-l1532:
+l1537:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1534
+	JAE  l1539
 
-l1535:
+l1540:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (R8), Z2, Z1
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1535
-
-l1534:
-	JMP l1530
-
-l1531:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1536
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z2
-	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1530
-
-l1536:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1537
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z2
-	VFMADD231PD  (R8), Z2, Z1
-	JMP          l1530
-
-l1537:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1538
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Z2
-	VFMADD231PD (R8), Z2, Z1
-	JMP         l1530
-
-l1538:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1539
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Z2
-	VFMADD231PD (R8), Z2, Z1
-	JMP         l1530
+	JB           l1540
 
 l1539:
-l1530:
+	JMP l1535
+
+l1536:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l1541
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z2
+	VFMADD231PD  (R8), Z2, Z1
+	JMP          l1535
+
+l1541:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l1542
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z2
+	VFMADD231PD  (R8), Z2, Z1
+	JMP          l1535
+
+l1542:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l1543
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Z2
+	VFMADD231PD (R8), Z2, Z1
+	JMP         l1535
+
+l1543:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l1544
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Z2
+	VFMADD231PD (R8), Z2, Z1
+	JMP         l1535
+
+l1544:
+l1535:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1529
+	JB            l1534
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	MOVQ          termFrame_spare+0(AX), CX
@@ -32136,25 +32151,25 @@ l1530:
 	ADDQ          DX, CX
 	VFNMADD213PD  (CX)(BX*1), Z1, Z2
 	VMOVUPD       Z2, (CX)(BX*1)
-	JMP           l1527
+	JMP           l1532
 
-l1528:
+l1533:
 	VBROADCASTSD X3, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 
-l1540:
+l1545:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1542
+	JNE  l1547
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1543
+	JAE  l1548
 
-l1544:
+l1549:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
@@ -32170,79 +32185,79 @@ l1544:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000100, R8
 	CMPQ         R8, R11
-	JB           l1544
+	JB           l1549
 
-l1543:
+l1548:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1545
+	JAE  l1550
 
-l1546:
+l1551:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z2
 	PREFETCHT0   (R8)(R9*1)
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000040, R8
 	CMPQ         R8, R11
-	JB           l1546
-
-l1545:
-	JMP l1541
-
-l1542:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1547
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z3
-	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1541
-
-l1547:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1548
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z3
-	VFMADD231PD  (R8), Z3, Z2
-	JMP          l1541
-
-l1548:
-	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1549
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Z3
-	VFMADD231PD (R8), Z3, Z2
-	JMP         l1541
-
-l1549:
-	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1550
-	MOVQ        term_entries+0(CX), R8
-	MOVQ        term_factors+0(CX), R9
-	VMOVUPD     (R9), Z3
-	VFMADD231PD (R8), Z3, Z2
-	JMP         l1541
+	JB           l1551
 
 l1550:
-l1541:
+	JMP l1546
+
+l1547:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l1552
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z3
+	VFMADD231PD  (R8), Z3, Z2
+	JMP          l1546
+
+l1552:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l1553
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z3
+	VFMADD231PD  (R8), Z3, Z2
+	JMP          l1546
+
+l1553:
+	CMPL        term_form+0(CX), $const_formDiagonal
+	JNE         l1554
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Z3
+	VFMADD231PD (R8), Z3, Z2
+	JMP         l1546
+
+l1554:
+	CMPL        term_form+0(CX), $const_formCustom
+	JNE         l1555
+	MOVQ        term_entries+0(CX), R8
+	MOVQ        term_factors+0(CX), R9
+	VMOVUPD     (R9), Z3
+	VFMADD231PD (R8), Z3, Z2
+	JMP         l1546
+
+l1555:
+l1546:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1540
+	JB           l1545
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
 	VMOVUPD      Z2, (CX)(DI*1)
 
-l1527:
-	JMP l1525
+l1532:
+	JMP l1530
 
-l1526:
+l1531:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -32252,11 +32267,11 @@ l1526:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1551
+	JE     l1556
 	VMULSD X4, X3, X3
 	VDIVSD sparseRow_squares+0(R8), X3, X3
 
-l1551:
+l1556:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X3, X0, X0
@@ -32265,26 +32280,26 @@ l1551:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1552
+	JAE    l1557
 
-l1553:
+l1558:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1553
+	JB           l1558
 
-l1552:
-l1525:
-l1524:
+l1557:
+l1530:
+l1529:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000040, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1486
+	JB   l1491
 	VZEROUPPER
 	RET
 
@@ -32293,7 +32308,7 @@ l1524:
 TEXT ·iterateAVX512x1(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1554:
+l1559:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -32305,7 +32320,7 @@ l1554:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1556
+	JE           l1561
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x1(SB)
 	MOVQ         f+0(FP), AX
@@ -32317,20 +32332,20 @@ l1554:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1557
+	JE           l1562
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x1(SB)
 	MOVQ         f+0(FP), AX
 
-l1557:
+l1562:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x1(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1555
+	JMP  l1560
 
-l1556:
+l1561:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -32351,49 +32366,49 @@ l1556:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1558:
+l1563:
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	SUBQ    R8, CX
 	TESTQ   CX, CX
-	JZ      l1560
+	JZ      l1565
 
-l1559:
+l1564:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x01
-	JE           l1560
+	JE           l1565
 	MOVLQSX      4(R9)(R8*4), R14
 	VBROADCASTSD 8(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x02
-	JE           l1560
+	JE           l1565
 	MOVLQSX      8(R9)(R8*4), R14
 	VBROADCASTSD 16(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x03
-	JE           l1560
+	JE           l1565
 	MOVLQSX      12(R9)(R8*4), R14
 	VBROADCASTSD 24(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x04
-	JE           l1560
+	JE           l1565
 	MOVLQSX      16(R9)(R8*4), R14
 	VBROADCASTSD 32(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x05
-	JE           l1560
+	JE           l1565
 	MOVLQSX      20(R9)(R8*4), R14
 	VBROADCASTSD 40(R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R14*8), Z2, Z1
 	CMPQ         CX, $0x06
-	JE           l1560
+	JE           l1565
 	ADDQ         $0x06, R8
 	SUBQ         $0x06, CX
-	JMP          l1559
+	JMP          l1564
 
-l1560:
+l1565:
 	ADDQ         CX, R8
 	VMOVUPD      Z1, (SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -32402,12 +32417,12 @@ l1560:
 	ADDQ         $0x00000040, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1558
+	JB           l1563
 	MOVQ         8(SP), CX
 
-l1555:
+l1560:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1561
+	JE   l1566
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -32419,25 +32434,25 @@ l1555:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1562
+	JE   l1567
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1562:
+l1567:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x1(SB)
 	MOVQ f+0(FP), AX
 
-l1561:
+l1566:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1554
+	JNZ  l1559
 	VZEROUPPER
 	RET
 
@@ -32446,9 +32461,9 @@ l1561:
 TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    f+0(FP), AX
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1564
+	JNE     l1569
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1566
+	JE      l1571
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32461,15 +32476,15 @@ TEXT ·mixAVX512x2(SB), NOSPLIT, $64-8
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1567:
+l1572:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1568
+	JAE          l1573
 
-l1569:
+l1574:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -32478,19 +32493,19 @@ l1569:
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1569
+	JB          l1574
 
-l1568:
+l1573:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1567
+	JB      l1572
 	MOVQ    (SP), CX
-	JMP     l1565
+	JMP     l1570
 
-l1566:
+l1571:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32503,39 +32518,39 @@ l1566:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1570:
+l1575:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1571
+	JAE          l1576
 
-l1572:
+l1577:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1572
+	JB          l1577
 
-l1571:
+l1576:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1570
+	JB      l1575
 	MOVQ    8(SP), CX
 
-l1565:
-	JMP l1563
+l1570:
+	JMP l1568
 
-l1564:
+l1569:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1573
+	JNE     l1578
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1575
+	JE      l1580
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32548,14 +32563,14 @@ l1564:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1576:
+l1581:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1577
+	JAE     l1582
 
-l1578:
+l1583:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -32565,19 +32580,19 @@ l1578:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1578
+	JB           l1583
 
-l1577:
+l1582:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1576
+	JB      l1581
 	MOVQ    16(SP), CX
-	JMP     l1574
+	JMP     l1579
 
-l1575:
+l1580:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32590,39 +32605,39 @@ l1575:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1579:
+l1584:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1580
+	JAE     l1585
 
-l1581:
+l1586:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1581
+	JB           l1586
 
-l1580:
+l1585:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1579
+	JB      l1584
 	MOVQ    24(SP), CX
 
-l1574:
-	JMP l1563
+l1579:
+	JMP l1568
 
-l1573:
+l1578:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1582
+	JNE     l1587
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1584
+	JE      l1589
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32635,7 +32650,7 @@ l1573:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1585:
+l1590:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -32644,9 +32659,9 @@ l1585:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1586
+	JAE     l1591
 
-l1587:
+l1592:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -32660,19 +32675,19 @@ l1587:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1587
+	JB           l1592
 
-l1586:
+l1591:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1585
+	JB      l1590
 	MOVQ    32(SP), CX
-	JMP     l1583
+	JMP     l1588
 
-l1584:
+l1589:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32685,7 +32700,7 @@ l1584:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1588:
+l1593:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -32694,9 +32709,9 @@ l1588:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1589
+	JAE     l1594
 
-l1590:
+l1595:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -32707,25 +32722,25 @@ l1590:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1590
+	JB           l1595
 
-l1589:
+l1594:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1588
+	JB      l1593
 	MOVQ    40(SP), CX
 
-l1583:
-	JMP l1563
+l1588:
+	JMP l1568
 
-l1582:
+l1587:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1591
+	JNE     l1596
 	CMPB    frame_prefetch+0(AX), $0x00
-	JE      l1593
+	JE      l1598
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32738,14 +32753,14 @@ l1582:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1594:
+l1599:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1595
+	JAE     l1600
 
-l1596:
+l1601:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -32755,9 +32770,9 @@ l1596:
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1596
+	JB           l1601
 
-l1595:
+l1600:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -32767,11 +32782,11 @@ l1595:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1594
+	JB           l1599
 	MOVQ         48(SP), CX
-	JMP          l1592
+	JMP          l1597
 
-l1593:
+l1598:
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -32784,23 +32799,23 @@ l1593:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1597:
+l1602:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1598
+	JAE     l1603
 
-l1599:
+l1604:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1599
+	JB           l1604
 
-l1598:
+l1603:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -32810,14 +32825,14 @@ l1598:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1597
+	JB           l1602
 	MOVQ         56(SP), CX
 
-l1592:
-	JMP l1563
+l1597:
+	JMP l1568
 
-l1591:
-l1563:
+l1596:
+l1568:
 	VZEROUPPER
 	RET
 
@@ -32854,7 +32869,7 @@ TEXT ·mixDenseAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1600:
+l1605:
 	VMOVUPD      (R12), Z12
 	VMOVUPD      64(R12), Z13
 	VBROADCASTSD (BX)(R11*8), Z14
@@ -32878,7 +32893,7 @@ l1600:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1600
+	JB           l1605
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -32915,7 +32930,7 @@ TEXT ·residualsAVX512x2(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1601:
+l1606:
 	MOVQ          row__size*const_rowsAhead+row_a+0(BX), AX
 	PREFETCHT0    (AX)
 	PREFETCHT0    64(AX)
@@ -32937,7 +32952,7 @@ l1601:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1601
+	JB            l1606
 	VZEROUPPER
 	RET
 
@@ -32947,7 +32962,7 @@ TEXT ·directAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1602:
+l1607:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -32967,24 +32982,24 @@ l1602:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1603:
+l1608:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1604
+	JAE     l1609
 
-l1605:
+l1610:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (R11)(R13*8), Z3, Z1
 	VFMADD231PD  64(R11)(R13*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1605
+	JB           l1610
 
-l1604:
+l1609:
 	VMOVSD  frame_c+0(AX), X3
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -32995,9 +33010,9 @@ l1604:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1606
+	JAE     l1611
 
-l1607:
+l1612:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z4, Z4, Z4
 	VFMADD231PD   (R14), Z1, Z4
@@ -33010,39 +33025,39 @@ l1607:
 	VADDSD        X4, X5, X5
 	VSUBSD        row_b+0(R13), X5, X5
 	VUCOMISD      X3, X5
-	JBE           l1608
+	JBE           l1613
 	VMOVAPD       X5, X3
 	MOVQ          R14, R11
 
-l1608:
+l1613:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1607
+	JB   l1612
 
-l1606:
+l1611:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	TESTQ        R11, R11
-	JZ           l1609
+	JZ           l1614
 	VBROADCASTSD frame_b+0(AX), Z3
 	VFNMADD231PD (R11), Z3, Z1
 	VFNMADD231PD 64(R11), Z3, Z2
 
-l1609:
+l1614:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	ADDQ    $0x00000080, BX
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1603
+	JB      l1608
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1602
+	JB      l1607
 	VZEROUPPER
 	RET
 
@@ -33051,9 +33066,9 @@ l1609:
 TEXT ·screenedAVX512x2(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1611
+	JE   l1616
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1613
+	JE   l1618
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -33064,15 +33079,15 @@ TEXT ·screenedAVX512x2(SB), NOSPLIT, $96-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1614
+	JAE  l1619
 
-l1615:
+l1620:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1615
+	JB         l1620
 
-l1614:
+l1619:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -33080,15 +33095,15 @@ l1614:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1616
+	JAE  l1621
 
-l1617:
+l1622:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1617
+	JB         l1622
 
-l1616:
+l1621:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -33096,15 +33111,15 @@ l1616:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1618
+	JAE  l1623
 
-l1619:
+l1624:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1619
+	JB         l1624
 
-l1618:
+l1623:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -33112,15 +33127,15 @@ l1618:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l1620
+	JAE  l1625
 
-l1621:
+l1626:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l1621
+	JB         l1626
 
-l1620:
+l1625:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -33129,17 +33144,17 @@ l1620:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1622
+	JAE     l1627
 
-l1623:
+l1628:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1623
+	JB         l1628
 
-l1622:
+l1627:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1625
+	JNE          l1630
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33165,15 +33180,15 @@ l1622:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1626:
+l1631:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1627
+	JAE          l1632
 
-l1628:
+l1633:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -33182,9 +33197,9 @@ l1628:
 	VFMADD231PD 64(BX)(R15*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1628
+	JB          l1633
 
-l1627:
+l1632:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33203,13 +33218,13 @@ l1627:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1626
+	JB           l1631
 	MOVQ         (SP), CX
-	JMP          l1624
+	JMP          l1629
 
-l1625:
+l1630:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1629
+	JNE          l1634
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33235,14 +33250,14 @@ l1625:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1630:
+l1635:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1631
+	JAE     l1636
 
-l1632:
+l1637:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -33252,9 +33267,9 @@ l1632:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1632
+	JB           l1637
 
-l1631:
+l1636:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33273,13 +33288,13 @@ l1631:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1630
+	JB           l1635
 	MOVQ         8(SP), CX
-	JMP          l1624
+	JMP          l1629
 
-l1629:
+l1634:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1633
+	JNE          l1638
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33305,7 +33320,7 @@ l1629:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1634:
+l1639:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -33314,9 +33329,9 @@ l1634:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1635
+	JAE     l1640
 
-l1636:
+l1641:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -33330,9 +33345,9 @@ l1636:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1636
+	JB           l1641
 
-l1635:
+l1640:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33351,13 +33366,13 @@ l1635:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1634
+	JB           l1639
 	MOVQ         16(SP), CX
-	JMP          l1624
+	JMP          l1629
 
-l1633:
+l1638:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1637
+	JNE          l1642
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33383,14 +33398,14 @@ l1633:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l1638:
+l1643:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1639
+	JAE     l1644
 
-l1640:
+l1645:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -33400,9 +33415,9 @@ l1640:
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1640
+	JB           l1645
 
-l1639:
+l1644:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z2, Z2
@@ -33425,17 +33440,17 @@ l1639:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1638
+	JB           l1643
 	MOVQ         24(SP), CX
-	JMP          l1624
+	JMP          l1629
 
-l1637:
-l1624:
-	JMP l1612
+l1642:
+l1629:
+	JMP l1617
 
-l1613:
+l1618:
 	CMPL         frame_mixing+0(AX), $const_mixUniform
-	JNE          l1642
+	JNE          l1647
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33461,23 +33476,23 @@ l1613:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l1643:
+l1648:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1644
+	JAE          l1649
 
-l1645:
+l1650:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z4, Z2
 	VFMADD231PD 64(BX)(R15*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1645
+	JB          l1650
 
-l1644:
+l1649:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33490,13 +33505,13 @@ l1644:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1643
+	JB           l1648
 	MOVQ         32(SP), CX
-	JMP          l1641
+	JMP          l1646
 
-l1642:
+l1647:
 	CMPL         frame_mixing+0(AX), $const_mixPlain
-	JNE          l1646
+	JNE          l1651
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33522,23 +33537,23 @@ l1642:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l1647:
+l1652:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1648
+	JAE     l1653
 
-l1649:
+l1654:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R15*8), Z4, Z2
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1649
+	JB           l1654
 
-l1648:
+l1653:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33551,13 +33566,13 @@ l1648:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1647
+	JB           l1652
 	MOVQ         40(SP), CX
-	JMP          l1641
+	JMP          l1646
 
-l1646:
+l1651:
 	CMPL         frame_mixing+0(AX), $const_mixArrivals
-	JNE          l1650
+	JNE          l1655
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33583,7 +33598,7 @@ l1646:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l1651:
+l1656:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -33592,9 +33607,9 @@ l1651:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1652
+	JAE     l1657
 
-l1653:
+l1658:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R15*8), Z7
@@ -33605,9 +33620,9 @@ l1653:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1653
+	JB           l1658
 
-l1652:
+l1657:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	MOVLQSX      (R13)(DX*4), CX
@@ -33620,13 +33635,13 @@ l1652:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1651
+	JB           l1656
 	MOVQ         48(SP), CX
-	JMP          l1641
+	JMP          l1646
 
-l1650:
+l1655:
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1654
+	JNE          l1659
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -33652,23 +33667,23 @@ l1650:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l1655:
+l1660:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1656
+	JAE     l1661
 
-l1657:
+l1662:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R15*8), Z4, Z2
 	VFMADD231PD  64(BX)(R15*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1657
+	JB           l1662
 
-l1656:
+l1661:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z2, Z2
@@ -33685,18 +33700,18 @@ l1656:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1655
+	JB           l1660
 	MOVQ         56(SP), CX
-	JMP          l1641
+	JMP          l1646
 
-l1654:
-l1641:
-l1612:
-	JMP l1610
+l1659:
+l1646:
+l1617:
+	JMP l1615
 
-l1611:
+l1616:
 	CMPL    frame_mixing+0(AX), $const_mixUniform
-	JNE     l1659
+	JNE     l1664
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -33709,35 +33724,35 @@ l1611:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l1660:
+l1665:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD (R10)(DX*8), Z2
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1661
+	JAE          l1666
 
-l1662:
+l1667:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z2, Z0
 	VFMADD231PD 64(BX)(R11*8), Z2, Z1
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1662
+	JB          l1667
 
-l1661:
+l1666:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1660
+	JB      l1665
 	MOVQ    64(SP), CX
-	JMP     l1658
+	JMP     l1663
 
-l1659:
+l1664:
 	CMPL    frame_mixing+0(AX), $const_mixPlain
-	JNE     l1663
+	JNE     l1668
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -33750,35 +33765,35 @@ l1659:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l1664:
+l1669:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1665
+	JAE     l1670
 
-l1666:
+l1671:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1666
+	JB           l1671
 
-l1665:
+l1670:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1664
+	JB      l1669
 	MOVQ    72(SP), CX
-	JMP     l1658
+	JMP     l1663
 
-l1663:
+l1668:
 	CMPL    frame_mixing+0(AX), $const_mixArrivals
-	JNE     l1667
+	JNE     l1672
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -33791,7 +33806,7 @@ l1663:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l1668:
+l1673:
 	MOVQ    DX, CX
 	SHLQ    $0x07, CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -33800,9 +33815,9 @@ l1668:
 	VMOVUPD 64(BX)(CX*1), Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1669
+	JAE     l1674
 
-l1670:
+l1675:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VMOVUPD      (BX)(R11*8), Z5
@@ -33813,21 +33828,21 @@ l1670:
 	VFMADD231PD  Z5, Z4, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1670
+	JB           l1675
 
-l1669:
+l1674:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	ADDQ    $0x00000080, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1668
+	JB      l1673
 	MOVQ    80(SP), CX
-	JMP     l1658
+	JMP     l1663
 
-l1667:
+l1672:
 	CMPL    frame_mixing+0(AX), $const_mixMasses
-	JNE     l1671
+	JNE     l1676
 	XORL    CX, CX
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
@@ -33840,23 +33855,23 @@ l1667:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l1672:
+l1677:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1673
+	JAE     l1678
 
-l1674:
+l1679:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z2
 	VFMADD231PD  (BX)(R11*8), Z2, Z0
 	VFMADD231PD  64(BX)(R11*8), Z2, Z1
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1674
+	JB           l1679
 
-l1673:
+l1678:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z2
 	VDIVPD       Z2, Z0, Z0
@@ -33866,12 +33881,12 @@ l1673:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1672
+	JB           l1677
 	MOVQ         88(SP), CX
-	JMP          l1658
+	JMP          l1663
 
-l1671:
-l1658:
+l1676:
+l1663:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -33889,7 +33904,7 @@ l1658:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1675:
+l1680:
 	MOVLQSX      (R9)(CX*4), R11
 	VXORPD       Z2, Z2, Z2
 	VMOVUPD      (DX), Z3
@@ -34029,11 +34044,11 @@ l1675:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1675
+	JB           l1680
 
-l1610:
+l1615:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1677
+	JNE  l1682
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_points+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
@@ -34041,7 +34056,7 @@ l1610:
 	ADDQ frame_next+0(AX), BX
 	SUBQ frame_points+0(AX), BX
 
-l1678:
+l1683:
 	XORL         SI, SI
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
@@ -34057,13 +34072,13 @@ l1678:
 	ADDQ         $0x00000080, DX
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1678
-	JMP          l1676
+	JB           l1683
+	JMP          l1681
 
-l1677:
-l1676:
+l1682:
+l1681:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1679
+	JE           l1684
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -34073,19 +34088,19 @@ l1676:
 	SHLQ         $0x07, BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1680:
+l1685:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1680
+	JB           l1685
 
-l1679:
+l1684:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1681
+	JZ           l1686
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -34103,7 +34118,7 @@ l1679:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1682:
+l1687:
 	VXORPD      Z0, Z0, Z0
 	VMOVUPD     (DX), Z1
 	VSUBPD      (BX), Z1, Z1
@@ -34187,17 +34202,17 @@ l1682:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1682
+	JB          l1687
 
-l1681:
+l1686:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l1683
+	JAE  l1688
 
-l1684:
+l1689:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -34220,16 +34235,16 @@ l1684:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l1684
+	JB           l1689
 
-l1683:
+l1688:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l1685
+	JAE  l1690
 
-l1686:
+l1691:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -34255,9 +34270,9 @@ l1686:
 	VMOVUPD      Z1, (R8)(R11*1)
 	VMOVUPD      Z2, 64(R8)(R11*1)
 	CMPQ         R10, R9
-	JAE          l1687
+	JAE          l1692
 
-l1688:
+l1693:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -34282,15 +34297,15 @@ l1688:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l1688
+	JB           l1693
 
-l1687:
+l1692:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l1686
+	JB   l1691
 
-l1685:
+l1690:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -34301,14 +34316,14 @@ l1685:
 TEXT ·resolveAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1689
+	JE   l1694
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l1690
+	JAE  l1695
 
-l1691:
+l1696:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -34317,18 +34332,18 @@ l1691:
 	PREFETCHT0 64(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l1691
+	JB         l1696
 
-l1690:
-l1689:
+l1695:
+l1694:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l1692
+	JAE  l1697
 
-l1693:
+l1698:
 	MOVLQSX       (BX)(DX*4), DI
 	SHLQ          $0x04, DI
 	ADDQ          frame_rows+0(AX), DI
@@ -34358,27 +34373,29 @@ l1693:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l1693
+	JB            l1698
 
-l1692:
+l1697:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1694
+	JE           l1699
 	VXORPD       Z0, Z0, Z0
 
-l1694:
+l1699:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l1695
+	JAE    l1700
 
-l1696:
+l1701:
 	MOVQ          suspect_slope+0(CX), BX
 	VMOVSD        frame_b+0(AX), X1
 	CMPB          frame_polyak+0(AX), $0x00
-	JE            l1697
+	JE            l1702
+	CMPQ          BX, frame_slopes+0(AX)
+	JE            l1703
 	VXORPD        Z2, Z2, Z2
 	XORL          SI, SI
 	VMOVUPD       (BX)(SI*1), Z3
@@ -34396,7 +34413,8 @@ l1696:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l1697:
+l1703:
+l1702:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	SHLQ         $0x07, SI
@@ -34413,7 +34431,7 @@ l1697:
 	VFNMADD231PD 64(R8)(R9*1), Z0, Z3
 	VFNMADD231PD 64(BX)(R9*1), Z1, Z3
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l1699
+	JNE          l1705
 	MOVQ         suspect_agent+0(CX), BX
 	MOVQ         frame_masses+0(AX), R8
 	VBROADCASTSD (R8)(BX*8), Z1
@@ -34422,17 +34440,17 @@ l1697:
 	VSUBPD       Z4, Z1, Z1
 	VFMADD231PD  (DI)(R9*1), Z1, Z2
 	VFMADD231PD  64(DI)(R9*1), Z1, Z3
-	JMP          l1698
+	JMP          l1704
 
-l1699:
-l1698:
+l1705:
+l1704:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l1696
+	JB      l1701
 
-l1695:
+l1700:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -34459,13 +34477,13 @@ TEXT ·evaluateAVX512x2(SB), NOSPLIT, $32-8
 	SHLQ    $0x07, SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l1700
+	JAE     l1706
 
-l1701:
+l1707:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1703
+	JNE          l1709
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -34474,7 +34492,7 @@ l1701:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1704:
+l1710:
 	MOVQ          term_a+0(CX), R9
 	MOVQ          (R9)(DI*8), R10
 	MOVQ          8(R9)(DI*8), R11
@@ -34520,7 +34538,7 @@ l1704:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1704
+	JB            l1710
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -34536,11 +34554,11 @@ l1704:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1702
+	JMP           l1708
 
-l1703:
+l1709:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1705
+	JNE           l1711
 	MOVQ          term_a+0(CX), DI
 	MOVQ          (DI), DI
 	VXORPD        Z1, Z1, Z1
@@ -34560,11 +34578,11 @@ l1703:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1702
+	JMP           l1708
 
-l1705:
+l1711:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1706
+	JNE          l1712
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -34573,7 +34591,7 @@ l1705:
 	VMOVUPD      (SI), Z1
 	VMOVUPD      64(SI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1708
+	JNE          l1714
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -34582,9 +34600,9 @@ l1705:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l1709:
+l1715:
 	CMPQ          DX, BX
-	JAE           l1711
+	JAE           l1717
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -34607,9 +34625,9 @@ l1709:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1710
+	JMP           l1716
 
-l1711:
+l1717:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34657,7 +34675,7 @@ l1711:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1710:
+l1716:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -34671,7 +34689,7 @@ l1710:
 	VMOVUPD       Y4, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l1709
+	JB            l1715
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -34679,16 +34697,16 @@ l1710:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1707
+	JMP           l1713
 
-l1708:
+l1714:
 	VXORPD  Z3, Z3, Z3
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l1712:
+l1718:
 	CMPQ          DX, BX
-	JAE           l1714
+	JAE           l1720
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -34711,9 +34729,9 @@ l1712:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1713
+	JMP           l1719
 
-l1714:
+l1720:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34761,9 +34779,9 @@ l1714:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1713:
+l1719:
 	CMPQ          DX, BX
-	JAE           l1716
+	JAE           l1722
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -34786,9 +34804,9 @@ l1713:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1715
+	JMP           l1721
 
-l1716:
+l1722:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -34836,7 +34854,7 @@ l1716:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1715:
+l1721:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z4, Z4
@@ -34910,7 +34928,7 @@ l1715:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l1712
+	JB               l1718
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -34921,14 +34939,14 @@ l1715:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1707:
+l1713:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l1702
+	JMP  l1708
 
-l1706:
+l1712:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1717
+	JNE          l1723
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -34942,9 +34960,9 @@ l1706:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1718
+	JAE          l1724
 
-l1719:
+l1725:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -34958,9 +34976,9 @@ l1719:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1721
+	JAE         l1727
 
-l1720:
+l1726:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -34974,18 +34992,18 @@ l1720:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1720
+	JB          l1726
 
-l1721:
+l1727:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1722
+	JE         l1728
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1722:
+l1728:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -34998,15 +35016,15 @@ l1722:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1719
+	JB        l1725
 
-l1718:
+l1724:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1723
+	JAE    l1729
 
-l1724:
+l1730:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -35027,9 +35045,9 @@ l1724:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1724
+	JB          l1730
 
-l1723:
+l1729:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -35047,15 +35065,15 @@ l1723:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l1702
+	JMP         l1708
 
-l1717:
+l1723:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1725
+	JNE          l1731
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1727
+	JNE          l1733
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -35064,7 +35082,7 @@ l1717:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l1728:
+l1734:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -35081,7 +35099,7 @@ l1728:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l1728
+	JB            l1734
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -35089,14 +35107,14 @@ l1728:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1726
+	JMP           l1732
 
-l1727:
+l1733:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l1729:
+l1735:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -35176,7 +35194,7 @@ l1729:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l1729
+	JB               l1735
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -35187,16 +35205,16 @@ l1729:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1726:
-	JMP l1702
+l1732:
+	JMP l1708
 
-l1725:
-l1702:
+l1731:
+l1708:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l1701
+	JB   l1707
 
-l1700:
+l1706:
 	VZEROUPPER
 	RET
 
@@ -35214,7 +35232,7 @@ TEXT ·descendAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l1730:
+l1736:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -35222,11 +35240,11 @@ l1730:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l1732
+	JE      l1738
 
-l1733:
+l1739:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l1734
+	JNE          l1740
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -35234,14 +35252,14 @@ l1733:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l1736
+	JNE          l1742
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1738
+	JNE          l1744
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y2
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y4
@@ -35250,9 +35268,9 @@ l1733:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1739:
+l1745:
 	CMPQ          CX, DX
-	JAE           l1741
+	JAE           l1747
 	VMULPD        (CX), Z0, Z6
 	VMULPD        128(CX), Z0, Z7
 	VMULPD        256(CX), Z0, Z8
@@ -35275,9 +35293,9 @@ l1739:
 	VSHUFPD       $0x00, Y7, Y6, Y8
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
-	JMP           l1740
+	JMP           l1746
 
-l1741:
+l1747:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -35325,7 +35343,7 @@ l1741:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y8, Y6, Y6
 
-l1740:
+l1746:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y6, Y6
 	VMULPD  Y6, Y2, Y6
@@ -35336,17 +35354,17 @@ l1740:
 	VMOVUPD Y6, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1739
-	JMP     l1737
+	JB      l1745
+	JMP     l1743
 
-l1738:
+l1744:
 	VXORPD  Z3, Z3, Z3
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1742:
+l1748:
 	CMPQ          CX, DX
-	JAE           l1744
+	JAE           l1750
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -35369,9 +35387,9 @@ l1742:
 	VSHUFPD       $0x00, Y2, Y3, Y4
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
-	JMP           l1743
+	JMP           l1749
 
-l1744:
+l1750:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -35419,9 +35437,9 @@ l1744:
 	VSHUFPD       $0xff, Y2, Y3, Y2
 	VADDPD        Y4, Y2, Y2
 
-l1743:
+l1749:
 	CMPQ          CX, DX
-	JAE           l1746
+	JAE           l1752
 	VMULPD        (CX), Z0, Z3
 	VMULPD        128(CX), Z0, Z4
 	VMULPD        256(CX), Z0, Z5
@@ -35444,9 +35462,9 @@ l1743:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1745
+	JMP           l1751
 
-l1746:
+l1752:
 	MOVQ          term_entries+0(SI), R9
 	ADDQ          term_bytes+0(SI), R9
 	MOVQ          CX, R10
@@ -35494,7 +35512,7 @@ l1746:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1745:
+l1751:
 	VINSERTF64X4     $0x01, Y3, Z2, Z3
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z3, Z3
@@ -35543,18 +35561,18 @@ l1745:
 	VMOVUPD          Z6, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1742
+	JB               l1748
 
-l1737:
-	JMP l1735
+l1743:
+	JMP l1741
 
-l1736:
+l1742:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l1747
+	JNE          l1753
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l1749
+	JNE          l1755
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -35563,7 +35581,7 @@ l1736:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l1750:
+l1756:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -35577,15 +35595,15 @@ l1750:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l1750
-	JMP     l1748
+	JB      l1756
+	JMP     l1754
 
-l1749:
+l1755:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l1751:
+l1757:
 	VMOVUPD          (R8)(DX*8), Y2
 	VMULPD           (CX)(DX*8), Y2, Y2
 	ADDQ             $0x04, DX
@@ -35640,14 +35658,14 @@ l1751:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l1751
+	JB               l1757
 
-l1748:
-	JMP l1735
+l1754:
+	JMP l1741
 
-l1747:
+l1753:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1752
+	JNE          l1758
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y2
 	VXORPD       Y6, Y6, Y6
@@ -35656,7 +35674,7 @@ l1747:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l1753:
+l1759:
 	MOVQ          term_a+0(SI), BX
 	MOVQ          (BX)(CX*8), DI
 	MOVQ          8(BX)(CX*8), R9
@@ -35702,7 +35720,7 @@ l1753:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l1753
+	JB            l1759
 	VPERM2F128    $0x01, Y2, Y2, Y0
 	VMAXPD        Y2, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -35718,30 +35736,30 @@ l1753:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l1735
+	JMP           l1741
 
-l1752:
-l1735:
+l1758:
+l1741:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l1734:
+l1740:
 	XORL    R8, R8
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l1755
+	JNE     l1761
 	MOVQ    term_entries+0(SI), DX
 	MOVQ    term_ahead+0(SI), R9
 	MOVQ    term_factors+0(SI), R10
 	MOVQ    term_regularBytes+0(SI), R11
 	ADDQ    DX, R11
 	CMPQ    DX, R11
-	JAE     l1756
+	JAE     l1762
 
-l1757:
+l1763:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -35765,16 +35783,16 @@ l1757:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, DX
 	CMPQ         DX, R11
-	JB           l1757
+	JB           l1763
 
-l1756:
+l1762:
 	MOVQ term_entries+0(SI), R11
 	ADDQ term_bytes+0(SI), R11
 	ADDQ R8, DX
 	CMPQ DX, R11
-	JAE  l1758
+	JAE  l1764
 
-l1759:
+l1765:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DX), Z3, Z0
 	VFMADD231PD  64(DX), Z3, Z1
@@ -35783,60 +35801,60 @@ l1759:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, DX
 	CMPQ         DX, R11
-	JB           l1759
+	JB           l1765
 
-l1758:
-	JMP l1754
-
-l1755:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l1760
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Z3
-	VFMADD231PD  (DX), Z3, Z0
-	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1754
-
-l1760:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l1761
-	MOVQ         term_chosen+0(SI), DX
-	MOVQ         term_a+0(SI), R8
-	MOVQ         (R8)(DX*8), DX
-	VBROADCASTSD term_weight+0(SI), Z3
-	VFMADD231PD  (DX), Z3, Z0
-	VFMADD231PD  64(DX), Z3, Z1
-	JMP          l1754
+l1764:
+	JMP l1760
 
 l1761:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l1766
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Z3
+	VFMADD231PD  (DX), Z3, Z0
+	VFMADD231PD  64(DX), Z3, Z1
+	JMP          l1760
+
+l1766:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l1767
+	MOVQ         term_chosen+0(SI), DX
+	MOVQ         term_a+0(SI), R8
+	MOVQ         (R8)(DX*8), DX
+	VBROADCASTSD term_weight+0(SI), Z3
+	VFMADD231PD  (DX), Z3, Z0
+	VFMADD231PD  64(DX), Z3, Z1
+	JMP          l1760
+
+l1767:
 	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l1762
+	JNE         l1768
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1754
+	JMP         l1760
 
-l1762:
+l1768:
 	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l1763
+	JNE         l1769
 	MOVQ        term_entries+0(SI), DX
 	MOVQ        term_factors+0(SI), R8
 	VMOVUPD     (R8), Z3
 	VFMADD231PD (DX), Z3, Z0
 	VMOVUPD     64(R8), Z3
 	VFMADD231PD 64(DX), Z3, Z1
-	JMP         l1754
+	JMP         l1760
 
-l1763:
-l1754:
+l1769:
+l1760:
 	LEAQ         term__size+0(SI), DX
 	CMPQ         DX, DI
-	JB           l1765
+	JB           l1771
 	MOVQ         termFrame_from+0(AX), DX
 	ADDQ         BX, DX
 	MOVQ         termFrame_next+0(AX), R8
@@ -35846,21 +35864,21 @@ l1754:
 	VFNMADD213PD 64(DX), Z3, Z1
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
-	JMP          l1764
+	JMP          l1770
 
-l1765:
+l1771:
 	MOVQ    termFrame_spare+0(AX), DX
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 
-l1764:
+l1770:
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l1733
-	JMP  l1731
+	JB   l1739
+	JMP  l1737
 
-l1732:
+l1738:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -35874,14 +35892,14 @@ l1732:
 	VMOVUPD      Z1, (R8)
 	VMOVUPD      Z3, 64(R8)
 
-l1731:
+l1737:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ $0x00000080, BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l1730
+	JB   l1736
 	VZEROUPPER
 	RET
 
@@ -35896,25 +35914,25 @@ TEXT ·penaliseAVX512x2(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l1766:
+l1772:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l1767
+	JNE     l1773
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l1768
+	JAE     l1774
 
-l1769:
+l1775:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1771
+	JNE          l1777
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -35923,7 +35941,7 @@ l1769:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l1772:
+l1778:
 	MOVQ          term_a+0(CX), R8
 	MOVQ          (R8)(DX*8), R9
 	MOVQ          8(R8)(DX*8), R10
@@ -35969,7 +35987,7 @@ l1772:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l1772
+	JB            l1778
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -35985,11 +36003,11 @@ l1772:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1770
+	JMP           l1776
 
-l1771:
+l1777:
 	CMPL          term_form+0(CX), $const_formSingle
-	JNE           l1773
+	JNE           l1779
 	MOVQ          term_a+0(CX), DX
 	MOVQ          (DX), DX
 	VXORPD        Z1, Z1, Z1
@@ -36009,11 +36027,11 @@ l1771:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l1770
+	JMP           l1776
 
-l1773:
+l1779:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l1774
+	JNE          l1780
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -36021,7 +36039,7 @@ l1773:
 	VMOVUPD      (DI), Z1
 	VMOVUPD      64(DI), Z2
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1776
+	JNE          l1782
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y11
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y12
@@ -36030,9 +36048,9 @@ l1773:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l1777:
+l1783:
 	CMPQ          DX, BX
-	JAE           l1779
+	JAE           l1785
 	VMULPD        (DX), Z1, Z3
 	VMULPD        128(DX), Z1, Z4
 	VMULPD        256(DX), Z1, Z5
@@ -36055,9 +36073,9 @@ l1777:
 	VSHUFPD       $0x00, Y4, Y3, Y5
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l1778
+	JMP           l1784
 
-l1779:
+l1785:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -36105,7 +36123,7 @@ l1779:
 	VSHUFPD       $0xff, Y4, Y3, Y3
 	VADDPD        Y5, Y3, Y3
 
-l1778:
+l1784:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y3, Y3
 	VMULPD        Y3, Y0, Y4
@@ -36119,7 +36137,7 @@ l1778:
 	VMOVUPD       Y4, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l1777
+	JB            l1783
 	VEXTRACTF64X2 $0x01, Y14, X0
 	VADDPD        X14, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -36127,16 +36145,16 @@ l1778:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1775
+	JMP           l1781
 
-l1776:
+l1782:
 	VXORPD  Z3, Z3, Z3
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l1780:
+l1786:
 	CMPQ          DX, BX
-	JAE           l1782
+	JAE           l1788
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -36159,9 +36177,9 @@ l1780:
 	VSHUFPD       $0x00, Y0, Y4, Y5
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
-	JMP           l1781
+	JMP           l1787
 
-l1782:
+l1788:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -36209,9 +36227,9 @@ l1782:
 	VSHUFPD       $0xff, Y0, Y4, Y0
 	VADDPD        Y5, Y0, Y0
 
-l1781:
+l1787:
 	CMPQ          DX, BX
-	JAE           l1784
+	JAE           l1790
 	VMULPD        (DX), Z1, Z4
 	VMULPD        128(DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
@@ -36234,9 +36252,9 @@ l1781:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l1783
+	JMP           l1789
 
-l1784:
+l1790:
 	MOVQ          term_entries+0(CX), R9
 	ADDQ          term_bytes+0(CX), R9
 	MOVQ          DX, R10
@@ -36284,7 +36302,7 @@ l1784:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l1783:
+l1789:
 	VINSERTF64X4     $0x01, Y4, Z0, Z4
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z4, Z4
@@ -36358,7 +36376,7 @@ l1783:
 	VADDPD           Z4, Z3, Z3
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l1780
+	JB               l1786
 	VEXTRACTF64X4    $0x01, Z3, Y0
 	VADDPD           Y3, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -36369,13 +36387,13 @@ l1783:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1775:
+l1781:
 	MOVQ 24(SP), SI
-	JMP  l1770
+	JMP  l1776
 
-l1774:
+l1780:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l1785
+	JNE          l1791
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -36388,9 +36406,9 @@ l1774:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l1786
+	JAE          l1792
 
-l1787:
+l1793:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -36404,9 +36422,9 @@ l1787:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1789
+	JAE         l1795
 
-l1788:
+l1794:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -36420,18 +36438,18 @@ l1788:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l1788
+	JB          l1794
 
-l1789:
+l1795:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l1790
+	JE         l1796
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l1790:
+l1796:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -36444,15 +36462,15 @@ l1790:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l1787
+	JB        l1793
 
-l1786:
+l1792:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l1791
+	JAE    l1797
 
-l1792:
+l1798:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -36473,9 +36491,9 @@ l1792:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l1792
+	JB          l1798
 
-l1791:
+l1797:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -36492,15 +36510,15 @@ l1791:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l1770
+	JMP         l1776
 
-l1785:
+l1791:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l1793
+	JNE          l1799
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l1795
+	JNE          l1801
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -36509,7 +36527,7 @@ l1785:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l1796:
+l1802:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -36526,7 +36544,7 @@ l1796:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l1796
+	JB            l1802
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -36534,14 +36552,14 @@ l1796:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l1794
+	JMP           l1800
 
-l1795:
+l1801:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l1797:
+l1803:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -36621,7 +36639,7 @@ l1797:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l1797
+	JB               l1803
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -36632,82 +36650,82 @@ l1797:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l1794:
-	JMP l1770
+l1800:
+	JMP l1776
 
-l1793:
-l1770:
+l1799:
+l1776:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l1769
+	JB   l1775
 
-l1768:
+l1774:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l1767:
+l1773:
 	VMOVSD termFrame_length+0(AX), X4
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l1798
+	JAE    l1804
 
-l1799:
+l1805:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X0
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l1800
+	JAE     l1806
 
-l1801:
+l1807:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X0, X0
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l1801
+	JB     l1807
 
-l1800:
+l1806:
 	VUCOMISD X0, X5
-	JCC      l1802
+	JCC      l1808
 	VMOVAPD  X0, X5
 	MOVQ     DI, CX
-	JPC      l1803
+	JPC      l1809
 	VMOVAPD  X0, X4
 	MOVQ     SI, BX
 
-l1803:
-l1802:
+l1809:
+l1808:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l1799
+	JB   l1805
 
-l1798:
+l1804:
 	TESTQ   CX, CX
-	JZ      l1804
+	JZ      l1810
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l1806
+	JE      l1812
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l1808
+	JE      l1814
 	XORL    DI, DI
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 
-l1809:
+l1815:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1811
+	JNE  l1817
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1812
+	JAE  l1818
 
-l1813:
+l1819:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -36731,16 +36749,16 @@ l1813:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1813
+	JB           l1819
 
-l1812:
+l1818:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1814
+	JAE  l1820
 
-l1815:
+l1821:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (R8), Z3, Z1
 	VFMADD231PD  64(R8), Z3, Z2
@@ -36749,60 +36767,60 @@ l1815:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1815
+	JB           l1821
 
-l1814:
-	JMP l1810
-
-l1811:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1816
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z3
-	VFMADD231PD  (R8), Z3, Z1
-	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1810
-
-l1816:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1817
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z3
-	VFMADD231PD  (R8), Z3, Z1
-	VFMADD231PD  64(R8), Z3, Z2
-	JMP          l1810
+l1820:
+	JMP l1816
 
 l1817:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l1822
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z3
+	VFMADD231PD  (R8), Z3, Z1
+	VFMADD231PD  64(R8), Z3, Z2
+	JMP          l1816
+
+l1822:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l1823
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z3
+	VFMADD231PD  (R8), Z3, Z1
+	VFMADD231PD  64(R8), Z3, Z2
+	JMP          l1816
+
+l1823:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1818
+	JNE         l1824
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1810
+	JMP         l1816
 
-l1818:
+l1824:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1819
+	JNE         l1825
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z3
 	VFMADD231PD (R8), Z3, Z1
 	VMOVUPD     64(R9), Z3
 	VFMADD231PD 64(R8), Z3, Z2
-	JMP         l1810
+	JMP         l1816
 
-l1819:
-l1810:
+l1825:
+l1816:
 	ADDQ          $term__size, CX
 	CMPQ          CX, BX
-	JB            l1809
+	JB            l1815
 	MOVQ          termFrame_spare+0(AX), CX
 	VMOVUPD       Z1, (CX)(DI*1)
 	VMOVUPD       Z2, 64(CX)(DI*1)
@@ -36833,26 +36851,26 @@ l1810:
 	VFNMADD213PD  64(CX)(BX*1), Z1, Z3
 	VMOVUPD       Z2, (CX)(BX*1)
 	VMOVUPD       Z3, 64(CX)(BX*1)
-	JMP           l1807
+	JMP           l1813
 
-l1808:
+l1814:
 	VBROADCASTSD X4, Z1
 	XORL         DI, DI
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 
-l1820:
+l1826:
 	CMPL term_form+0(CX), $const_formSum
-	JNE  l1822
+	JNE  l1828
 	MOVQ term_entries+0(CX), R8
 	MOVQ term_ahead+0(CX), R9
 	MOVQ term_factors+0(CX), R10
 	MOVQ term_regularBytes+0(CX), R11
 	ADDQ R8, R11
 	CMPQ R8, R11
-	JAE  l1823
+	JAE  l1829
 
-l1824:
+l1830:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -36876,16 +36894,16 @@ l1824:
 	ADDQ         $0x20, R10
 	ADDQ         $0x00000200, R8
 	CMPQ         R8, R11
-	JB           l1824
+	JB           l1830
 
-l1823:
+l1829:
 	MOVQ term_entries+0(CX), R11
 	ADDQ term_bytes+0(CX), R11
 	ADDQ DI, R8
 	CMPQ R8, R11
-	JAE  l1825
+	JAE  l1831
 
-l1826:
+l1832:
 	VBROADCASTSD (R10), Z4
 	VFMADD231PD  (R8), Z4, Z2
 	VFMADD231PD  64(R8), Z4, Z3
@@ -36894,60 +36912,60 @@ l1826:
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, R11
-	JB           l1826
+	JB           l1832
 
-l1825:
-	JMP l1821
-
-l1822:
-	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l1827
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z4
-	VFMADD231PD  (R8), Z4, Z2
-	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1821
-
-l1827:
-	CMPL         term_form+0(CX), $const_formSingle
-	JNE          l1828
-	MOVQ         term_chosen+0(CX), R8
-	MOVQ         term_a+0(CX), R9
-	MOVQ         (R9)(R8*8), R8
-	VBROADCASTSD term_weight+0(CX), Z4
-	VFMADD231PD  (R8), Z4, Z2
-	VFMADD231PD  64(R8), Z4, Z3
-	JMP          l1821
+l1831:
+	JMP l1827
 
 l1828:
+	CMPL         term_form+0(CX), $const_formLargest
+	JNE          l1833
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z4
+	VFMADD231PD  (R8), Z4, Z2
+	VFMADD231PD  64(R8), Z4, Z3
+	JMP          l1827
+
+l1833:
+	CMPL         term_form+0(CX), $const_formSingle
+	JNE          l1834
+	MOVQ         term_chosen+0(CX), R8
+	MOVQ         term_a+0(CX), R9
+	MOVQ         (R9)(R8*8), R8
+	VBROADCASTSD term_weight+0(CX), Z4
+	VFMADD231PD  (R8), Z4, Z2
+	VFMADD231PD  64(R8), Z4, Z3
+	JMP          l1827
+
+l1834:
 	CMPL        term_form+0(CX), $const_formDiagonal
-	JNE         l1829
+	JNE         l1835
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1821
+	JMP         l1827
 
-l1829:
+l1835:
 	CMPL        term_form+0(CX), $const_formCustom
-	JNE         l1830
+	JNE         l1836
 	MOVQ        term_entries+0(CX), R8
 	MOVQ        term_factors+0(CX), R9
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z2
 	VMOVUPD     64(R9), Z4
 	VFMADD231PD 64(R8), Z4, Z3
-	JMP         l1821
+	JMP         l1827
 
-l1830:
-l1821:
+l1836:
+l1827:
 	ADDQ         $term__size, CX
 	CMPQ         CX, BX
-	JB           l1820
+	JB           l1826
 	MOVQ         termFrame_next+0(AX), CX
 	ADDQ         DX, CX
 	VFNMADD213PD (CX)(DI*1), Z1, Z2
@@ -36955,10 +36973,10 @@ l1821:
 	VMOVUPD      Z2, (CX)(DI*1)
 	VMOVUPD      Z3, 64(CX)(DI*1)
 
-l1807:
-	JMP l1805
+l1813:
+	JMP l1811
 
-l1806:
+l1812:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -36968,11 +36986,11 @@ l1806:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l1831
+	JE     l1837
 	VMULSD X5, X4, X4
 	VDIVSD sparseRow_squares+0(R8), X4, X4
 
-l1831:
+l1837:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X0
 	VXORPD X4, X0, X0
@@ -36981,26 +36999,26 @@ l1831:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l1832
+	JAE    l1838
 
-l1833:
+l1839:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X1
 	VFNMADD231SD (CX)(R9*8), X0, X1
 	VMOVSD       X1, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l1833
+	JB           l1839
 
-l1832:
-l1805:
-l1804:
+l1838:
+l1811:
+l1810:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ $0x00000080, DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l1766
+	JB   l1772
 	VZEROUPPER
 	RET
 
@@ -37009,7 +37027,7 @@ l1804:
 TEXT ·iterateAVX512x2(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l1834:
+l1840:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -37021,7 +37039,7 @@ l1834:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l1836
+	JE           l1842
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x2(SB)
 	MOVQ         f+0(FP), AX
@@ -37033,20 +37051,20 @@ l1834:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l1837
+	JE           l1843
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x2(SB)
 	MOVQ         f+0(FP), AX
 
-l1837:
+l1843:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x2(SB)
 	MOVQ f+0(FP), AX
-	JMP  l1835
+	JMP  l1841
 
-l1836:
+l1842:
 	XORL         CX, CX
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
@@ -37067,23 +37085,23 @@ l1836:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l1838:
+l1844:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1839
+	JAE     l1845
 
-l1840:
+l1846:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R14*8), Z3, Z1
 	VFMADD231PD  64(BX)(R14*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1840
+	JB           l1846
 
-l1839:
+l1845:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VFNMADD231PD (R11), Z0, Z1
@@ -37094,12 +37112,12 @@ l1839:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1838
+	JB           l1844
 	MOVQ         8(SP), CX
 
-l1835:
+l1841:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l1841
+	JE   l1847
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -37111,25 +37129,25 @@ l1835:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l1842
+	JE   l1848
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1842:
+l1848:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x2(SB)
 	MOVQ f+0(FP), AX
 
-l1841:
+l1847:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l1834
+	JNZ  l1840
 	VZEROUPPER
 	RET
 
@@ -37138,12 +37156,12 @@ l1841:
 TEXT ·mixAVX512x3(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1844
+	JNE  l1850
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1846
+	JE   l1852
 	XORL CX, CX
 
-l1847:
+l1853:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37155,16 +37173,16 @@ l1847:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l1848:
+l1854:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1849
+	JAE          l1855
 
-l1850:
+l1856:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -37175,26 +37193,26 @@ l1850:
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1850
+	JB          l1856
 
-l1849:
+l1855:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1848
+	JB      l1854
 	MOVQ    (SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1847
-	JMP     l1845
+	JB      l1853
+	JMP     l1851
 
-l1846:
+l1852:
 	XORL CX, CX
 
-l1851:
+l1857:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37206,48 +37224,48 @@ l1851:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 8(SP)
 
-l1852:
+l1858:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1853
+	JAE          l1859
 
-l1854:
+l1860:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1854
+	JB          l1860
 
-l1853:
+l1859:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1852
+	JB      l1858
 	MOVQ    8(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1851
+	JB      l1857
 
-l1845:
-	JMP l1843
+l1851:
+	JMP l1849
 
-l1844:
+l1850:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1855
+	JNE  l1861
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1857
+	JE   l1863
 	XORL CX, CX
 
-l1858:
+l1864:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37259,15 +37277,15 @@ l1858:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 16(SP)
 
-l1859:
+l1865:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1860
+	JAE     l1866
 
-l1861:
+l1867:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -37279,26 +37297,26 @@ l1861:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1861
+	JB           l1867
 
-l1860:
+l1866:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1859
+	JB      l1865
 	MOVQ    16(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1858
-	JMP     l1856
+	JB      l1864
+	JMP     l1862
 
-l1857:
+l1863:
 	XORL CX, CX
 
-l1862:
+l1868:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37310,15 +37328,15 @@ l1862:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 24(SP)
 
-l1863:
+l1869:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1864
+	JAE     l1870
 
-l1865:
+l1871:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -37326,32 +37344,32 @@ l1865:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1865
+	JB           l1871
 
-l1864:
+l1870:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1863
+	JB      l1869
 	MOVQ    24(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1862
+	JB      l1868
 
-l1856:
-	JMP l1843
+l1862:
+	JMP l1849
 
-l1855:
+l1861:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1866
+	JNE  l1872
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1868
+	JE   l1874
 	XORL CX, CX
 
-l1869:
+l1875:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37363,7 +37381,7 @@ l1869:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 32(SP)
 
-l1870:
+l1876:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -37373,9 +37391,9 @@ l1870:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1871
+	JAE     l1877
 
-l1872:
+l1878:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -37393,26 +37411,26 @@ l1872:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1872
+	JB           l1878
 
-l1871:
+l1877:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1870
+	JB      l1876
 	MOVQ    32(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1869
-	JMP     l1867
+	JB      l1875
+	JMP     l1873
 
-l1868:
+l1874:
 	XORL CX, CX
 
-l1873:
+l1879:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37424,7 +37442,7 @@ l1873:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l1874:
+l1880:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -37434,9 +37452,9 @@ l1874:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1875
+	JAE     l1881
 
-l1876:
+l1882:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -37450,32 +37468,32 @@ l1876:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1876
+	JB           l1882
 
-l1875:
+l1881:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1874
+	JB      l1880
 	MOVQ    40(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1873
+	JB      l1879
 
-l1867:
-	JMP l1843
+l1873:
+	JMP l1849
 
-l1866:
+l1872:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1877
+	JNE  l1883
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1879
+	JE   l1885
 	XORL CX, CX
 
-l1880:
+l1886:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37487,15 +37505,15 @@ l1880:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l1881:
+l1887:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1882
+	JAE     l1888
 
-l1883:
+l1889:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -37507,9 +37525,9 @@ l1883:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1883
+	JB           l1889
 
-l1882:
+l1888:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -37521,17 +37539,17 @@ l1882:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1881
+	JB           l1887
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1880
-	JMP          l1878
+	JB           l1886
+	JMP          l1884
 
-l1879:
+l1885:
 	XORL CX, CX
 
-l1884:
+l1890:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -37543,15 +37561,15 @@ l1884:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l1885:
+l1891:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1886
+	JAE     l1892
 
-l1887:
+l1893:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -37559,9 +37577,9 @@ l1887:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1887
+	JB           l1893
 
-l1886:
+l1892:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -37573,17 +37591,17 @@ l1886:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1885
+	JB           l1891
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1884
+	JB           l1890
 
-l1878:
-	JMP l1843
+l1884:
+	JMP l1849
 
-l1877:
-l1843:
+l1883:
+l1849:
 	VZEROUPPER
 	RET
 
@@ -37593,7 +37611,7 @@ TEXT ·mixDenseAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1888:
+l1894:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -37628,7 +37646,7 @@ l1888:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l1889:
+l1895:
 	VMOVUPD      (R12), Z18
 	VMOVUPD      64(R12), Z19
 	VMOVUPD      128(R12), Z20
@@ -37659,7 +37677,7 @@ l1889:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l1889
+	JB           l1895
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -37688,7 +37706,7 @@ l1889:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1888
+	JB           l1894
 	VZEROUPPER
 	RET
 
@@ -37705,7 +37723,7 @@ TEXT ·residualsAVX512x3(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l1890:
+l1896:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -37714,7 +37732,7 @@ l1890:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l1891:
+l1897:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -37723,7 +37741,7 @@ l1891:
 	VFMADD231PD   128(DI)(R8*1), Z1, Z0
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l1891
+	JB            l1897
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -37735,7 +37753,7 @@ l1891:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l1890
+	JB            l1896
 	VZEROUPPER
 	RET
 
@@ -37745,7 +37763,7 @@ TEXT ·directAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l1892:
+l1898:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -37765,16 +37783,16 @@ l1892:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l1893:
+l1899:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l1894
+	JAE     l1900
 
-l1895:
+l1901:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (R11)(R13*8), Z4, Z1
@@ -37782,9 +37800,9 @@ l1895:
 	VFMADD231PD  128(R11)(R13*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l1895
+	JB           l1901
 
-l1894:
+l1900:
 	VMOVSD  frame_c+0(AX), X4
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -37795,9 +37813,9 @@ l1894:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l1896
+	JAE     l1902
 
-l1897:
+l1903:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z5, Z5, Z5
 	VFMADD231PD   (R14), Z1, Z5
@@ -37811,27 +37829,27 @@ l1897:
 	VADDSD        X5, X6, X6
 	VSUBSD        row_b+0(R13), X6, X6
 	VUCOMISD      X4, X6
-	JBE           l1898
+	JBE           l1904
 	VMOVAPD       X6, X4
 	MOVQ          R14, R11
 
-l1898:
+l1904:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l1897
+	JB   l1903
 
-l1896:
+l1902:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	TESTQ        R11, R11
-	JZ           l1899
+	JZ           l1905
 	VBROADCASTSD frame_b+0(AX), Z4
 	VFNMADD231PD (R11), Z4, Z1
 	VFNMADD231PD 64(R11), Z4, Z2
 	VFNMADD231PD 128(R11), Z4, Z3
 
-l1899:
+l1905:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -37839,14 +37857,14 @@ l1899:
 	ADDQ    $0x000000c0, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1893
+	JB      l1899
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l1892
+	JB      l1898
 	VZEROUPPER
 	RET
 
@@ -37855,63 +37873,15 @@ l1899:
 TEXT ·screenedAVX512x3(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l1901
+	JE   l1907
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l1903
+	JE   l1909
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_settled+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l1904
-
-l1905:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l1905
-
-l1904:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_agentRadius+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l1906
-
-l1907:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l1907
-
-l1906:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_rowStart+0(AX), SI
-	LEAQ (SI)(CX*4), SI
-	LEAQ (SI)(DI*8), SI
-	XORL R8, R8
-	CMPQ R8, DI
-	JAE  l1908
-
-l1909:
-	PREFETCHT0 (SI)(R8*4)
-	ADDQ       $0x10, R8
-	CMPQ       R8, DI
-	JB         l1909
-
-l1908:
-	MOVQ DX, DI
-	SUBQ CX, DI
-	MOVQ frame_start+0(AX), SI
 	LEAQ (SI)(CX*4), SI
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
@@ -37925,6 +37895,54 @@ l1911:
 	JB         l1911
 
 l1910:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_agentRadius+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1912
+
+l1913:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1913
+
+l1912:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_rowStart+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1914
+
+l1915:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1915
+
+l1914:
+	MOVQ DX, DI
+	SUBQ CX, DI
+	MOVQ frame_start+0(AX), SI
+	LEAQ (SI)(CX*4), SI
+	LEAQ (SI)(DI*8), SI
+	XORL R8, R8
+	CMPQ R8, DI
+	JAE  l1916
+
+l1917:
+	PREFETCHT0 (SI)(R8*4)
+	ADDQ       $0x10, R8
+	CMPQ       R8, DI
+	JB         l1917
+
+l1916:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -37933,20 +37951,20 @@ l1910:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l1912
+	JAE     l1918
 
-l1913:
+l1919:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l1913
+	JB         l1919
 
-l1912:
+l1918:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1915
+	JNE  l1921
 	XORL CX, CX
 
-l1916:
+l1922:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -37971,16 +37989,16 @@ l1916:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l1917:
+l1923:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
 	VBROADCASTSD (R10)(DX*8), Z5
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1918
+	JAE          l1924
 
-l1919:
+l1925:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -37991,9 +38009,9 @@ l1919:
 	VFMADD231PD 128(BX)(R15*8), Z5, Z4
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1919
+	JB          l1925
 
-l1918:
+l1924:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38019,19 +38037,19 @@ l1918:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1917
+	JB           l1923
 	MOVQ         (SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1916
-	JMP          l1914
-
-l1915:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1920
-	XORL CX, CX
+	JB           l1922
+	JMP          l1920
 
 l1921:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1926
+	XORL CX, CX
+
+l1927:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -38056,15 +38074,15 @@ l1921:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l1922:
+l1928:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1923
+	JAE     l1929
 
-l1924:
+l1930:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -38076,9 +38094,9 @@ l1924:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1924
+	JB           l1930
 
-l1923:
+l1929:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38104,19 +38122,19 @@ l1923:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1922
+	JB           l1928
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1921
-	JMP          l1914
-
-l1920:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1925
-	XORL CX, CX
+	JB           l1927
+	JMP          l1920
 
 l1926:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1931
+	XORL CX, CX
+
+l1932:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -38141,7 +38159,7 @@ l1926:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l1927:
+l1933:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -38151,9 +38169,9 @@ l1927:
 	VMOVUPD 64(BX)(CX*1), Z6
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l1928
+	JAE     l1934
 
-l1929:
+l1935:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -38171,9 +38189,9 @@ l1929:
 	VFMADD231PD  Z8, Z7, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l1929
+	JB           l1935
 
-l1928:
+l1934:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38199,109 +38217,15 @@ l1928:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1927
+	JB           l1933
 	MOVQ         16(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1926
-	JMP          l1914
-
-l1925:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1930
-	XORL CX, CX
+	JB           l1932
+	JMP          l1920
 
 l1931:
-	MOVQ         frame_lo+0(AX), DX
-	MOVQ         frame_x+0(AX), BX
-	ADDQ         CX, BX
-	MOVQ         frame_points+0(AX), SI
-	ADDQ         CX, SI
-	MOVQ         frame_start+0(AX), DI
-	MOVLQSX      (DI)(DX*4), R8
-	MOVQ         frame_column+0(AX), R9
-	MOVQ         frame_weight+0(AX), R10
-	VBROADCASTSD frame_a+0(AX), Z0
-	VBROADCASTSD frame_b+0(AX), Z1
-	MOVQ         frame_lo+0(AX), R11
-	IMULQ        frame_rowBytes+0(AX), R11
-	ADDQ         frame_cost+0(AX), R11
-	SUBQ         frame_points+0(AX), R11
-	MOVQ         frame_lo+0(AX), R12
-	IMULQ        frame_rowBytes+0(AX), R12
-	ADDQ         frame_next+0(AX), R12
-	SUBQ         frame_points+0(AX), R12
-	MOVQ         frame_settled+0(AX), R13
-	MOVQ         frame_slopes+0(AX), R14
-	ADDQ         CX, R14
-	MOVQ         CX, 24(SP)
-
-l1932:
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l1933
-
-l1934:
-	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
-	PREFETCHT0   (BX)(R15*8)
-	PREFETCHT0   64(BX)(R15*8)
-	PREFETCHT0   128(BX)(R15*8)
-	MOVLQSX      (R9)(R8*4), R15
-	VBROADCASTSD (R10)(R8*8), Z5
-	VFMADD231PD  (BX)(R15*8), Z5, Z2
-	VFMADD231PD  64(BX)(R15*8), Z5, Z3
-	VFMADD231PD  128(BX)(R15*8), Z5, Z4
-	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l1934
-
-l1933:
-	MOVQ         frame_masses+0(AX), CX
-	VBROADCASTSD (CX)(DX*8), Z5
-	VDIVPD       Z5, Z2, Z2
-	VDIVPD       Z5, Z3, Z3
-	VDIVPD       Z5, Z4, Z4
-	VMOVUPD      Z2, (SI)
-	VMOVUPD      Z3, 64(SI)
-	VMOVUPD      Z4, 128(SI)
-	MOVLQSX      (R13)(DX*4), CX
-	PREFETCHT0   1024(R14)(CX*8)
-	PREFETCHT0   1088(R14)(CX*8)
-	PREFETCHT0   1152(R14)(CX*8)
-	PREFETCHT0   1024(R11)(SI*1)
-	PREFETCHT0   1088(R11)(SI*1)
-	PREFETCHT0   1152(R11)(SI*1)
-	PREFETCHT0   1024(R12)(SI*1)
-	PREFETCHT0   1088(R12)(SI*1)
-	PREFETCHT0   1152(R12)(SI*1)
-	VFNMADD231PD (R11)(SI*1), Z0, Z2
-	VFNMADD231PD (R14)(CX*8), Z1, Z2
-	VMOVUPD      Z2, (R12)(SI*1)
-	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
-	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
-	VMOVUPD      Z3, 64(R12)(SI*1)
-	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
-	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
-	VMOVUPD      Z4, 128(R12)(SI*1)
-	ADDQ         frame_rowBytes+0(AX), SI
-	ADDQ         $0x01, DX
-	CMPQ         DX, frame_hi+0(AX)
-	JB           l1932
-	MOVQ         24(SP), CX
-	ADDQ         $0x000000c0, CX
-	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1931
-	JMP          l1914
-
-l1930:
-l1914:
-	JMP l1902
-
-l1903:
-	CMPL frame_mixing+0(AX), $const_mixUniform
+	CMPL frame_mixing+0(AX), $const_mixMasses
 	JNE  l1936
 	XORL CX, CX
 
@@ -38328,27 +38252,121 @@ l1937:
 	MOVQ         frame_settled+0(AX), R13
 	MOVQ         frame_slopes+0(AX), R14
 	ADDQ         CX, R14
-	MOVQ         CX, 32(SP)
+	MOVQ         CX, 24(SP)
 
 l1938:
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l1939
+
+l1940:
+	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
+	PREFETCHT0   (BX)(R15*8)
+	PREFETCHT0   64(BX)(R15*8)
+	PREFETCHT0   128(BX)(R15*8)
+	MOVLQSX      (R9)(R8*4), R15
+	VBROADCASTSD (R10)(R8*8), Z5
+	VFMADD231PD  (BX)(R15*8), Z5, Z2
+	VFMADD231PD  64(BX)(R15*8), Z5, Z3
+	VFMADD231PD  128(BX)(R15*8), Z5, Z4
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l1940
+
+l1939:
+	MOVQ         frame_masses+0(AX), CX
+	VBROADCASTSD (CX)(DX*8), Z5
+	VDIVPD       Z5, Z2, Z2
+	VDIVPD       Z5, Z3, Z3
+	VDIVPD       Z5, Z4, Z4
+	VMOVUPD      Z2, (SI)
+	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z4, 128(SI)
+	MOVLQSX      (R13)(DX*4), CX
+	PREFETCHT0   1024(R14)(CX*8)
+	PREFETCHT0   1088(R14)(CX*8)
+	PREFETCHT0   1152(R14)(CX*8)
+	PREFETCHT0   1024(R11)(SI*1)
+	PREFETCHT0   1088(R11)(SI*1)
+	PREFETCHT0   1152(R11)(SI*1)
+	PREFETCHT0   1024(R12)(SI*1)
+	PREFETCHT0   1088(R12)(SI*1)
+	PREFETCHT0   1152(R12)(SI*1)
+	VFNMADD231PD (R11)(SI*1), Z0, Z2
+	VFNMADD231PD (R14)(CX*8), Z1, Z2
+	VMOVUPD      Z2, (R12)(SI*1)
+	VFNMADD231PD 64(R11)(SI*1), Z0, Z3
+	VFNMADD231PD 64(R14)(CX*8), Z1, Z3
+	VMOVUPD      Z3, 64(R12)(SI*1)
+	VFNMADD231PD 128(R11)(SI*1), Z0, Z4
+	VFNMADD231PD 128(R14)(CX*8), Z1, Z4
+	VMOVUPD      Z4, 128(R12)(SI*1)
+	ADDQ         frame_rowBytes+0(AX), SI
+	ADDQ         $0x01, DX
+	CMPQ         DX, frame_hi+0(AX)
+	JB           l1938
+	MOVQ         24(SP), CX
+	ADDQ         $0x000000c0, CX
+	CMPQ         CX, frame_rowBytes+0(AX)
+	JB           l1937
+	JMP          l1920
+
+l1936:
+l1920:
+	JMP l1908
+
+l1909:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l1942
+	XORL CX, CX
+
+l1943:
+	MOVQ         frame_lo+0(AX), DX
+	MOVQ         frame_x+0(AX), BX
+	ADDQ         CX, BX
+	MOVQ         frame_points+0(AX), SI
+	ADDQ         CX, SI
+	MOVQ         frame_start+0(AX), DI
+	MOVLQSX      (DI)(DX*4), R8
+	MOVQ         frame_column+0(AX), R9
+	MOVQ         frame_weight+0(AX), R10
+	VBROADCASTSD frame_a+0(AX), Z0
+	VBROADCASTSD frame_b+0(AX), Z1
+	MOVQ         frame_lo+0(AX), R11
+	IMULQ        frame_rowBytes+0(AX), R11
+	ADDQ         frame_cost+0(AX), R11
+	SUBQ         frame_points+0(AX), R11
+	MOVQ         frame_lo+0(AX), R12
+	IMULQ        frame_rowBytes+0(AX), R12
+	ADDQ         frame_next+0(AX), R12
+	SUBQ         frame_points+0(AX), R12
+	MOVQ         frame_settled+0(AX), R13
+	MOVQ         frame_slopes+0(AX), R14
+	ADDQ         CX, R14
+	MOVQ         CX, 32(SP)
+
+l1944:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
 	VBROADCASTSD (R10)(DX*8), Z5
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1939
+	JAE          l1945
 
-l1940:
+l1946:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z5, Z2
 	VFMADD231PD 64(BX)(R15*8), Z5, Z3
 	VFMADD231PD 128(BX)(R15*8), Z5, Z4
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1940
+	JB          l1946
 
-l1939:
+l1945:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38365,19 +38383,19 @@ l1939:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1938
+	JB           l1944
 	MOVQ         32(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1937
-	JMP          l1935
-
-l1936:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1941
-	XORL CX, CX
+	JB           l1943
+	JMP          l1941
 
 l1942:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1947
+	XORL CX, CX
+
+l1948:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -38402,15 +38420,15 @@ l1942:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l1943:
+l1949:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1944
+	JAE     l1950
 
-l1945:
+l1951:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (BX)(R15*8), Z5, Z2
@@ -38418,9 +38436,9 @@ l1945:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1945
+	JB           l1951
 
-l1944:
+l1950:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38437,19 +38455,19 @@ l1944:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1943
+	JB           l1949
 	MOVQ         40(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1942
-	JMP          l1935
-
-l1941:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1946
-	XORL CX, CX
+	JB           l1948
+	JMP          l1941
 
 l1947:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1952
+	XORL CX, CX
+
+l1953:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -38474,7 +38492,7 @@ l1947:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l1948:
+l1954:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -38484,9 +38502,9 @@ l1948:
 	VMOVUPD 64(BX)(CX*1), Z6
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l1949
+	JAE     l1955
 
-l1950:
+l1956:
 	MOVLQSX      (R9)(R8*4), BP
 	VBROADCASTSD (R10)(R8*8), Z7
 	VMOVUPD      (BX)(BP*8), Z8
@@ -38500,9 +38518,9 @@ l1950:
 	VFMADD231PD  Z8, Z7, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l1950
+	JB           l1956
 
-l1949:
+l1955:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -38519,19 +38537,19 @@ l1949:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1948
+	JB           l1954
 	MOVQ         48(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1947
-	JMP          l1935
-
-l1946:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1951
-	XORL CX, CX
+	JB           l1953
+	JMP          l1941
 
 l1952:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1957
+	XORL CX, CX
+
+l1958:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -38556,15 +38574,15 @@ l1952:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l1953:
+l1959:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1954
+	JAE     l1960
 
-l1955:
+l1961:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (BX)(R15*8), Z5, Z2
@@ -38572,9 +38590,9 @@ l1955:
 	VFMADD231PD  128(BX)(R15*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1955
+	JB           l1961
 
-l1954:
+l1960:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z5
 	VDIVPD       Z5, Z2, Z2
@@ -38596,24 +38614,24 @@ l1954:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1953
+	JB           l1959
 	MOVQ         56(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1952
-	JMP          l1935
+	JB           l1958
+	JMP          l1941
 
-l1951:
-l1935:
-l1902:
-	JMP l1900
+l1957:
+l1941:
+l1908:
+	JMP l1906
 
-l1901:
+l1907:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l1957
+	JNE  l1963
 	XORL CX, CX
 
-l1958:
+l1964:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -38625,44 +38643,44 @@ l1958:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l1959:
+l1965:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD (R10)(DX*8), Z3
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l1960
+	JAE          l1966
 
-l1961:
+l1967:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z3, Z0
 	VFMADD231PD 64(BX)(R11*8), Z3, Z1
 	VFMADD231PD 128(BX)(R11*8), Z3, Z2
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l1961
+	JB          l1967
 
-l1960:
+l1966:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1959
+	JB      l1965
 	MOVQ    64(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1958
-	JMP     l1956
-
-l1957:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l1962
-	XORL CX, CX
+	JB      l1964
+	JMP     l1962
 
 l1963:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l1968
+	XORL CX, CX
+
+l1969:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -38674,15 +38692,15 @@ l1963:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l1964:
+l1970:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1965
+	JAE     l1971
 
-l1966:
+l1972:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -38690,28 +38708,28 @@ l1966:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1966
+	JB           l1972
 
-l1965:
+l1971:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1964
+	JB      l1970
 	MOVQ    72(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1963
-	JMP     l1956
-
-l1962:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l1967
-	XORL CX, CX
+	JB      l1969
+	JMP     l1962
 
 l1968:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l1973
+	XORL CX, CX
+
+l1974:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -38723,7 +38741,7 @@ l1968:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l1969:
+l1975:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -38733,9 +38751,9 @@ l1969:
 	VMOVUPD 64(BX)(CX*1), Z4
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l1970
+	JAE     l1976
 
-l1971:
+l1977:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z5
 	VMOVUPD      (BX)(R12*8), Z6
@@ -38749,28 +38767,28 @@ l1971:
 	VFMADD231PD  Z6, Z5, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l1971
+	JB           l1977
 
-l1970:
+l1976:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l1969
+	JB      l1975
 	MOVQ    80(SP), CX
 	ADDQ    $0x000000c0, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l1968
-	JMP     l1956
-
-l1967:
-	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l1972
-	XORL CX, CX
+	JB      l1974
+	JMP     l1962
 
 l1973:
+	CMPL frame_mixing+0(AX), $const_mixMasses
+	JNE  l1978
+	XORL CX, CX
+
+l1979:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -38782,15 +38800,15 @@ l1973:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l1974:
+l1980:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l1975
+	JAE     l1981
 
-l1976:
+l1982:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z3
 	VFMADD231PD  (BX)(R11*8), Z3, Z0
@@ -38798,9 +38816,9 @@ l1976:
 	VFMADD231PD  128(BX)(R11*8), Z3, Z2
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l1976
+	JB           l1982
 
-l1975:
+l1981:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z3
 	VDIVPD       Z3, Z0, Z0
@@ -38812,15 +38830,15 @@ l1975:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l1974
+	JB           l1980
 	MOVQ         88(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l1973
-	JMP          l1956
+	JB           l1979
+	JMP          l1962
 
-l1972:
-l1956:
+l1978:
+l1962:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -38838,12 +38856,12 @@ l1956:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l1977:
+l1983:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l1978:
+l1984:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -38867,12 +38885,12 @@ l1978:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1978
+	JB           l1984
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l1979:
+l1985:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -38896,12 +38914,12 @@ l1979:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1979
+	JB           l1985
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l1980:
+l1986:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -38925,12 +38943,12 @@ l1980:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1980
+	JB           l1986
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l1981:
+l1987:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -38954,12 +38972,12 @@ l1981:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1981
+	JB           l1987
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l1982:
+l1988:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -38983,12 +39001,12 @@ l1982:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1982
+	JB           l1988
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l1983:
+l1989:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -39012,12 +39030,12 @@ l1983:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1983
+	JB           l1989
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l1984:
+l1990:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -39041,12 +39059,12 @@ l1984:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1984
+	JB           l1990
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l1985:
+l1991:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -39070,7 +39088,7 @@ l1985:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l1985
+	JB           l1991
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -39097,11 +39115,11 @@ l1985:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1977
+	JB           l1983
 
-l1900:
+l1906:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l1987
+	JNE   l1993
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -39109,10 +39127,10 @@ l1900:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l1988:
+l1994:
 	XORL SI, SI
 
-l1989:
+l1995:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -39130,16 +39148,16 @@ l1989:
 	ADDQ         $0x000000c0, DX
 	ADDQ         $0x000000c0, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l1989
+	JB           l1995
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l1988
-	JMP          l1986
+	JB           l1994
+	JMP          l1992
 
-l1987:
-l1986:
+l1993:
+l1992:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l1990
+	JE           l1996
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -39149,19 +39167,19 @@ l1986:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l1991:
+l1997:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l1991
+	JB           l1997
 
-l1990:
+l1996:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l1992
+	JZ           l1998
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -39179,11 +39197,11 @@ l1990:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l1993:
+l1999:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l1994:
+l2000:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -39198,11 +39216,11 @@ l1994:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1994
+	JB          l2000
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l1995:
+l2001:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -39217,11 +39235,11 @@ l1995:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1995
+	JB          l2001
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l1996:
+l2002:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -39236,11 +39254,11 @@ l1996:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1996
+	JB          l2002
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l1997:
+l2003:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -39255,11 +39273,11 @@ l1997:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1997
+	JB          l2003
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l1998:
+l2004:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -39274,11 +39292,11 @@ l1998:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1998
+	JB          l2004
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l1999:
+l2005:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -39293,11 +39311,11 @@ l1999:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l1999
+	JB          l2005
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l2000:
+l2006:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -39312,11 +39330,11 @@ l2000:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2000
+	JB          l2006
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l2001:
+l2007:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -39331,7 +39349,7 @@ l2001:
 	ADDQ        $0x000000c0, DX
 	ADDQ        $0x000000c0, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2001
+	JB          l2007
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -39358,17 +39376,17 @@ l2001:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l1993
+	JB          l1999
 
-l1992:
+l1998:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l2002
+	JAE  l2008
 
-l2003:
+l2009:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -39391,16 +39409,16 @@ l2003:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l2003
+	JB           l2009
 
-l2002:
+l2008:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l2004
+	JAE  l2010
 
-l2005:
+l2011:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -39422,7 +39440,7 @@ l2005:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l2006:
+l2012:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -39431,11 +39449,11 @@ l2006:
 	VMOVUPD Z3, 128(R8)(R11*1)
 	ADDQ    $0x000000c0, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l2006
+	JB      l2012
 	CMPQ    R10, R9
-	JAE     l2007
+	JAE     l2013
 
-l2008:
+l2014:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -39460,15 +39478,15 @@ l2008:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l2008
+	JB           l2014
 
-l2007:
+l2013:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l2005
+	JB   l2011
 
-l2004:
+l2010:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -39479,14 +39497,14 @@ l2004:
 TEXT ·resolveAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2009
+	JE   l2015
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2010
+	JAE  l2016
 
-l2011:
+l2017:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -39496,18 +39514,18 @@ l2011:
 	PREFETCHT0 128(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2011
+	JB         l2017
 
-l2010:
-l2009:
+l2016:
+l2015:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l2012
+	JAE  l2018
 
-l2013:
+l2019:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -39519,7 +39537,7 @@ l2013:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l2014:
+l2020:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -39528,7 +39546,7 @@ l2014:
 	VFMADD231PD   128(R9)(R11*1), Z1, Z0
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l2014
+	JB            l2020
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -39544,31 +39562,33 @@ l2014:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l2013
+	JB            l2019
 
-l2012:
+l2018:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2015
+	JE           l2021
 	VXORPD       Z0, Z0, Z0
 
-l2015:
+l2021:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l2016
+	JAE    l2022
 
-l2017:
+l2023:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l2018
+	JE     l2024
+	CMPQ   BX, frame_slopes+0(AX)
+	JE     l2025
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l2019:
+l2026:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -39577,7 +39597,7 @@ l2019:
 	VFMADD231PD   128(BX)(SI*1), Z3, Z2
 	ADDQ          $0x000000c0, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l2019
+	JB            l2026
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -39589,7 +39609,8 @@ l2019:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l2018:
+l2025:
+l2024:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -39600,7 +39621,7 @@ l2018:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l2020:
+l2027:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -39611,7 +39632,7 @@ l2020:
 	VFNMADD231PD 128(R8)(R9*1), Z0, Z4
 	VFNMADD231PD 128(BX)(R9*1), Z1, Z4
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l2022
+	JNE          l2029
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z5
@@ -39621,21 +39642,21 @@ l2020:
 	VFMADD231PD  (DI)(R9*1), Z5, Z2
 	VFMADD231PD  64(DI)(R9*1), Z5, Z3
 	VFMADD231PD  128(DI)(R9*1), Z5, Z4
-	JMP          l2021
+	JMP          l2028
 
-l2022:
-l2021:
+l2029:
+l2028:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	ADDQ    $0x000000c0, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l2020
+	JB      l2027
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l2017
+	JB      l2023
 
-l2016:
+l2022:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -39662,13 +39683,13 @@ TEXT ·evaluateAVX512x3(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l2023
+	JAE     l2030
 
-l2024:
+l2031:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2026
+	JNE          l2033
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -39677,7 +39698,7 @@ l2024:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2027:
+l2034:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -39689,7 +39710,7 @@ l2027:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l2028:
+l2035:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -39707,7 +39728,7 @@ l2028:
 	VFMADD231PD   128(R9)(R13*1), Z7, Z6
 	ADDQ          $0x000000c0, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l2028
+	JB            l2035
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -39733,7 +39754,7 @@ l2028:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2027
+	JB            l2034
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -39749,17 +39770,17 @@ l2028:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2025
+	JMP           l2032
 
-l2026:
+l2033:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2029
+	JNE    l2036
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l2030:
+l2037:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -39768,7 +39789,7 @@ l2030:
 	VFMADD231PD   128(DI)(R8*1), Z2, Z1
 	ADDQ          $0x000000c0, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l2030
+	JB            l2037
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -39780,11 +39801,11 @@ l2030:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2025
+	JMP           l2032
 
-l2029:
+l2036:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2031
+	JNE          l2038
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -39794,7 +39815,7 @@ l2029:
 	VMOVUPD      64(SI), Z2
 	VMOVUPD      128(SI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2033
+	JNE          l2040
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -39803,9 +39824,9 @@ l2029:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2034:
+l2041:
 	CMPQ          DX, BX
-	JAE           l2036
+	JAE           l2043
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -39832,213 +39853,6 @@ l2034:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2035
-
-l2036:
-	MOVQ    term_entries+0(CX), R9
-	ADDQ    term_bytes+0(CX), R9
-	MOVQ    DX, R10
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R11
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R12
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R13
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	XORL    R9, R9
-
-l2037:
-	VMOVUPD       (SI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z4
-	VFMADD231PD   (R11)(R9*1), Z11, Z5
-	VFMADD231PD   (R12)(R9*1), Z11, Z6
-	VFMADD231PD   (R13)(R9*1), Z11, Z7
-	VMOVUPD       64(SI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z4
-	VFMADD231PD   64(R11)(R9*1), Z11, Z5
-	VFMADD231PD   64(R12)(R9*1), Z11, Z6
-	VFMADD231PD   64(R13)(R9*1), Z11, Z7
-	VMOVUPD       128(SI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z4
-	VFMADD231PD   128(R11)(R9*1), Z11, Z5
-	VFMADD231PD   128(R12)(R9*1), Z11, Z6
-	VFMADD231PD   128(R13)(R9*1), Z11, Z7
-	ADDQ          $0x000000c0, R9
-	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2037
-	VSHUFF64X2    $0x44, Z6, Z4, Z11
-	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z11, Z4, Z4
-	VSHUFF64X2    $0x44, Z7, Z5, Z6
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z6, Z5, Z5
-	VSHUFF64X2    $0x88, Z5, Z4, Z6
-	VSHUFF64X2    $0xdd, Z5, Z4, Z4
-	VADDPD        Z6, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y5
-	VSHUFPD       $0x00, Y5, Y4, Y6
-	VSHUFPD       $0xff, Y5, Y4, Y4
-	VADDPD        Y6, Y4, Y4
-
-l2035:
-	MOVQ          term_b+0(CX), R9
-	VSUBPD        (R9)(DI*8), Y4, Y4
-	VMULPD        Y4, Y0, Y5
-	VMAXPD        Y5, Y12, Y5
-	VMINPD        Y5, Y13, Y5
-	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
-	VFNMADD231PD  Y6, Y5, Y4
-	VFMADD231PD   Y4, Y5, Y15
-	VMULPD        Y14, Y5, Y5
-	MOVQ          term_factors+0(CX), R9
-	VMOVUPD       Y5, (R9)(DI*8)
-	ADDQ          $0x04, DI
-	CMPQ          DI, R8
-	JB            l2034
-	VEXTRACTF64X2 $0x01, Y15, X0
-	VADDPD        X15, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDSD        X0, X1, X1
-	VMOVSD        term_offset+0(CX), X0
-	VFMADD231SD   term_weight+0(CX), X1, X0
-	VMOVSD        X0, term_value+0(CX)
-	JMP           l2032
-
-l2033:
-	VXORPD  Z4, Z4, Z4
-	XORL    DI, DI
-	MOVLQSX term_count+0(CX), R8
-
-l2038:
-	CMPQ          DX, BX
-	JAE           l2040
-	VMULPD        (DX), Z1, Z5
-	VMULPD        192(DX), Z1, Z6
-	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z11
-	VFMADD231PD   64(DX), Z2, Z5
-	VFMADD231PD   256(DX), Z2, Z6
-	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z11
-	VFMADD231PD   128(DX), Z3, Z5
-	VFMADD231PD   320(DX), Z3, Z6
-	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z11
-	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VSHUFPD       $0x00, Y0, Y5, Y6
-	VSHUFPD       $0xff, Y0, Y5, Y0
-	VADDPD        Y6, Y0, Y0
-	JMP           l2039
-
-l2040:
-	MOVQ    term_entries+0(CX), R9
-	ADDQ    term_bytes+0(CX), R9
-	MOVQ    DX, R10
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R11
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R12
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R13
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	VXORPD  Z11, Z11, Z11
-	XORL    R9, R9
-
-l2041:
-	VMOVUPD       (SI)(R9*1), Z12
-	VFMADD231PD   (R10)(R9*1), Z12, Z5
-	VFMADD231PD   (R11)(R9*1), Z12, Z6
-	VFMADD231PD   (R12)(R9*1), Z12, Z7
-	VFMADD231PD   (R13)(R9*1), Z12, Z11
-	VMOVUPD       64(SI)(R9*1), Z12
-	VFMADD231PD   64(R10)(R9*1), Z12, Z5
-	VFMADD231PD   64(R11)(R9*1), Z12, Z6
-	VFMADD231PD   64(R12)(R9*1), Z12, Z7
-	VFMADD231PD   64(R13)(R9*1), Z12, Z11
-	VMOVUPD       128(SI)(R9*1), Z12
-	VFMADD231PD   128(R10)(R9*1), Z12, Z5
-	VFMADD231PD   128(R11)(R9*1), Z12, Z6
-	VFMADD231PD   128(R12)(R9*1), Z12, Z7
-	VFMADD231PD   128(R13)(R9*1), Z12, Z11
-	ADDQ          $0x000000c0, R9
-	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2041
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VSHUFPD       $0x00, Y0, Y5, Y6
-	VSHUFPD       $0xff, Y0, Y5, Y0
-	VADDPD        Y6, Y0, Y0
-
-l2039:
-	CMPQ          DX, BX
-	JAE           l2043
-	VMULPD        (DX), Z1, Z5
-	VMULPD        192(DX), Z1, Z6
-	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z11
-	VFMADD231PD   64(DX), Z2, Z5
-	VFMADD231PD   256(DX), Z2, Z6
-	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z11
-	VFMADD231PD   128(DX), Z3, Z5
-	VFMADD231PD   320(DX), Z3, Z6
-	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z11
-	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y6
-	VSHUFPD       $0x00, Y6, Y5, Y7
-	VSHUFPD       $0xff, Y6, Y5, Y5
-	VADDPD        Y7, Y5, Y5
 	JMP           l2042
 
 l2043:
@@ -40060,13 +39874,131 @@ l2043:
 	CMPQ    DX, R9
 	CMOVQCC termFrame_zeros+0(AX), R13
 	ADDQ    termFrame_rowBytes+0(AX), DX
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	XORL    R9, R9
+
+l2044:
+	VMOVUPD       (SI)(R9*1), Z11
+	VFMADD231PD   (R10)(R9*1), Z11, Z4
+	VFMADD231PD   (R11)(R9*1), Z11, Z5
+	VFMADD231PD   (R12)(R9*1), Z11, Z6
+	VFMADD231PD   (R13)(R9*1), Z11, Z7
+	VMOVUPD       64(SI)(R9*1), Z11
+	VFMADD231PD   64(R10)(R9*1), Z11, Z4
+	VFMADD231PD   64(R11)(R9*1), Z11, Z5
+	VFMADD231PD   64(R12)(R9*1), Z11, Z6
+	VFMADD231PD   64(R13)(R9*1), Z11, Z7
+	VMOVUPD       128(SI)(R9*1), Z11
+	VFMADD231PD   128(R10)(R9*1), Z11, Z4
+	VFMADD231PD   128(R11)(R9*1), Z11, Z5
+	VFMADD231PD   128(R12)(R9*1), Z11, Z6
+	VFMADD231PD   128(R13)(R9*1), Z11, Z7
+	ADDQ          $0x000000c0, R9
+	CMPQ          R9, termFrame_rowBytes+0(AX)
+	JB            l2044
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
+	VSHUFF64X2    $0xee, Z6, Z4, Z4
+	VADDPD        Z11, Z4, Z4
+	VSHUFF64X2    $0x44, Z7, Z5, Z6
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z6, Z5, Z5
+	VSHUFF64X2    $0x88, Z5, Z4, Z6
+	VSHUFF64X2    $0xdd, Z5, Z4, Z4
+	VADDPD        Z6, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VSHUFPD       $0x00, Y5, Y4, Y6
+	VSHUFPD       $0xff, Y5, Y4, Y4
+	VADDPD        Y6, Y4, Y4
+
+l2042:
+	MOVQ          term_b+0(CX), R9
+	VSUBPD        (R9)(DI*8), Y4, Y4
+	VMULPD        Y4, Y0, Y5
+	VMAXPD        Y5, Y12, Y5
+	VMINPD        Y5, Y13, Y5
+	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
+	VFNMADD231PD  Y6, Y5, Y4
+	VFMADD231PD   Y4, Y5, Y15
+	VMULPD        Y14, Y5, Y5
+	MOVQ          term_factors+0(CX), R9
+	VMOVUPD       Y5, (R9)(DI*8)
+	ADDQ          $0x04, DI
+	CMPQ          DI, R8
+	JB            l2041
+	VEXTRACTF64X2 $0x01, Y15, X0
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X0, X1, X1
+	VMOVSD        term_offset+0(CX), X0
+	VFMADD231SD   term_weight+0(CX), X1, X0
+	VMOVSD        X0, term_value+0(CX)
+	JMP           l2039
+
+l2040:
+	VXORPD  Z4, Z4, Z4
+	XORL    DI, DI
+	MOVLQSX term_count+0(CX), R8
+
+l2045:
+	CMPQ          DX, BX
+	JAE           l2047
+	VMULPD        (DX), Z1, Z5
+	VMULPD        192(DX), Z1, Z6
+	VMULPD        384(DX), Z1, Z7
+	VMULPD        576(DX), Z1, Z11
+	VFMADD231PD   64(DX), Z2, Z5
+	VFMADD231PD   256(DX), Z2, Z6
+	VFMADD231PD   448(DX), Z2, Z7
+	VFMADD231PD   640(DX), Z2, Z11
+	VFMADD231PD   128(DX), Z3, Z5
+	VFMADD231PD   320(DX), Z3, Z6
+	VFMADD231PD   512(DX), Z3, Z7
+	VFMADD231PD   704(DX), Z3, Z11
+	ADDQ          $0x00000300, DX
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VSHUFPD       $0x00, Y0, Y5, Y6
+	VSHUFPD       $0xff, Y0, Y5, Y0
+	VADDPD        Y6, Y0, Y0
+	JMP           l2046
+
+l2047:
+	MOVQ    term_entries+0(CX), R9
+	ADDQ    term_bytes+0(CX), R9
+	MOVQ    DX, R10
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R11
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R12
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R13
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2044:
+l2048:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -40084,7 +40016,96 @@ l2044:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2044
+	JB            l2048
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VSHUFPD       $0x00, Y0, Y5, Y6
+	VSHUFPD       $0xff, Y0, Y5, Y0
+	VADDPD        Y6, Y0, Y0
+
+l2046:
+	CMPQ          DX, BX
+	JAE           l2050
+	VMULPD        (DX), Z1, Z5
+	VMULPD        192(DX), Z1, Z6
+	VMULPD        384(DX), Z1, Z7
+	VMULPD        576(DX), Z1, Z11
+	VFMADD231PD   64(DX), Z2, Z5
+	VFMADD231PD   256(DX), Z2, Z6
+	VFMADD231PD   448(DX), Z2, Z7
+	VFMADD231PD   640(DX), Z2, Z11
+	VFMADD231PD   128(DX), Z3, Z5
+	VFMADD231PD   320(DX), Z3, Z6
+	VFMADD231PD   512(DX), Z3, Z7
+	VFMADD231PD   704(DX), Z3, Z11
+	ADDQ          $0x00000300, DX
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VSHUFPD       $0x00, Y6, Y5, Y7
+	VSHUFPD       $0xff, Y6, Y5, Y5
+	VADDPD        Y7, Y5, Y5
+	JMP           l2049
+
+l2050:
+	MOVQ    term_entries+0(CX), R9
+	ADDQ    term_bytes+0(CX), R9
+	MOVQ    DX, R10
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R11
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R12
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R13
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z11, Z11, Z11
+	XORL    R9, R9
+
+l2051:
+	VMOVUPD       (SI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(SI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(SI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
+	ADDQ          $0x000000c0, R9
+	CMPQ          R9, termFrame_rowBytes+0(AX)
+	JB            l2051
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -40099,7 +40120,7 @@ l2044:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2042:
+l2049:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z5, Z5
@@ -40173,7 +40194,7 @@ l2042:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l2038
+	JB               l2045
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -40184,14 +40205,14 @@ l2042:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2032:
+l2039:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l2025
+	JMP  l2032
 
-l2031:
+l2038:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2045
+	JNE          l2052
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -40205,9 +40226,9 @@ l2031:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2046
+	JAE          l2053
 
-l2047:
+l2054:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -40221,9 +40242,9 @@ l2047:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2049
+	JAE         l2056
 
-l2048:
+l2055:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -40237,18 +40258,18 @@ l2048:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2048
+	JB          l2055
 
-l2049:
+l2056:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2050
+	JE         l2057
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2050:
+l2057:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -40261,15 +40282,15 @@ l2050:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2047
+	JB        l2054
 
-l2046:
+l2053:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2051
+	JAE    l2058
 
-l2052:
+l2059:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -40290,9 +40311,9 @@ l2052:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2052
+	JB          l2059
 
-l2051:
+l2058:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -40310,15 +40331,15 @@ l2051:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l2025
+	JMP         l2032
 
-l2045:
+l2052:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2053
+	JNE          l2060
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2055
+	JNE          l2062
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -40327,7 +40348,7 @@ l2045:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l2056:
+l2063:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -40344,7 +40365,7 @@ l2056:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l2056
+	JB            l2063
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -40352,14 +40373,14 @@ l2056:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2054
+	JMP           l2061
 
-l2055:
+l2062:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l2057:
+l2064:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -40439,7 +40460,7 @@ l2057:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l2057
+	JB               l2064
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -40450,16 +40471,16 @@ l2057:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2054:
-	JMP l2025
+l2061:
+	JMP l2032
 
-l2053:
-l2025:
+l2060:
+l2032:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l2024
+	JB   l2031
 
-l2023:
+l2030:
 	VZEROUPPER
 	RET
 
@@ -40477,7 +40498,7 @@ TEXT ·descendAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l2058:
+l2065:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -40485,11 +40506,11 @@ l2058:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l2060
+	JE      l2067
 
-l2061:
+l2068:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l2062
+	JNE          l2069
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -40497,7 +40518,7 @@ l2061:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l2064
+	JNE          l2071
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -40505,7 +40526,7 @@ l2061:
 	VMOVUPD      64(R8), Z1
 	VMOVUPD      128(R8), Z2
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2066
+	JNE          l2073
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y3
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y5
@@ -40514,9 +40535,9 @@ l2061:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2067:
+l2074:
 	CMPQ          CX, DX
-	JAE           l2069
+	JAE           l2076
 	VMULPD        (CX), Z0, Z7
 	VMULPD        192(CX), Z0, Z8
 	VMULPD        384(CX), Z0, Z9
@@ -40543,9 +40564,9 @@ l2067:
 	VSHUFPD       $0x00, Y8, Y7, Y9
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
-	JMP           l2068
+	JMP           l2075
 
-l2069:
+l2076:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -40570,7 +40591,7 @@ l2069:
 	VXORPD  Z10, Z10, Z10
 	XORL    R9, R9
 
-l2070:
+l2077:
 	VMOVUPD       (R8)(R9*1), Z11
 	VFMADD231PD   (R10)(R9*1), Z11, Z7
 	VFMADD231PD   (R11)(R9*1), Z11, Z8
@@ -40588,7 +40609,7 @@ l2070:
 	VFMADD231PD   128(R13)(R9*1), Z11, Z10
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2070
+	JB            l2077
 	VSHUFF64X2    $0x44, Z9, Z7, Z11
 	VSHUFF64X2    $0xee, Z9, Z7, Z7
 	VADDPD        Z11, Z7, Z7
@@ -40603,7 +40624,7 @@ l2070:
 	VSHUFPD       $0xff, Y8, Y7, Y7
 	VADDPD        Y9, Y7, Y7
 
-l2068:
+l2075:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y7, Y7
 	VMULPD  Y7, Y3, Y7
@@ -40614,17 +40635,17 @@ l2068:
 	VMOVUPD Y7, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2067
-	JMP     l2065
+	JB      l2074
+	JMP     l2072
 
-l2066:
+l2073:
 	VXORPD  Z4, Z4, Z4
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2071:
+l2078:
 	CMPQ          CX, DX
-	JAE           l2073
+	JAE           l2080
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -40651,9 +40672,9 @@ l2071:
 	VSHUFPD       $0x00, Y3, Y4, Y5
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
-	JMP           l2072
+	JMP           l2079
 
-l2073:
+l2080:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -40678,7 +40699,7 @@ l2073:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l2074:
+l2081:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -40696,7 +40717,7 @@ l2074:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2074
+	JB            l2081
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -40711,9 +40732,9 @@ l2074:
 	VSHUFPD       $0xff, Y3, Y4, Y3
 	VADDPD        Y5, Y3, Y3
 
-l2072:
+l2079:
 	CMPQ          CX, DX
-	JAE           l2076
+	JAE           l2083
 	VMULPD        (CX), Z0, Z4
 	VMULPD        192(CX), Z0, Z5
 	VMULPD        384(CX), Z0, Z6
@@ -40740,9 +40761,9 @@ l2072:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2075
+	JMP           l2082
 
-l2076:
+l2083:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -40767,7 +40788,7 @@ l2076:
 	VXORPD  Z7, Z7, Z7
 	XORL    R9, R9
 
-l2077:
+l2084:
 	VMOVUPD       (R8)(R9*1), Z8
 	VFMADD231PD   (R10)(R9*1), Z8, Z4
 	VFMADD231PD   (R11)(R9*1), Z8, Z5
@@ -40785,7 +40806,7 @@ l2077:
 	VFMADD231PD   128(R13)(R9*1), Z8, Z7
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2077
+	JB            l2084
 	VSHUFF64X2    $0x44, Z6, Z4, Z8
 	VSHUFF64X2    $0xee, Z6, Z4, Z4
 	VADDPD        Z8, Z4, Z4
@@ -40800,7 +40821,7 @@ l2077:
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
 
-l2075:
+l2082:
 	VINSERTF64X4     $0x01, Y4, Z3, Z4
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z4, Z4
@@ -40849,18 +40870,18 @@ l2075:
 	VMOVUPD          Z7, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2071
+	JB               l2078
 
-l2065:
-	JMP l2063
+l2072:
+	JMP l2070
 
-l2064:
+l2071:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l2078
+	JNE          l2085
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2080
+	JNE          l2087
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -40869,7 +40890,7 @@ l2064:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2081:
+l2088:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -40883,15 +40904,15 @@ l2081:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2081
-	JMP     l2079
+	JB      l2088
+	JMP     l2086
 
-l2080:
+l2087:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2082:
+l2089:
 	VMOVUPD          (R8)(DX*8), Y3
 	VMULPD           (CX)(DX*8), Y3, Y3
 	ADDQ             $0x04, DX
@@ -40946,14 +40967,14 @@ l2082:
 	VMOVUPD          Z4, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2082
+	JB               l2089
 
-l2079:
-	JMP l2063
+l2086:
+	JMP l2070
 
-l2078:
+l2085:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2083
+	JNE          l2090
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y3
 	VXORPD       Y6, Y6, Y6
@@ -40962,7 +40983,7 @@ l2078:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l2084:
+l2091:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -40974,7 +40995,7 @@ l2084:
 	VXORPD Z4, Z4, Z4
 	XORL   R11, R11
 
-l2085:
+l2092:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -40992,7 +41013,7 @@ l2085:
 	VFMADD231PD   128(BX)(R11*1), Z5, Z4
 	ADDQ          $0x000000c0, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l2085
+	JB            l2092
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -41018,7 +41039,7 @@ l2085:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l2084
+	JB            l2091
 	VPERM2F128    $0x01, Y3, Y3, Y0
 	VMAXPD        Y3, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -41034,33 +41055,33 @@ l2085:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l2063
+	JMP           l2070
 
-l2083:
-l2063:
+l2090:
+l2070:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l2062:
+l2069:
 	XORL R8, R8
 
-l2086:
+l2093:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l2088
+	JNE     l2095
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l2089
+	JAE     l2096
 
-l2090:
+l2097:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -41092,16 +41113,16 @@ l2090:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2090
+	JB           l2097
 
-l2089:
+l2096:
 	MOVQ term_entries+0(SI), R12
 	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l2091
+	JAE  l2098
 
-l2092:
+l2099:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z0
 	VFMADD231PD  64(R9), Z4, Z1
@@ -41112,51 +41133,38 @@ l2092:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2092
+	JB           l2099
 
-l2091:
-	JMP l2087
-
-l2088:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2093
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Z4
-	VFMADD231PD  (R9)(R8*1), Z4, Z0
-	VFMADD231PD  64(R9)(R8*1), Z4, Z1
-	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l2087
-
-l2093:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l2094
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Z4
-	VFMADD231PD  (R9)(R8*1), Z4, Z0
-	VFMADD231PD  64(R9)(R8*1), Z4, Z1
-	VFMADD231PD  128(R9)(R8*1), Z4, Z2
-	JMP          l2087
-
-l2094:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l2095
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Z4
-	VFMADD231PD (R9)(R8*1), Z4, Z0
-	VMOVUPD     64(R10)(R8*1), Z4
-	VFMADD231PD 64(R9)(R8*1), Z4, Z1
-	VMOVUPD     128(R10)(R8*1), Z4
-	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l2087
+l2098:
+	JMP l2094
 
 l2095:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l2096
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l2100
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Z4
+	VFMADD231PD  (R9)(R8*1), Z4, Z0
+	VFMADD231PD  64(R9)(R8*1), Z4, Z1
+	VFMADD231PD  128(R9)(R8*1), Z4, Z2
+	JMP          l2094
+
+l2100:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l2101
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Z4
+	VFMADD231PD  (R9)(R8*1), Z4, Z0
+	VFMADD231PD  64(R9)(R8*1), Z4, Z1
+	VFMADD231PD  128(R9)(R8*1), Z4, Z2
+	JMP          l2094
+
+l2101:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l2102
 	MOVQ        term_entries+0(SI), R9
 	MOVQ        term_factors+0(SI), R10
 	VMOVUPD     (R10)(R8*1), Z4
@@ -41165,13 +41173,26 @@ l2095:
 	VFMADD231PD 64(R9)(R8*1), Z4, Z1
 	VMOVUPD     128(R10)(R8*1), Z4
 	VFMADD231PD 128(R9)(R8*1), Z4, Z2
-	JMP         l2087
+	JMP         l2094
 
-l2096:
-l2087:
+l2102:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l2103
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z4
+	VFMADD231PD (R9)(R8*1), Z4, Z0
+	VMOVUPD     64(R10)(R8*1), Z4
+	VFMADD231PD 64(R9)(R8*1), Z4, Z1
+	VMOVUPD     128(R10)(R8*1), Z4
+	VFMADD231PD 128(R9)(R8*1), Z4, Z2
+	JMP         l2094
+
+l2103:
+l2094:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l2098
+	JB           l2105
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -41183,25 +41204,25 @@ l2087:
 	VMOVUPD      Z0, (R10)(R8*1)
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
-	JMP          l2097
+	JMP          l2104
 
-l2098:
+l2105:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 
-l2097:
+l2104:
 	ADDQ $0x000000c0, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l2086
+	JB   l2093
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l2061
-	JMP  l2059
+	JB   l2068
+	JMP  l2066
 
-l2060:
+l2067:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -41209,7 +41230,7 @@ l2060:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l2099:
+l2106:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z4
@@ -41221,16 +41242,16 @@ l2099:
 	VMOVUPD      Z4, 128(R8)(R9*1)
 	ADDQ         $0x000000c0, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l2099
+	JB           l2106
 
-l2059:
+l2066:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l2058
+	JB   l2065
 	VZEROUPPER
 	RET
 
@@ -41245,25 +41266,25 @@ TEXT ·penaliseAVX512x3(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l2100:
+l2107:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l2101
+	JNE     l2108
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l2102
+	JAE     l2109
 
-l2103:
+l2110:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2105
+	JNE          l2112
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -41272,7 +41293,7 @@ l2103:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l2106:
+l2113:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -41284,7 +41305,7 @@ l2106:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l2107:
+l2114:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -41302,7 +41323,7 @@ l2107:
 	VFMADD231PD   128(R8)(R12*1), Z7, Z6
 	ADDQ          $0x000000c0, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l2107
+	JB            l2114
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -41328,7 +41349,7 @@ l2107:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l2106
+	JB            l2113
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -41344,17 +41365,17 @@ l2107:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2104
+	JMP           l2111
 
-l2105:
+l2112:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2108
+	JNE    l2115
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l2109:
+l2116:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -41363,7 +41384,7 @@ l2109:
 	VFMADD231PD   128(DX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2109
+	JB            l2116
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -41375,11 +41396,11 @@ l2109:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2104
+	JMP           l2111
 
-l2108:
+l2115:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2110
+	JNE          l2117
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -41388,7 +41409,7 @@ l2108:
 	VMOVUPD      64(DI), Z2
 	VMOVUPD      128(DI), Z3
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2112
+	JNE          l2119
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y12
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y13
@@ -41397,9 +41418,9 @@ l2108:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l2113:
+l2120:
 	CMPQ          DX, BX
-	JAE           l2115
+	JAE           l2122
 	VMULPD        (DX), Z1, Z4
 	VMULPD        192(DX), Z1, Z5
 	VMULPD        384(DX), Z1, Z6
@@ -41426,213 +41447,6 @@ l2113:
 	VSHUFPD       $0x00, Y5, Y4, Y6
 	VSHUFPD       $0xff, Y5, Y4, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2114
-
-l2115:
-	MOVQ    term_entries+0(CX), R9
-	ADDQ    term_bytes+0(CX), R9
-	MOVQ    DX, R10
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R11
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R12
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R13
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	XORL    R9, R9
-
-l2116:
-	VMOVUPD       (DI)(R9*1), Z11
-	VFMADD231PD   (R10)(R9*1), Z11, Z4
-	VFMADD231PD   (R11)(R9*1), Z11, Z5
-	VFMADD231PD   (R12)(R9*1), Z11, Z6
-	VFMADD231PD   (R13)(R9*1), Z11, Z7
-	VMOVUPD       64(DI)(R9*1), Z11
-	VFMADD231PD   64(R10)(R9*1), Z11, Z4
-	VFMADD231PD   64(R11)(R9*1), Z11, Z5
-	VFMADD231PD   64(R12)(R9*1), Z11, Z6
-	VFMADD231PD   64(R13)(R9*1), Z11, Z7
-	VMOVUPD       128(DI)(R9*1), Z11
-	VFMADD231PD   128(R10)(R9*1), Z11, Z4
-	VFMADD231PD   128(R11)(R9*1), Z11, Z5
-	VFMADD231PD   128(R12)(R9*1), Z11, Z6
-	VFMADD231PD   128(R13)(R9*1), Z11, Z7
-	ADDQ          $0x000000c0, R9
-	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2116
-	VSHUFF64X2    $0x44, Z6, Z4, Z11
-	VSHUFF64X2    $0xee, Z6, Z4, Z4
-	VADDPD        Z11, Z4, Z4
-	VSHUFF64X2    $0x44, Z7, Z5, Z6
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z6, Z5, Z5
-	VSHUFF64X2    $0x88, Z5, Z4, Z6
-	VSHUFF64X2    $0xdd, Z5, Z4, Z4
-	VADDPD        Z6, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y5
-	VSHUFPD       $0x00, Y5, Y4, Y6
-	VSHUFPD       $0xff, Y5, Y4, Y4
-	VADDPD        Y6, Y4, Y4
-
-l2114:
-	MOVQ          term_b+0(CX), R9
-	VSUBPD        (R9)(SI*8), Y4, Y4
-	VMULPD        Y4, Y0, Y5
-	VMAXPD        Y5, Y12, Y5
-	VMINPD        Y5, Y13, Y5
-	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
-	VFNMADD231PD  Y6, Y5, Y4
-	VFMADD231PD   Y4, Y5, Y15
-	VMULPD        Y14, Y5, Y5
-	MOVQ          term_factors+0(CX), R9
-	VMOVUPD       Y5, (R9)(SI*8)
-	ADDQ          $0x04, SI
-	CMPQ          SI, R8
-	JB            l2113
-	VEXTRACTF64X2 $0x01, Y15, X0
-	VADDPD        X15, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDSD        X0, X1, X1
-	VMOVSD        term_offset+0(CX), X0
-	VFMADD231SD   term_weight+0(CX), X1, X0
-	VMOVSD        X0, term_value+0(CX)
-	JMP           l2111
-
-l2112:
-	VXORPD  Z4, Z4, Z4
-	XORL    SI, SI
-	MOVLQSX term_count+0(CX), R8
-
-l2117:
-	CMPQ          DX, BX
-	JAE           l2119
-	VMULPD        (DX), Z1, Z5
-	VMULPD        192(DX), Z1, Z6
-	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z11
-	VFMADD231PD   64(DX), Z2, Z5
-	VFMADD231PD   256(DX), Z2, Z6
-	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z11
-	VFMADD231PD   128(DX), Z3, Z5
-	VFMADD231PD   320(DX), Z3, Z6
-	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z11
-	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VSHUFPD       $0x00, Y0, Y5, Y6
-	VSHUFPD       $0xff, Y0, Y5, Y0
-	VADDPD        Y6, Y0, Y0
-	JMP           l2118
-
-l2119:
-	MOVQ    term_entries+0(CX), R9
-	ADDQ    term_bytes+0(CX), R9
-	MOVQ    DX, R10
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R10
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R11
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R11
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R12
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R12
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	MOVQ    DX, R13
-	CMPQ    DX, R9
-	CMOVQCC termFrame_zeros+0(AX), R13
-	ADDQ    termFrame_rowBytes+0(AX), DX
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	VXORPD  Z11, Z11, Z11
-	XORL    R9, R9
-
-l2120:
-	VMOVUPD       (DI)(R9*1), Z12
-	VFMADD231PD   (R10)(R9*1), Z12, Z5
-	VFMADD231PD   (R11)(R9*1), Z12, Z6
-	VFMADD231PD   (R12)(R9*1), Z12, Z7
-	VFMADD231PD   (R13)(R9*1), Z12, Z11
-	VMOVUPD       64(DI)(R9*1), Z12
-	VFMADD231PD   64(R10)(R9*1), Z12, Z5
-	VFMADD231PD   64(R11)(R9*1), Z12, Z6
-	VFMADD231PD   64(R12)(R9*1), Z12, Z7
-	VFMADD231PD   64(R13)(R9*1), Z12, Z11
-	VMOVUPD       128(DI)(R9*1), Z12
-	VFMADD231PD   128(R10)(R9*1), Z12, Z5
-	VFMADD231PD   128(R11)(R9*1), Z12, Z6
-	VFMADD231PD   128(R12)(R9*1), Z12, Z7
-	VFMADD231PD   128(R13)(R9*1), Z12, Z11
-	ADDQ          $0x000000c0, R9
-	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2120
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VSHUFPD       $0x00, Y0, Y5, Y6
-	VSHUFPD       $0xff, Y0, Y5, Y0
-	VADDPD        Y6, Y0, Y0
-
-l2118:
-	CMPQ          DX, BX
-	JAE           l2122
-	VMULPD        (DX), Z1, Z5
-	VMULPD        192(DX), Z1, Z6
-	VMULPD        384(DX), Z1, Z7
-	VMULPD        576(DX), Z1, Z11
-	VFMADD231PD   64(DX), Z2, Z5
-	VFMADD231PD   256(DX), Z2, Z6
-	VFMADD231PD   448(DX), Z2, Z7
-	VFMADD231PD   640(DX), Z2, Z11
-	VFMADD231PD   128(DX), Z3, Z5
-	VFMADD231PD   320(DX), Z3, Z6
-	VFMADD231PD   512(DX), Z3, Z7
-	VFMADD231PD   704(DX), Z3, Z11
-	ADDQ          $0x00000300, DX
-	VSHUFF64X2    $0x44, Z7, Z5, Z12
-	VSHUFF64X2    $0xee, Z7, Z5, Z5
-	VADDPD        Z12, Z5, Z5
-	VSHUFF64X2    $0x44, Z11, Z6, Z7
-	VSHUFF64X2    $0xee, Z11, Z6, Z6
-	VADDPD        Z7, Z6, Z6
-	VSHUFF64X2    $0x88, Z6, Z5, Z7
-	VSHUFF64X2    $0xdd, Z6, Z5, Z5
-	VADDPD        Z7, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y6
-	VSHUFPD       $0x00, Y6, Y5, Y7
-	VSHUFPD       $0xff, Y6, Y5, Y5
-	VADDPD        Y7, Y5, Y5
 	JMP           l2121
 
 l2122:
@@ -41654,13 +41468,131 @@ l2122:
 	CMPQ    DX, R9
 	CMOVQCC termFrame_zeros+0(AX), R13
 	ADDQ    termFrame_rowBytes+0(AX), DX
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	XORL    R9, R9
+
+l2123:
+	VMOVUPD       (DI)(R9*1), Z11
+	VFMADD231PD   (R10)(R9*1), Z11, Z4
+	VFMADD231PD   (R11)(R9*1), Z11, Z5
+	VFMADD231PD   (R12)(R9*1), Z11, Z6
+	VFMADD231PD   (R13)(R9*1), Z11, Z7
+	VMOVUPD       64(DI)(R9*1), Z11
+	VFMADD231PD   64(R10)(R9*1), Z11, Z4
+	VFMADD231PD   64(R11)(R9*1), Z11, Z5
+	VFMADD231PD   64(R12)(R9*1), Z11, Z6
+	VFMADD231PD   64(R13)(R9*1), Z11, Z7
+	VMOVUPD       128(DI)(R9*1), Z11
+	VFMADD231PD   128(R10)(R9*1), Z11, Z4
+	VFMADD231PD   128(R11)(R9*1), Z11, Z5
+	VFMADD231PD   128(R12)(R9*1), Z11, Z6
+	VFMADD231PD   128(R13)(R9*1), Z11, Z7
+	ADDQ          $0x000000c0, R9
+	CMPQ          R9, termFrame_rowBytes+0(AX)
+	JB            l2123
+	VSHUFF64X2    $0x44, Z6, Z4, Z11
+	VSHUFF64X2    $0xee, Z6, Z4, Z4
+	VADDPD        Z11, Z4, Z4
+	VSHUFF64X2    $0x44, Z7, Z5, Z6
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z6, Z5, Z5
+	VSHUFF64X2    $0x88, Z5, Z4, Z6
+	VSHUFF64X2    $0xdd, Z5, Z4, Z4
+	VADDPD        Z6, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VSHUFPD       $0x00, Y5, Y4, Y6
+	VSHUFPD       $0xff, Y5, Y4, Y4
+	VADDPD        Y6, Y4, Y4
+
+l2121:
+	MOVQ          term_b+0(CX), R9
+	VSUBPD        (R9)(SI*8), Y4, Y4
+	VMULPD        Y4, Y0, Y5
+	VMAXPD        Y5, Y12, Y5
+	VMINPD        Y5, Y13, Y5
+	VBROADCASTSD  term_loss+clamp_bend+0(CX), Y6
+	VFNMADD231PD  Y6, Y5, Y4
+	VFMADD231PD   Y4, Y5, Y15
+	VMULPD        Y14, Y5, Y5
+	MOVQ          term_factors+0(CX), R9
+	VMOVUPD       Y5, (R9)(SI*8)
+	ADDQ          $0x04, SI
+	CMPQ          SI, R8
+	JB            l2120
+	VEXTRACTF64X2 $0x01, Y15, X0
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDSD        X0, X1, X1
+	VMOVSD        term_offset+0(CX), X0
+	VFMADD231SD   term_weight+0(CX), X1, X0
+	VMOVSD        X0, term_value+0(CX)
+	JMP           l2118
+
+l2119:
+	VXORPD  Z4, Z4, Z4
+	XORL    SI, SI
+	MOVLQSX term_count+0(CX), R8
+
+l2124:
+	CMPQ          DX, BX
+	JAE           l2126
+	VMULPD        (DX), Z1, Z5
+	VMULPD        192(DX), Z1, Z6
+	VMULPD        384(DX), Z1, Z7
+	VMULPD        576(DX), Z1, Z11
+	VFMADD231PD   64(DX), Z2, Z5
+	VFMADD231PD   256(DX), Z2, Z6
+	VFMADD231PD   448(DX), Z2, Z7
+	VFMADD231PD   640(DX), Z2, Z11
+	VFMADD231PD   128(DX), Z3, Z5
+	VFMADD231PD   320(DX), Z3, Z6
+	VFMADD231PD   512(DX), Z3, Z7
+	VFMADD231PD   704(DX), Z3, Z11
+	ADDQ          $0x00000300, DX
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VSHUFPD       $0x00, Y0, Y5, Y6
+	VSHUFPD       $0xff, Y0, Y5, Y0
+	VADDPD        Y6, Y0, Y0
+	JMP           l2125
+
+l2126:
+	MOVQ    term_entries+0(CX), R9
+	ADDQ    term_bytes+0(CX), R9
+	MOVQ    DX, R10
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R11
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R12
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R13
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), DX
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2123:
+l2127:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -41678,7 +41610,96 @@ l2123:
 	VFMADD231PD   128(R13)(R9*1), Z12, Z11
 	ADDQ          $0x000000c0, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2123
+	JB            l2127
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VSHUFPD       $0x00, Y0, Y5, Y6
+	VSHUFPD       $0xff, Y0, Y5, Y0
+	VADDPD        Y6, Y0, Y0
+
+l2125:
+	CMPQ          DX, BX
+	JAE           l2129
+	VMULPD        (DX), Z1, Z5
+	VMULPD        192(DX), Z1, Z6
+	VMULPD        384(DX), Z1, Z7
+	VMULPD        576(DX), Z1, Z11
+	VFMADD231PD   64(DX), Z2, Z5
+	VFMADD231PD   256(DX), Z2, Z6
+	VFMADD231PD   448(DX), Z2, Z7
+	VFMADD231PD   640(DX), Z2, Z11
+	VFMADD231PD   128(DX), Z3, Z5
+	VFMADD231PD   320(DX), Z3, Z6
+	VFMADD231PD   512(DX), Z3, Z7
+	VFMADD231PD   704(DX), Z3, Z11
+	ADDQ          $0x00000300, DX
+	VSHUFF64X2    $0x44, Z7, Z5, Z12
+	VSHUFF64X2    $0xee, Z7, Z5, Z5
+	VADDPD        Z12, Z5, Z5
+	VSHUFF64X2    $0x44, Z11, Z6, Z7
+	VSHUFF64X2    $0xee, Z11, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VSHUFF64X2    $0x88, Z6, Z5, Z7
+	VSHUFF64X2    $0xdd, Z6, Z5, Z5
+	VADDPD        Z7, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VSHUFPD       $0x00, Y6, Y5, Y7
+	VSHUFPD       $0xff, Y6, Y5, Y5
+	VADDPD        Y7, Y5, Y5
+	JMP           l2128
+
+l2129:
+	MOVQ    term_entries+0(CX), R9
+	ADDQ    term_bytes+0(CX), R9
+	MOVQ    DX, R10
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R10
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R11
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R11
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R12
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R12
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	MOVQ    DX, R13
+	CMPQ    DX, R9
+	CMOVQCC termFrame_zeros+0(AX), R13
+	ADDQ    termFrame_rowBytes+0(AX), DX
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z11, Z11, Z11
+	XORL    R9, R9
+
+l2130:
+	VMOVUPD       (DI)(R9*1), Z12
+	VFMADD231PD   (R10)(R9*1), Z12, Z5
+	VFMADD231PD   (R11)(R9*1), Z12, Z6
+	VFMADD231PD   (R12)(R9*1), Z12, Z7
+	VFMADD231PD   (R13)(R9*1), Z12, Z11
+	VMOVUPD       64(DI)(R9*1), Z12
+	VFMADD231PD   64(R10)(R9*1), Z12, Z5
+	VFMADD231PD   64(R11)(R9*1), Z12, Z6
+	VFMADD231PD   64(R12)(R9*1), Z12, Z7
+	VFMADD231PD   64(R13)(R9*1), Z12, Z11
+	VMOVUPD       128(DI)(R9*1), Z12
+	VFMADD231PD   128(R10)(R9*1), Z12, Z5
+	VFMADD231PD   128(R11)(R9*1), Z12, Z6
+	VFMADD231PD   128(R12)(R9*1), Z12, Z7
+	VFMADD231PD   128(R13)(R9*1), Z12, Z11
+	ADDQ          $0x000000c0, R9
+	CMPQ          R9, termFrame_rowBytes+0(AX)
+	JB            l2130
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -41693,7 +41714,7 @@ l2123:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2121:
+l2128:
 	VINSERTF64X4     $0x01, Y5, Z0, Z5
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z5, Z5
@@ -41767,7 +41788,7 @@ l2121:
 	VADDPD           Z5, Z4, Z4
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l2117
+	JB               l2124
 	VEXTRACTF64X4    $0x01, Z4, Y0
 	VADDPD           Y4, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -41778,13 +41799,13 @@ l2121:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2111:
+l2118:
 	MOVQ 24(SP), SI
-	JMP  l2104
+	JMP  l2111
 
-l2110:
+l2117:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2124
+	JNE          l2131
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -41797,9 +41818,9 @@ l2110:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2125
+	JAE          l2132
 
-l2126:
+l2133:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -41813,9 +41834,9 @@ l2126:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2128
+	JAE         l2135
 
-l2127:
+l2134:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -41829,18 +41850,18 @@ l2127:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2127
+	JB          l2134
 
-l2128:
+l2135:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2129
+	JE         l2136
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2129:
+l2136:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -41853,15 +41874,15 @@ l2129:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2126
+	JB        l2133
 
-l2125:
+l2132:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2130
+	JAE    l2137
 
-l2131:
+l2138:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -41882,9 +41903,9 @@ l2131:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2131
+	JB          l2138
 
-l2130:
+l2137:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -41901,15 +41922,15 @@ l2130:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l2104
+	JMP         l2111
 
-l2124:
+l2131:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2132
+	JNE          l2139
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2134
+	JNE          l2141
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -41918,7 +41939,7 @@ l2124:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2135:
+l2142:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -41935,7 +41956,7 @@ l2135:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2135
+	JB            l2142
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -41943,14 +41964,14 @@ l2135:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2133
+	JMP           l2140
 
-l2134:
+l2141:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2136:
+l2143:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -42030,7 +42051,7 @@ l2136:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2136
+	JB               l2143
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -42041,86 +42062,86 @@ l2136:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2133:
-	JMP l2104
+l2140:
+	JMP l2111
 
-l2132:
-l2104:
+l2139:
+l2111:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l2103
+	JB   l2110
 
-l2102:
+l2109:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l2101:
+l2108:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X5
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2137
+	JAE    l2144
 
-l2138:
+l2145:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2139
+	JAE     l2146
 
-l2140:
+l2147:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2140
+	JB     l2147
 
-l2139:
+l2146:
 	VUCOMISD X1, X5
-	JCC      l2141
+	JCC      l2148
 	VMOVAPD  X1, X5
 	MOVQ     DI, CX
-	JPC      l2142
+	JPC      l2149
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2142:
-l2141:
+l2149:
+l2148:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2138
+	JB   l2145
 
-l2137:
+l2144:
 	TESTQ   CX, CX
-	JZ      l2143
+	JZ      l2150
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2145
+	JE      l2152
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2147
+	JE      l2154
 	XORL    DI, DI
 
-l2148:
+l2155:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	MOVQ   CX, R8
 
-l2149:
+l2156:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2151
+	JNE  l2158
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2152
+	JAE  l2159
 
-l2153:
+l2160:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -42152,16 +42173,16 @@ l2153:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2153
+	JB           l2160
 
-l2152:
+l2159:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2154
+	JAE  l2161
 
-l2155:
+l2162:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (R9), Z4, Z1
 	VFMADD231PD  64(R9), Z4, Z2
@@ -42172,51 +42193,38 @@ l2155:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2155
+	JB           l2162
 
-l2154:
-	JMP l2150
-
-l2151:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2156
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z4
-	VFMADD231PD  (R9)(DI*1), Z4, Z1
-	VFMADD231PD  64(R9)(DI*1), Z4, Z2
-	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2150
-
-l2156:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2157
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z4
-	VFMADD231PD  (R9)(DI*1), Z4, Z1
-	VFMADD231PD  64(R9)(DI*1), Z4, Z2
-	VFMADD231PD  128(R9)(DI*1), Z4, Z3
-	JMP          l2150
-
-l2157:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2158
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z4
-	VFMADD231PD (R9)(DI*1), Z4, Z1
-	VMOVUPD     64(R10)(DI*1), Z4
-	VFMADD231PD 64(R9)(DI*1), Z4, Z2
-	VMOVUPD     128(R10)(DI*1), Z4
-	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2150
+l2161:
+	JMP l2157
 
 l2158:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2159
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l2163
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z4
+	VFMADD231PD  (R9)(DI*1), Z4, Z1
+	VFMADD231PD  64(R9)(DI*1), Z4, Z2
+	VFMADD231PD  128(R9)(DI*1), Z4, Z3
+	JMP          l2157
+
+l2163:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l2164
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z4
+	VFMADD231PD  (R9)(DI*1), Z4, Z1
+	VFMADD231PD  64(R9)(DI*1), Z4, Z2
+	VFMADD231PD  128(R9)(DI*1), Z4, Z3
+	JMP          l2157
+
+l2164:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l2165
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z4
@@ -42225,25 +42233,38 @@ l2158:
 	VFMADD231PD 64(R9)(DI*1), Z4, Z2
 	VMOVUPD     128(R10)(DI*1), Z4
 	VFMADD231PD 128(R9)(DI*1), Z4, Z3
-	JMP         l2150
+	JMP         l2157
 
-l2159:
-l2150:
+l2165:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l2166
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z4
+	VFMADD231PD (R9)(DI*1), Z4, Z1
+	VMOVUPD     64(R10)(DI*1), Z4
+	VFMADD231PD 64(R9)(DI*1), Z4, Z2
+	VMOVUPD     128(R10)(DI*1), Z4
+	VFMADD231PD 128(R9)(DI*1), Z4, Z3
+	JMP         l2157
+
+l2166:
+l2157:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2149
+	JB      l2156
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
 	VMOVUPD Z3, 128(R8)(DI*1)
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2148
+	JB      l2155
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2160:
+l2167:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -42252,7 +42273,7 @@ l2160:
 	VFMADD231PD   128(CX)(BX*1), Z2, Z1
 	ADDQ          $0x000000c0, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2160
+	JB            l2167
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -42266,7 +42287,7 @@ l2160:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2161:
+l2168:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -42280,31 +42301,31 @@ l2161:
 	VMOVUPD      Z4, 128(DI)(BX*1)
 	ADDQ         $0x000000c0, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2161
-	JMP          l2146
+	JB           l2168
+	JMP          l2153
 
-l2147:
+l2154:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2162:
+l2169:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2163:
+l2170:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2165
+	JNE  l2172
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2166
+	JAE  l2173
 
-l2167:
+l2174:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -42336,16 +42357,16 @@ l2167:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000300, R9
 	CMPQ         R9, R12
-	JB           l2167
+	JB           l2174
 
-l2166:
+l2173:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2168
+	JAE  l2175
 
-l2169:
+l2176:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z2
 	VFMADD231PD  64(R9), Z5, Z3
@@ -42356,51 +42377,38 @@ l2169:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2169
+	JB           l2176
 
-l2168:
-	JMP l2164
-
-l2165:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2170
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z5
-	VFMADD231PD  (R9)(DI*1), Z5, Z2
-	VFMADD231PD  64(R9)(DI*1), Z5, Z3
-	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2164
-
-l2170:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2171
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z5
-	VFMADD231PD  (R9)(DI*1), Z5, Z2
-	VFMADD231PD  64(R9)(DI*1), Z5, Z3
-	VFMADD231PD  128(R9)(DI*1), Z5, Z4
-	JMP          l2164
-
-l2171:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2172
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z5
-	VFMADD231PD (R9)(DI*1), Z5, Z2
-	VMOVUPD     64(R10)(DI*1), Z5
-	VFMADD231PD 64(R9)(DI*1), Z5, Z3
-	VMOVUPD     128(R10)(DI*1), Z5
-	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2164
+l2175:
+	JMP l2171
 
 l2172:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2173
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l2177
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z5
+	VFMADD231PD  (R9)(DI*1), Z5, Z2
+	VFMADD231PD  64(R9)(DI*1), Z5, Z3
+	VFMADD231PD  128(R9)(DI*1), Z5, Z4
+	JMP          l2171
+
+l2177:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l2178
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z5
+	VFMADD231PD  (R9)(DI*1), Z5, Z2
+	VFMADD231PD  64(R9)(DI*1), Z5, Z3
+	VFMADD231PD  128(R9)(DI*1), Z5, Z4
+	JMP          l2171
+
+l2178:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l2179
 	MOVQ        term_entries+0(R8), R9
 	MOVQ        term_factors+0(R8), R10
 	VMOVUPD     (R10)(DI*1), Z5
@@ -42409,13 +42417,26 @@ l2172:
 	VFMADD231PD 64(R9)(DI*1), Z5, Z3
 	VMOVUPD     128(R10)(DI*1), Z5
 	VFMADD231PD 128(R9)(DI*1), Z5, Z4
-	JMP         l2164
+	JMP         l2171
 
-l2173:
-l2164:
+l2179:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l2180
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z5
+	VFMADD231PD (R9)(DI*1), Z5, Z2
+	VMOVUPD     64(R10)(DI*1), Z5
+	VFMADD231PD 64(R9)(DI*1), Z5, Z3
+	VMOVUPD     128(R10)(DI*1), Z5
+	VFMADD231PD 128(R9)(DI*1), Z5, Z4
+	JMP         l2171
+
+l2180:
+l2171:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2163
+	JB           l2170
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -42426,12 +42447,12 @@ l2164:
 	VMOVUPD      Z4, 128(R8)(DI*1)
 	ADDQ         $0x000000c0, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2162
+	JB           l2169
 
-l2146:
-	JMP l2144
+l2153:
+	JMP l2151
 
-l2145:
+l2152:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -42441,11 +42462,11 @@ l2145:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2174
+	JE     l2181
 	VMULSD X5, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2174:
+l2181:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -42454,26 +42475,26 @@ l2174:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2175
+	JAE    l2182
 
-l2176:
+l2183:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2176
+	JB           l2183
 
-l2175:
-l2144:
-l2143:
+l2182:
+l2151:
+l2150:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l2100
+	JB   l2107
 	VZEROUPPER
 	RET
 
@@ -42482,7 +42503,7 @@ l2143:
 TEXT ·iterateAVX512x3(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2177:
+l2184:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -42494,7 +42515,7 @@ l2177:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2179
+	JE           l2186
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x3(SB)
 	MOVQ         f+0(FP), AX
@@ -42506,23 +42527,23 @@ l2177:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2180
+	JE           l2187
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x3(SB)
 	MOVQ         f+0(FP), AX
 
-l2180:
+l2187:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x3(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2178
+	JMP  l2185
 
-l2179:
+l2186:
 	XORL CX, CX
 
-l2181:
+l2188:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -42542,15 +42563,15 @@ l2181:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2182:
+l2189:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2183
+	JAE     l2190
 
-l2184:
+l2191:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R14*8), Z4, Z1
@@ -42558,9 +42579,9 @@ l2184:
 	VFMADD231PD  128(BX)(R14*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2184
+	JB           l2191
 
-l2183:
+l2190:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -42574,15 +42595,15 @@ l2183:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2182
+	JB           l2189
 	MOVQ         8(SP), CX
 	ADDQ         $0x000000c0, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2181
+	JB           l2188
 
-l2178:
+l2185:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2185
+	JE   l2192
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -42594,25 +42615,25 @@ l2178:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2186
+	JE   l2193
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2186:
+l2193:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x3(SB)
 	MOVQ f+0(FP), AX
 
-l2185:
+l2192:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2177
+	JNZ  l2184
 	VZEROUPPER
 	RET
 
@@ -42621,12 +42642,12 @@ l2185:
 TEXT ·mixAVX512x4(SB), NOSPLIT, $64-8
 	MOVQ f+0(FP), AX
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2188
+	JNE  l2195
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2190
+	JE   l2197
 	XORL CX, CX
 
-l2191:
+l2198:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -42638,7 +42659,7 @@ l2191:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, (SP)
 
-l2192:
+l2199:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -42646,9 +42667,9 @@ l2192:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2193
+	JAE          l2200
 
-l2194:
+l2201:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0  (BX)(R11*8)
 	PREFETCHT0  64(BX)(R11*8)
@@ -42661,9 +42682,9 @@ l2194:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2194
+	JB          l2201
 
-l2193:
+l2200:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -42671,70 +42692,14 @@ l2193:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2192
+	JB      l2199
 	MOVQ    (SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2191
-	JMP     l2189
-
-l2190:
-	XORL CX, CX
-
-l2195:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 8(SP)
-
-l2196:
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VBROADCASTSD (R10)(DX*8), Z4
-	MOVLQSX      4(DI)(DX*4), CX
-	CMPQ         R8, CX
-	JAE          l2197
-
-l2198:
-	MOVLQSX     (R9)(R8*4), R11
-	VFMADD231PD (BX)(R11*8), Z4, Z0
-	VFMADD231PD 64(BX)(R11*8), Z4, Z1
-	VFMADD231PD 128(BX)(R11*8), Z4, Z2
-	VFMADD231PD 192(BX)(R11*8), Z4, Z3
-	ADDQ        $0x01, R8
-	CMPQ        R8, CX
-	JB          l2198
+	JB      l2198
+	JMP     l2196
 
 l2197:
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l2196
-	MOVQ    8(SP), CX
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2195
-
-l2189:
-	JMP l2187
-
-l2188:
-	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2199
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2201
 	XORL CX, CX
 
 l2202:
@@ -42747,18 +42712,74 @@ l2202:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 16(SP)
+	MOVQ    CX, 8(SP)
 
 l2203:
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD (R10)(DX*8), Z4
+	MOVLQSX      4(DI)(DX*4), CX
+	CMPQ         R8, CX
+	JAE          l2204
+
+l2205:
+	MOVLQSX     (R9)(R8*4), R11
+	VFMADD231PD (BX)(R11*8), Z4, Z0
+	VFMADD231PD 64(BX)(R11*8), Z4, Z1
+	VFMADD231PD 128(BX)(R11*8), Z4, Z2
+	VFMADD231PD 192(BX)(R11*8), Z4, Z3
+	ADDQ        $0x01, R8
+	CMPQ        R8, CX
+	JB          l2205
+
+l2204:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l2203
+	MOVQ    8(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l2202
+
+l2196:
+	JMP l2194
+
+l2195:
+	CMPL frame_mixing+0(AX), $const_mixPlain
+	JNE  l2206
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l2208
+	XORL CX, CX
+
+l2209:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 16(SP)
+
+l2210:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2204
+	JAE     l2211
 
-l2205:
+l2212:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -42772,9 +42793,9 @@ l2205:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2205
+	JB           l2212
 
-l2204:
+l2211:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -42782,70 +42803,14 @@ l2204:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2203
+	JB      l2210
 	MOVQ    16(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2202
-	JMP     l2200
-
-l2201:
-	XORL CX, CX
-
-l2206:
-	MOVQ    frame_lo+0(AX), DX
-	MOVQ    frame_x+0(AX), BX
-	ADDQ    CX, BX
-	MOVQ    frame_points+0(AX), SI
-	ADDQ    CX, SI
-	MOVQ    frame_start+0(AX), DI
-	MOVLQSX (DI)(DX*4), R8
-	MOVQ    frame_column+0(AX), R9
-	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 24(SP)
-
-l2207:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVLQSX 4(DI)(DX*4), CX
-	CMPQ    R8, CX
-	JAE     l2208
-
-l2209:
-	MOVLQSX      (R9)(R8*4), R11
-	VBROADCASTSD (R10)(R8*8), Z4
-	VFMADD231PD  (BX)(R11*8), Z4, Z0
-	VFMADD231PD  64(BX)(R11*8), Z4, Z1
-	VFMADD231PD  128(BX)(R11*8), Z4, Z2
-	VFMADD231PD  192(BX)(R11*8), Z4, Z3
-	ADDQ         $0x01, R8
-	CMPQ         R8, CX
-	JB           l2209
+	JB      l2209
+	JMP     l2207
 
 l2208:
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    frame_rowBytes+0(AX), SI
-	ADDQ    $0x01, DX
-	CMPQ    DX, frame_hi+0(AX)
-	JB      l2207
-	MOVQ    24(SP), CX
-	ADDQ    $0x00000100, CX
-	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2206
-
-l2200:
-	JMP l2187
-
-l2199:
-	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2210
-	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2212
 	XORL CX, CX
 
 l2213:
@@ -42858,9 +42823,65 @@ l2213:
 	MOVLQSX (DI)(DX*4), R8
 	MOVQ    frame_column+0(AX), R9
 	MOVQ    frame_weight+0(AX), R10
-	MOVQ    CX, 32(SP)
+	MOVQ    CX, 24(SP)
 
 l2214:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVLQSX 4(DI)(DX*4), CX
+	CMPQ    R8, CX
+	JAE     l2215
+
+l2216:
+	MOVLQSX      (R9)(R8*4), R11
+	VBROADCASTSD (R10)(R8*8), Z4
+	VFMADD231PD  (BX)(R11*8), Z4, Z0
+	VFMADD231PD  64(BX)(R11*8), Z4, Z1
+	VFMADD231PD  128(BX)(R11*8), Z4, Z2
+	VFMADD231PD  192(BX)(R11*8), Z4, Z3
+	ADDQ         $0x01, R8
+	CMPQ         R8, CX
+	JB           l2216
+
+l2215:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    frame_rowBytes+0(AX), SI
+	ADDQ    $0x01, DX
+	CMPQ    DX, frame_hi+0(AX)
+	JB      l2214
+	MOVQ    24(SP), CX
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, frame_rowBytes+0(AX)
+	JB      l2213
+
+l2207:
+	JMP l2194
+
+l2206:
+	CMPL frame_mixing+0(AX), $const_mixArrivals
+	JNE  l2217
+	CMPB frame_prefetch+0(AX), $0x00
+	JE   l2219
+	XORL CX, CX
+
+l2220:
+	MOVQ    frame_lo+0(AX), DX
+	MOVQ    frame_x+0(AX), BX
+	ADDQ    CX, BX
+	MOVQ    frame_points+0(AX), SI
+	ADDQ    CX, SI
+	MOVQ    frame_start+0(AX), DI
+	MOVLQSX (DI)(DX*4), R8
+	MOVQ    frame_column+0(AX), R9
+	MOVQ    frame_weight+0(AX), R10
+	MOVQ    CX, 32(SP)
+
+l2221:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -42871,9 +42892,9 @@ l2214:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2215
+	JAE     l2222
 
-l2216:
+l2223:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R12
 	PREFETCHT0   (BX)(R12*8)
 	PREFETCHT0   64(BX)(R12*8)
@@ -42895,9 +42916,9 @@ l2216:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2216
+	JB           l2223
 
-l2215:
+l2222:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -42905,17 +42926,17 @@ l2215:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2214
+	JB      l2221
 	MOVQ    32(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2213
-	JMP     l2211
+	JB      l2220
+	JMP     l2218
 
-l2212:
+l2219:
 	XORL CX, CX
 
-l2217:
+l2224:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -42927,7 +42948,7 @@ l2217:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 40(SP)
 
-l2218:
+l2225:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -42938,9 +42959,9 @@ l2218:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2219
+	JAE     l2226
 
-l2220:
+l2227:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -42957,9 +42978,9 @@ l2220:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2220
+	JB           l2227
 
-l2219:
+l2226:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -42967,23 +42988,23 @@ l2219:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2218
+	JB      l2225
 	MOVQ    40(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2217
+	JB      l2224
 
-l2211:
-	JMP l2187
+l2218:
+	JMP l2194
 
-l2210:
+l2217:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2221
+	JNE  l2228
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2223
+	JE   l2230
 	XORL CX, CX
 
-l2224:
+l2231:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -42995,16 +43016,16 @@ l2224:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 48(SP)
 
-l2225:
+l2232:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2226
+	JAE     l2233
 
-l2227:
+l2234:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R11
 	PREFETCHT0   (BX)(R11*8)
 	PREFETCHT0   64(BX)(R11*8)
@@ -43018,9 +43039,9 @@ l2227:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2227
+	JB           l2234
 
-l2226:
+l2233:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -43034,17 +43055,17 @@ l2226:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2225
+	JB           l2232
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2224
-	JMP          l2222
+	JB           l2231
+	JMP          l2229
 
-l2223:
+l2230:
 	XORL CX, CX
 
-l2228:
+l2235:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -43056,16 +43077,16 @@ l2228:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 56(SP)
 
-l2229:
+l2236:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2230
+	JAE     l2237
 
-l2231:
+l2238:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -43074,9 +43095,9 @@ l2231:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2231
+	JB           l2238
 
-l2230:
+l2237:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -43090,17 +43111,17 @@ l2230:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2229
+	JB           l2236
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2228
+	JB           l2235
 
-l2222:
-	JMP l2187
+l2229:
+	JMP l2194
 
-l2221:
-l2187:
+l2228:
+l2194:
 	VZEROUPPER
 	RET
 
@@ -43110,7 +43131,7 @@ TEXT ·mixDenseAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2232:
+l2239:
 	MOVQ   frame_count+0(AX), DX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -43151,7 +43172,7 @@ l2232:
 	MOVQ   frame_x+0(AX), R12
 	ADDQ   CX, R12
 
-l2233:
+l2240:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -43189,7 +43210,7 @@ l2233:
 	ADDQ         frame_rowBytes+0(AX), R12
 	ADDQ         $0x01, R11
 	CMPQ         R11, DX
-	JB           l2233
+	JB           l2240
 	MOVQ         frame_points+0(AX), DX
 	ADDQ         CX, DX
 	VMOVUPD      Z0, (DX)
@@ -43224,7 +43245,7 @@ l2233:
 	ADDQ         frame_rowBytes+0(AX), DX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2232
+	JB           l2239
 	VZEROUPPER
 	RET
 
@@ -43241,7 +43262,7 @@ TEXT ·residualsAVX512x4(SB), NOSPLIT, $0-8
 	SHLQ $0x04, SI
 	ADDQ frame_rows+0(AX), SI
 
-l2234:
+l2241:
 	MOVQ       row__size*const_rowsAhead+row_a+0(BX), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -43251,7 +43272,7 @@ l2234:
 	VXORPD     Z0, Z0, Z0
 	XORL       R8, R8
 
-l2235:
+l2242:
 	VMOVUPD       (CX)(R8*1), Z1
 	VFMADD231PD   (DI)(R8*1), Z1, Z0
 	VMOVUPD       64(CX)(R8*1), Z1
@@ -43262,7 +43283,7 @@ l2235:
 	VFMADD231PD   192(DI)(R8*1), Z1, Z0
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, frame_rowBytes+0(AX)
-	JB            l2235
+	JB            l2242
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -43274,7 +43295,7 @@ l2235:
 	ADDQ          $0x08, DX
 	ADDQ          $0x10, BX
 	CMPQ          BX, SI
-	JB            l2234
+	JB            l2241
 	VZEROUPPER
 	RET
 
@@ -43284,7 +43305,7 @@ TEXT ·directAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2236:
+l2243:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -43304,7 +43325,7 @@ l2236:
 	MOVQ         frame_column+0(AX), R9
 	MOVQ         frame_weight+0(AX), R10
 
-l2237:
+l2244:
 	MOVQ    frame_x+0(AX), R11
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -43312,9 +43333,9 @@ l2237:
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), R12
 	CMPQ    R8, R12
-	JAE     l2238
+	JAE     l2245
 
-l2239:
+l2246:
 	MOVLQSX      (R9)(R8*4), R13
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (R11)(R13*8), Z5, Z1
@@ -43323,9 +43344,9 @@ l2239:
 	VFMADD231PD  192(R11)(R13*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, R12
-	JB           l2239
+	JB           l2246
 
-l2238:
+l2245:
 	VMOVSD  frame_c+0(AX), X5
 	XORL    R11, R11
 	MOVQ    frame_rowStart+0(AX), R12
@@ -43336,9 +43357,9 @@ l2238:
 	SHLQ    $0x04, R12
 	ADDQ    frame_rows+0(AX), R12
 	CMPQ    R13, R12
-	JAE     l2240
+	JAE     l2247
 
-l2241:
+l2248:
 	MOVQ          row_a+0(R13), R14
 	VXORPD        Z6, Z6, Z6
 	VFMADD231PD   (R14), Z1, Z6
@@ -43353,29 +43374,29 @@ l2241:
 	VADDSD        X6, X7, X7
 	VSUBSD        row_b+0(R13), X7, X7
 	VUCOMISD      X5, X7
-	JBE           l2242
+	JBE           l2249
 	VMOVAPD       X7, X5
 	MOVQ          R14, R11
 
-l2242:
+l2249:
 	ADDQ $0x10, R13
 	CMPQ R13, R12
-	JB   l2241
+	JB   l2248
 
-l2240:
+l2247:
 	VFNMADD231PD (SI), Z0, Z1
 	VFNMADD231PD 64(SI), Z0, Z2
 	VFNMADD231PD 128(SI), Z0, Z3
 	VFNMADD231PD 192(SI), Z0, Z4
 	TESTQ        R11, R11
-	JZ           l2243
+	JZ           l2250
 	VBROADCASTSD frame_b+0(AX), Z5
 	VFNMADD231PD (R11), Z5, Z1
 	VFNMADD231PD 64(R11), Z5, Z2
 	VFNMADD231PD 128(R11), Z5, Z3
 	VFNMADD231PD 192(R11), Z5, Z4
 
-l2243:
+l2250:
 	VMOVUPD Z1, (BX)
 	VMOVUPD Z2, 64(BX)
 	VMOVUPD Z3, 128(BX)
@@ -43384,14 +43405,14 @@ l2243:
 	ADDQ    $0x00000100, SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2237
+	JB      l2244
 	MOVQ    frame_x+0(AX), DX
 	MOVQ    frame_next+0(AX), BX
 	MOVQ    DX, frame_next+0(AX)
 	MOVQ    BX, frame_x+0(AX)
 	ADDQ    $0x01, CX
 	CMPQ    CX, frame_count+0(AX)
-	JB      l2236
+	JB      l2243
 	VZEROUPPER
 	RET
 
@@ -43400,9 +43421,9 @@ l2243:
 TEXT ·screenedAVX512x4(SB), NOSPLIT, $96-8
 	MOVQ f+0(FP), AX
 	CMPB frame_stepWhileMixing+0(AX), $0x00
-	JE   l2245
+	JE   l2252
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2247
+	JE   l2254
 	MOVQ frame_lo+0(AX), CX
 	MOVQ frame_hi+0(AX), DX
 	MOVQ frame_rowStart+0(AX), BX
@@ -43413,15 +43434,15 @@ TEXT ·screenedAVX512x4(SB), NOSPLIT, $96-8
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2248
+	JAE  l2255
 
-l2249:
+l2256:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2249
+	JB         l2256
 
-l2248:
+l2255:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_agentRadius+0(AX), SI
@@ -43429,15 +43450,15 @@ l2248:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2250
+	JAE  l2257
 
-l2251:
+l2258:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2251
+	JB         l2258
 
-l2250:
+l2257:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_rowStart+0(AX), SI
@@ -43445,15 +43466,15 @@ l2250:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2252
+	JAE  l2259
 
-l2253:
+l2260:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2253
+	JB         l2260
 
-l2252:
+l2259:
 	MOVQ DX, DI
 	SUBQ CX, DI
 	MOVQ frame_start+0(AX), SI
@@ -43461,15 +43482,15 @@ l2252:
 	LEAQ (SI)(DI*8), SI
 	XORL R8, R8
 	CMPQ R8, DI
-	JAE  l2254
+	JAE  l2261
 
-l2255:
+l2262:
 	PREFETCHT0 (SI)(R8*4)
 	ADDQ       $0x10, R8
 	CMPQ       R8, DI
-	JB         l2255
+	JB         l2262
 
-l2254:
+l2261:
 	MOVLQSX (BX)(CX*4), CX
 	MOVLQSX (BX)(DX*4), DX
 	SUBQ    CX, DX
@@ -43478,20 +43499,20 @@ l2254:
 	LEAQ    (CX)(DX*4), CX
 	XORL    BX, BX
 	CMPQ    BX, DX
-	JAE     l2256
+	JAE     l2263
 
-l2257:
+l2264:
 	PREFETCHT0 (CX)(BX*4)
 	ADDQ       $0x10, BX
 	CMPQ       BX, DX
-	JB         l2257
+	JB         l2264
 
-l2256:
+l2263:
 	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2259
+	JNE  l2266
 	XORL CX, CX
 
-l2260:
+l2267:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43516,7 +43537,7 @@ l2260:
 	ADDQ         CX, R14
 	MOVQ         CX, (SP)
 
-l2261:
+l2268:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -43524,9 +43545,9 @@ l2261:
 	VBROADCASTSD (R10)(DX*8), Z6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2262
+	JAE          l2269
 
-l2263:
+l2270:
 	MOVLQSX     4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0  (BX)(R15*8)
 	PREFETCHT0  64(BX)(R15*8)
@@ -43539,9 +43560,9 @@ l2263:
 	VFMADD231PD 192(BX)(R15*8), Z6, Z5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2263
+	JB          l2270
 
-l2262:
+l2269:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -43574,19 +43595,19 @@ l2262:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2261
+	JB           l2268
 	MOVQ         (SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2260
-	JMP          l2258
+	JB           l2267
+	JMP          l2265
 
-l2259:
+l2266:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2264
+	JNE  l2271
 	XORL CX, CX
 
-l2265:
+l2272:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43611,16 +43632,16 @@ l2265:
 	ADDQ         CX, R14
 	MOVQ         CX, 8(SP)
 
-l2266:
+l2273:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2267
+	JAE     l2274
 
-l2268:
+l2275:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -43634,9 +43655,9 @@ l2268:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2268
+	JB           l2275
 
-l2267:
+l2274:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -43669,19 +43690,19 @@ l2267:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2266
+	JB           l2273
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2265
-	JMP          l2258
+	JB           l2272
+	JMP          l2265
 
-l2264:
+l2271:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2269
+	JNE  l2276
 	XORL CX, CX
 
-l2270:
+l2277:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43706,7 +43727,7 @@ l2270:
 	ADDQ         CX, R14
 	MOVQ         CX, 16(SP)
 
-l2271:
+l2278:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -43717,9 +43738,9 @@ l2271:
 	VMOVUPD 64(BX)(CX*1), Z7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l2272
+	JAE     l2279
 
-l2273:
+l2280:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), BP
 	PREFETCHT0   (BX)(BP*8)
 	PREFETCHT0   64(BX)(BP*8)
@@ -43741,9 +43762,9 @@ l2273:
 	VFMADD231PD  Z9, Z8, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l2273
+	JB           l2280
 
-l2272:
+l2279:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -43776,19 +43797,19 @@ l2272:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2271
+	JB           l2278
 	MOVQ         16(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2270
-	JMP          l2258
+	JB           l2277
+	JMP          l2265
 
-l2269:
+l2276:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2274
+	JNE  l2281
 	XORL CX, CX
 
-l2275:
+l2282:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43813,16 +43834,16 @@ l2275:
 	ADDQ         CX, R14
 	MOVQ         CX, 24(SP)
 
-l2276:
+l2283:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2277
+	JAE     l2284
 
-l2278:
+l2285:
 	MOVLQSX      4*(const_prefetchDistance/2)+0(R9)(R8*4), R15
 	PREFETCHT0   (BX)(R15*8)
 	PREFETCHT0   64(BX)(R15*8)
@@ -43836,9 +43857,9 @@ l2278:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2278
+	JB           l2285
 
-l2277:
+l2284:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z6
 	VDIVPD       Z6, Z2, Z2
@@ -43877,23 +43898,23 @@ l2277:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2276
+	JB           l2283
 	MOVQ         24(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2275
-	JMP          l2258
-
-l2274:
-l2258:
-	JMP l2246
-
-l2247:
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2280
-	XORL CX, CX
+	JB           l2282
+	JMP          l2265
 
 l2281:
+l2265:
+	JMP l2253
+
+l2254:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l2287
+	XORL CX, CX
+
+l2288:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43918,7 +43939,7 @@ l2281:
 	ADDQ         CX, R14
 	MOVQ         CX, 32(SP)
 
-l2282:
+l2289:
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -43926,9 +43947,9 @@ l2282:
 	VBROADCASTSD (R10)(DX*8), Z6
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2283
+	JAE          l2290
 
-l2284:
+l2291:
 	MOVLQSX     (R9)(R8*4), R15
 	VFMADD231PD (BX)(R15*8), Z6, Z2
 	VFMADD231PD 64(BX)(R15*8), Z6, Z3
@@ -43936,9 +43957,9 @@ l2284:
 	VFMADD231PD 192(BX)(R15*8), Z6, Z5
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2284
+	JB          l2291
 
-l2283:
+l2290:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -43959,19 +43980,19 @@ l2283:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2282
+	JB           l2289
 	MOVQ         32(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2281
-	JMP          l2279
+	JB           l2288
+	JMP          l2286
 
-l2280:
+l2287:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2285
+	JNE  l2292
 	XORL CX, CX
 
-l2286:
+l2293:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -43996,16 +44017,16 @@ l2286:
 	ADDQ         CX, R14
 	MOVQ         CX, 40(SP)
 
-l2287:
+l2294:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2288
+	JAE     l2295
 
-l2289:
+l2296:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z6
 	VFMADD231PD  (BX)(R15*8), Z6, Z2
@@ -44014,9 +44035,9 @@ l2289:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2289
+	JB           l2296
 
-l2288:
+l2295:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -44037,19 +44058,19 @@ l2288:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2287
+	JB           l2294
 	MOVQ         40(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2286
-	JMP          l2279
+	JB           l2293
+	JMP          l2286
 
-l2285:
+l2292:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2290
+	JNE  l2297
 	XORL CX, CX
 
-l2291:
+l2298:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -44074,7 +44095,7 @@ l2291:
 	ADDQ         CX, R14
 	MOVQ         CX, 48(SP)
 
-l2292:
+l2299:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z2
@@ -44085,9 +44106,9 @@ l2292:
 	VMOVUPD 64(BX)(CX*1), Z7
 	MOVLQSX 4(DI)(DX*4), R15
 	CMPQ    R8, R15
-	JAE     l2293
+	JAE     l2300
 
-l2294:
+l2301:
 	MOVLQSX      (R9)(R8*4), BP
 	VBROADCASTSD (R10)(R8*8), Z8
 	VMOVUPD      (BX)(BP*8), Z9
@@ -44104,9 +44125,9 @@ l2294:
 	VFMADD231PD  Z9, Z8, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, R15
-	JB           l2294
+	JB           l2301
 
-l2293:
+l2300:
 	VMOVUPD      Z2, (SI)
 	VMOVUPD      Z3, 64(SI)
 	VMOVUPD      Z4, 128(SI)
@@ -44127,19 +44148,19 @@ l2293:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2292
+	JB           l2299
 	MOVQ         48(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2291
-	JMP          l2279
+	JB           l2298
+	JMP          l2286
 
-l2290:
+l2297:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2295
+	JNE  l2302
 	XORL CX, CX
 
-l2296:
+l2303:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -44164,16 +44185,16 @@ l2296:
 	ADDQ         CX, R14
 	MOVQ         CX, 56(SP)
 
-l2297:
+l2304:
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2298
+	JAE     l2305
 
-l2299:
+l2306:
 	MOVLQSX      (R9)(R8*4), R15
 	VBROADCASTSD (R10)(R8*8), Z6
 	VFMADD231PD  (BX)(R15*8), Z6, Z2
@@ -44182,9 +44203,9 @@ l2299:
 	VFMADD231PD  192(BX)(R15*8), Z6, Z5
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2299
+	JB           l2306
 
-l2298:
+l2305:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z6
 	VDIVPD       Z6, Z2, Z2
@@ -44211,24 +44232,24 @@ l2298:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2297
+	JB           l2304
 	MOVQ         56(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2296
-	JMP          l2279
-
-l2295:
-l2279:
-l2246:
-	JMP l2244
-
-l2245:
-	CMPL frame_mixing+0(AX), $const_mixUniform
-	JNE  l2301
-	XORL CX, CX
+	JB           l2303
+	JMP          l2286
 
 l2302:
+l2286:
+l2253:
+	JMP l2251
+
+l2252:
+	CMPL frame_mixing+0(AX), $const_mixUniform
+	JNE  l2308
+	XORL CX, CX
+
+l2309:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -44240,7 +44261,7 @@ l2302:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 64(SP)
 
-l2303:
+l2310:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -44248,9 +44269,9 @@ l2303:
 	VBROADCASTSD (R10)(DX*8), Z4
 	MOVLQSX      4(DI)(DX*4), CX
 	CMPQ         R8, CX
-	JAE          l2304
+	JAE          l2311
 
-l2305:
+l2312:
 	MOVLQSX     (R9)(R8*4), R11
 	VFMADD231PD (BX)(R11*8), Z4, Z0
 	VFMADD231PD 64(BX)(R11*8), Z4, Z1
@@ -44258,9 +44279,9 @@ l2305:
 	VFMADD231PD 192(BX)(R11*8), Z4, Z3
 	ADDQ        $0x01, R8
 	CMPQ        R8, CX
-	JB          l2305
+	JB          l2312
 
-l2304:
+l2311:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -44268,19 +44289,19 @@ l2304:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2303
+	JB      l2310
 	MOVQ    64(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2302
-	JMP     l2300
+	JB      l2309
+	JMP     l2307
 
-l2301:
+l2308:
 	CMPL frame_mixing+0(AX), $const_mixPlain
-	JNE  l2306
+	JNE  l2313
 	XORL CX, CX
 
-l2307:
+l2314:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -44292,16 +44313,16 @@ l2307:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 72(SP)
 
-l2308:
+l2315:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2309
+	JAE     l2316
 
-l2310:
+l2317:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -44310,9 +44331,9 @@ l2310:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2310
+	JB           l2317
 
-l2309:
+l2316:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -44320,19 +44341,19 @@ l2309:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2308
+	JB      l2315
 	MOVQ    72(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2307
-	JMP     l2300
+	JB      l2314
+	JMP     l2307
 
-l2306:
+l2313:
 	CMPL frame_mixing+0(AX), $const_mixArrivals
-	JNE  l2311
+	JNE  l2318
 	XORL CX, CX
 
-l2312:
+l2319:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -44344,7 +44365,7 @@ l2312:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 80(SP)
 
-l2313:
+l2320:
 	MOVQ    DX, CX
 	IMULQ   frame_rowBytes+0(AX), CX
 	VMOVUPD (BX)(CX*1), Z0
@@ -44355,9 +44376,9 @@ l2313:
 	VMOVUPD 64(BX)(CX*1), Z5
 	MOVLQSX 4(DI)(DX*4), R11
 	CMPQ    R8, R11
-	JAE     l2314
+	JAE     l2321
 
-l2315:
+l2322:
 	MOVLQSX      (R9)(R8*4), R12
 	VBROADCASTSD (R10)(R8*8), Z6
 	VMOVUPD      (BX)(R12*8), Z7
@@ -44374,9 +44395,9 @@ l2315:
 	VFMADD231PD  Z7, Z6, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, R11
-	JB           l2315
+	JB           l2322
 
-l2314:
+l2321:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -44384,19 +44405,19 @@ l2314:
 	ADDQ    frame_rowBytes+0(AX), SI
 	ADDQ    $0x01, DX
 	CMPQ    DX, frame_hi+0(AX)
-	JB      l2313
+	JB      l2320
 	MOVQ    80(SP), CX
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, frame_rowBytes+0(AX)
-	JB      l2312
-	JMP     l2300
+	JB      l2319
+	JMP     l2307
 
-l2311:
+l2318:
 	CMPL frame_mixing+0(AX), $const_mixMasses
-	JNE  l2316
+	JNE  l2323
 	XORL CX, CX
 
-l2317:
+l2324:
 	MOVQ    frame_lo+0(AX), DX
 	MOVQ    frame_x+0(AX), BX
 	ADDQ    CX, BX
@@ -44408,16 +44429,16 @@ l2317:
 	MOVQ    frame_weight+0(AX), R10
 	MOVQ    CX, 88(SP)
 
-l2318:
+l2325:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2319
+	JAE     l2326
 
-l2320:
+l2327:
 	MOVLQSX      (R9)(R8*4), R11
 	VBROADCASTSD (R10)(R8*8), Z4
 	VFMADD231PD  (BX)(R11*8), Z4, Z0
@@ -44426,9 +44447,9 @@ l2320:
 	VFMADD231PD  192(BX)(R11*8), Z4, Z3
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2320
+	JB           l2327
 
-l2319:
+l2326:
 	MOVQ         frame_masses+0(AX), CX
 	VBROADCASTSD (CX)(DX*8), Z4
 	VDIVPD       Z4, Z0, Z0
@@ -44442,15 +44463,15 @@ l2319:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2318
+	JB           l2325
 	MOVQ         88(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2317
-	JMP          l2300
+	JB           l2324
+	JMP          l2307
 
-l2316:
-l2300:
+l2323:
+l2307:
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -44468,12 +44489,12 @@ l2300:
 	MOVQ         frame_settled+0(AX), R9
 	MOVQ         frame_slopes+0(AX), R10
 
-l2321:
+l2328:
 	MOVLQSX (R9)(CX*4), R10
 	VXORPD  Z2, Z2, Z2
 	XORL    R11, R11
 
-l2322:
+l2329:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z3
@@ -44503,12 +44524,12 @@ l2322:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2322
+	JB           l2329
 	MOVLQSX      4(R9)(CX*4), R10
 	VXORPD       Z3, Z3, Z3
 	XORL         R11, R11
 
-l2323:
+l2330:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z4
@@ -44538,12 +44559,12 @@ l2323:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2323
+	JB           l2330
 	MOVLQSX      8(R9)(CX*4), R10
 	VXORPD       Z4, Z4, Z4
 	XORL         R11, R11
 
-l2324:
+l2331:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z5
@@ -44573,12 +44594,12 @@ l2324:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2324
+	JB           l2331
 	MOVLQSX      12(R9)(CX*4), R10
 	VXORPD       Z5, Z5, Z5
 	XORL         R11, R11
 
-l2325:
+l2332:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z6
@@ -44608,12 +44629,12 @@ l2325:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2325
+	JB           l2332
 	MOVLQSX      16(R9)(CX*4), R10
 	VXORPD       Z6, Z6, Z6
 	XORL         R11, R11
 
-l2326:
+l2333:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z7
@@ -44643,12 +44664,12 @@ l2326:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2326
+	JB           l2333
 	MOVLQSX      20(R9)(CX*4), R10
 	VXORPD       Z7, Z7, Z7
 	XORL         R11, R11
 
-l2327:
+l2334:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z8
@@ -44678,12 +44699,12 @@ l2327:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2327
+	JB           l2334
 	MOVLQSX      24(R9)(CX*4), R10
 	VXORPD       Z8, Z8, Z8
 	XORL         R11, R11
 
-l2328:
+l2335:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z9
@@ -44713,12 +44734,12 @@ l2328:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2328
+	JB           l2335
 	MOVLQSX      28(R9)(CX*4), R10
 	VXORPD       Z9, Z9, Z9
 	XORL         R11, R11
 
-l2329:
+l2336:
 	MOVQ         frame_slopes+0(AX), R12
 	ADDQ         R11, R12
 	VMOVUPD      (DX), Z10
@@ -44748,7 +44769,7 @@ l2329:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, R11
 	CMPQ         R11, frame_rowBytes+0(AX)
-	JB           l2329
+	JB           l2336
 	VSHUFF64X2   $0x44, Z4, Z2, Z10
 	VSHUFF64X2   $0xee, Z4, Z2, Z2
 	VADDPD       Z10, Z2, Z2
@@ -44775,11 +44796,11 @@ l2329:
 	ADDQ         $0x20, SI
 	ADDQ         $0x08, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2321
+	JB           l2328
 
-l2244:
+l2251:
 	CMPL  frame_mixing+0(AX), $const_mixMasses
-	JNE   l2331
+	JNE   l2338
 	MOVQ  frame_lo+0(AX), CX
 	MOVQ  frame_points+0(AX), DX
 	MOVQ  frame_lo+0(AX), BX
@@ -44787,10 +44808,10 @@ l2244:
 	ADDQ  frame_next+0(AX), BX
 	SUBQ  frame_points+0(AX), BX
 
-l2332:
+l2339:
 	XORL SI, SI
 
-l2333:
+l2340:
 	VMOVUPD      (BX)(DX*1), Z0
 	VMOVUPD      64(BX)(DX*1), Z1
 	VMOVUPD      128(BX)(DX*1), Z2
@@ -44811,16 +44832,16 @@ l2333:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, frame_rowBytes+0(AX)
-	JB           l2333
+	JB           l2340
 	ADDQ         $0x01, CX
 	CMPQ         CX, frame_hi+0(AX)
-	JB           l2332
-	JMP          l2330
+	JB           l2339
+	JMP          l2337
 
-l2331:
-l2330:
+l2338:
+l2337:
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2334
+	JE           l2341
 	VBROADCASTSD frame_a+0(AX), Z0
 	MOVQ         frame_points+0(AX), CX
 	MOVQ         frame_lo+0(AX), DX
@@ -44830,19 +44851,19 @@ l2330:
 	IMULQ        frame_rowBytes+0(AX), BX
 	ADDQ         frame_cost+0(AX), BX
 
-l2335:
+l2342:
 	VMOVUPD      (CX), Z1
 	VFNMADD231PD (DX), Z0, Z1
 	VMOVUPD      Z1, (CX)
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, DX
 	CMPQ         DX, BX
-	JB           l2335
+	JB           l2342
 
-l2334:
+l2341:
 	MOVB         frame_polyak+0(AX), CL
 	ORB          frame_stepWhileMixing+0(AX), CL
-	JZ           l2336
+	JZ           l2343
 	MOVQ         frame_lo+0(AX), CX
 	MOVQ         frame_points+0(AX), DX
 	MOVQ         frame_centre+0(AX), BX
@@ -44860,11 +44881,11 @@ l2334:
 	MOVQ         frame_settled+0(AX), DI
 	MOVQ         frame_slopes+0(AX), DI
 
-l2337:
+l2344:
 	VXORPD Z0, Z0, Z0
 	XORL   DI, DI
 
-l2338:
+l2345:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z1
@@ -44882,11 +44903,11 @@ l2338:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2338
+	JB          l2345
 	VXORPD      Z1, Z1, Z1
 	XORL        DI, DI
 
-l2339:
+l2346:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z2
@@ -44904,11 +44925,11 @@ l2339:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2339
+	JB          l2346
 	VXORPD      Z2, Z2, Z2
 	XORL        DI, DI
 
-l2340:
+l2347:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z3
@@ -44926,11 +44947,11 @@ l2340:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2340
+	JB          l2347
 	VXORPD      Z3, Z3, Z3
 	XORL        DI, DI
 
-l2341:
+l2348:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z4
@@ -44948,11 +44969,11 @@ l2341:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2341
+	JB          l2348
 	VXORPD      Z4, Z4, Z4
 	XORL        DI, DI
 
-l2342:
+l2349:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z5
@@ -44970,11 +44991,11 @@ l2342:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2342
+	JB          l2349
 	VXORPD      Z5, Z5, Z5
 	XORL        DI, DI
 
-l2343:
+l2350:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z6
@@ -44992,11 +45013,11 @@ l2343:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2343
+	JB          l2350
 	VXORPD      Z6, Z6, Z6
 	XORL        DI, DI
 
-l2344:
+l2351:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z7
@@ -45014,11 +45035,11 @@ l2344:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2344
+	JB          l2351
 	VXORPD      Z7, Z7, Z7
 	XORL        DI, DI
 
-l2345:
+l2352:
 	MOVQ        frame_slopes+0(AX), R8
 	ADDQ        DI, R8
 	VMOVUPD     (DX), Z8
@@ -45036,7 +45057,7 @@ l2345:
 	ADDQ        $0x00000100, DX
 	ADDQ        $0x00000100, DI
 	CMPQ        DI, frame_rowBytes+0(AX)
-	JB          l2345
+	JB          l2352
 	VSHUFF64X2  $0x44, Z2, Z0, Z8
 	VSHUFF64X2  $0xee, Z2, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -45063,17 +45084,17 @@ l2345:
 	ADDQ        $0x20, SI
 	ADDQ        $0x08, CX
 	CMPQ        CX, frame_hi+0(AX)
-	JB          l2337
+	JB          l2344
 
-l2336:
+l2343:
 	XORL CX, CX
 	MOVQ frame_distances+0(AX), DX
 	MOVQ frame_lo+0(AX), BX
 	MOVQ frame_hi+0(AX), SI
 	CMPQ BX, SI
-	JAE  l2346
+	JAE  l2353
 
-l2347:
+l2354:
 	MOVQ         SI, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         BX, DI
@@ -45096,16 +45117,16 @@ l2347:
 	ADDQ         R8, CX
 	ADDQ         $0x08, BX
 	CMPQ         BX, SI
-	JB           l2347
+	JB           l2354
 
-l2346:
+l2353:
 	XORL DX, DX
 	MOVQ frame_suspectsCount+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, CX
-	JAE  l2348
+	JAE  l2355
 
-l2349:
+l2356:
 	MOVQ         frame_strays+0(AX), DI
 	MOVLQSX      (DI)(DX*4), DI
 	MOVQ         BX, R8
@@ -45127,7 +45148,7 @@ l2349:
 	MOVQ         suspect_point+0(R8), R8
 	XORL         R11, R11
 
-l2350:
+l2357:
 	VMOVUPD (DI)(R11*1), Z1
 	VMOVUPD 64(DI)(R11*1), Z2
 	VMOVUPD 128(DI)(R11*1), Z3
@@ -45138,11 +45159,11 @@ l2350:
 	VMOVUPD Z4, 192(R8)(R11*1)
 	ADDQ    $0x00000100, R11
 	CMPQ    R11, frame_rowBytes+0(AX)
-	JB      l2350
+	JB      l2357
 	CMPQ    R10, R9
-	JAE     l2351
+	JAE     l2358
 
-l2352:
+l2359:
 	MOVQ         R9, DI
 	MOVQ         $0x00000008, R8
 	SUBQ         R10, DI
@@ -45167,15 +45188,15 @@ l2352:
 	ADDQ         R8, SI
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JB           l2352
+	JB           l2359
 
-l2351:
+l2358:
 	INCQ BX
 	ADDQ $0x01, DX
 	CMPQ DX, CX
-	JB   l2349
+	JB   l2356
 
-l2348:
+l2355:
 	MOVQ BX, frame_suspectsCount+0(AX)
 	MOVQ SI, frame_candidatesCount+0(AX)
 	VZEROUPPER
@@ -45186,14 +45207,14 @@ l2348:
 TEXT ·resolveAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	CMPB frame_prefetch+0(AX), $0x00
-	JE   l2353
+	JE   l2360
 	XORL CX, CX
 	MOVQ frame_candidates+0(AX), DX
 	MOVQ frame_candidatesCount+0(AX), BX
 	CMPQ CX, BX
-	JAE  l2354
+	JAE  l2361
 
-l2355:
+l2362:
 	MOVLQSX    (DX)(CX*4), SI
 	SHLQ       $0x04, SI
 	ADDQ       frame_rows+0(AX), SI
@@ -45204,18 +45225,18 @@ l2355:
 	PREFETCHT0 192(SI)
 	ADDQ       $0x01, CX
 	CMPQ       CX, BX
-	JB         l2355
+	JB         l2362
 
-l2354:
-l2353:
+l2361:
+l2360:
 	MOVQ frame_owners+0(AX), CX
 	XORL DX, DX
 	MOVQ frame_candidates+0(AX), BX
 	MOVQ frame_candidatesCount+0(AX), SI
 	CMPQ DX, SI
-	JAE  l2356
+	JAE  l2363
 
-l2357:
+l2364:
 	MOVLQSX (BX)(DX*4), DI
 	SHLQ    $0x04, DI
 	ADDQ    frame_rows+0(AX), DI
@@ -45227,7 +45248,7 @@ l2357:
 	VXORPD  Z0, Z0, Z0
 	XORL    R11, R11
 
-l2358:
+l2365:
 	VMOVUPD       (R10)(R11*1), Z1
 	VFMADD231PD   (R9)(R11*1), Z1, Z0
 	VMOVUPD       64(R10)(R11*1), Z1
@@ -45238,7 +45259,7 @@ l2358:
 	VFMADD231PD   192(R9)(R11*1), Z1, Z0
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, frame_rowBytes+0(AX)
-	JB            l2358
+	JB            l2365
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -45254,31 +45275,33 @@ l2358:
 	VMOVSD        X1, suspect_value+0(R8)
 	ADDQ          $0x01, DX
 	CMPQ          DX, SI
-	JB            l2357
+	JB            l2364
 
-l2356:
+l2363:
 	MOVQ         frame_suspects+0(AX), CX
 	VBROADCASTSD frame_a+0(AX), Z0
 	CMPB         frame_polyak+0(AX), $0x00
-	JE           l2359
+	JE           l2366
 	VXORPD       Z0, Z0, Z0
 
-l2359:
+l2366:
 	MOVQ   frame_suspectsCount+0(AX), DX
 	IMUL3Q $suspect__size, DX, DX
 	ADDQ   frame_suspects+0(AX), DX
 	CMPQ   CX, DX
-	JAE    l2360
+	JAE    l2367
 
-l2361:
+l2368:
 	MOVQ   suspect_slope+0(CX), BX
 	VMOVSD frame_b+0(AX), X1
 	CMPB   frame_polyak+0(AX), $0x00
-	JE     l2362
+	JE     l2369
+	CMPQ   BX, frame_slopes+0(AX)
+	JE     l2370
 	VXORPD Z2, Z2, Z2
 	XORL   SI, SI
 
-l2363:
+l2371:
 	VMOVUPD       (BX)(SI*1), Z3
 	VFMADD231PD   (BX)(SI*1), Z3, Z2
 	VMOVUPD       64(BX)(SI*1), Z3
@@ -45289,7 +45312,7 @@ l2363:
 	VFMADD231PD   192(BX)(SI*1), Z3, Z2
 	ADDQ          $0x00000100, SI
 	CMPQ          SI, frame_rowBytes+0(AX)
-	JB            l2363
+	JB            l2371
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y2, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X2
@@ -45301,7 +45324,8 @@ l2363:
 	VMULSD        suspect_value+0(CX), X1, X1
 	VDIVSD        X3, X1, X1
 
-l2362:
+l2370:
+l2369:
 	VBROADCASTSD X1, Z1
 	MOVQ         suspect_agent+0(CX), SI
 	IMULQ        frame_rowBytes+0(AX), SI
@@ -45312,7 +45336,7 @@ l2362:
 	ADDQ         frame_cost+0(AX), R8
 	XORL         R9, R9
 
-l2364:
+l2372:
 	VMOVUPD      (DI)(R9*1), Z2
 	VMOVUPD      64(DI)(R9*1), Z3
 	VMOVUPD      128(DI)(R9*1), Z4
@@ -45326,7 +45350,7 @@ l2364:
 	VFNMADD231PD 192(R8)(R9*1), Z0, Z5
 	VFNMADD231PD 192(BX)(R9*1), Z1, Z5
 	CMPL         frame_mixing+0(AX), $const_mixMasses
-	JNE          l2366
+	JNE          l2374
 	MOVQ         suspect_agent+0(CX), R10
 	MOVQ         frame_masses+0(AX), R11
 	VBROADCASTSD (R11)(R10*8), Z6
@@ -45337,22 +45361,22 @@ l2364:
 	VFMADD231PD  64(DI)(R9*1), Z6, Z3
 	VFMADD231PD  128(DI)(R9*1), Z6, Z4
 	VFMADD231PD  192(DI)(R9*1), Z6, Z5
-	JMP          l2365
+	JMP          l2373
 
-l2366:
-l2365:
+l2374:
+l2373:
 	VMOVUPD Z2, (SI)(R9*1)
 	VMOVUPD Z3, 64(SI)(R9*1)
 	VMOVUPD Z4, 128(SI)(R9*1)
 	VMOVUPD Z5, 192(SI)(R9*1)
 	ADDQ    $0x00000100, R9
 	CMPQ    R9, frame_rowBytes+0(AX)
-	JB      l2364
+	JB      l2372
 	ADDQ    $suspect__size, CX
 	CMPQ    CX, DX
-	JB      l2361
+	JB      l2368
 
-l2360:
+l2367:
 	XORL CX, CX
 	MOVQ CX, frame_suspectsCount+0(AX)
 	XORL CX, CX
@@ -45379,13 +45403,13 @@ TEXT ·evaluateAVX512x4(SB), NOSPLIT, $32-8
 	IMULQ   termFrame_rowBytes+0(AX), SI
 	SUBQ    SI, BX
 	CMPQ    CX, DX
-	JAE     l2367
+	JAE     l2375
 
-l2368:
+l2376:
 	MOVLQSX      term_place+0(CX), SI
 	LEAQ         (BX)(SI*8), SI
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2370
+	JNE          l2378
 	MOVQ         termFrame_constants+0(AX), DI
 	VBROADCASTSD constantTable_minusInf+0(DI), Y0
 	VXORPD       Y1, Y1, Y1
@@ -45394,7 +45418,7 @@ l2368:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2371:
+l2379:
 	MOVQ   term_a+0(CX), R9
 	MOVQ   (R9)(DI*8), R10
 	MOVQ   8(R9)(DI*8), R11
@@ -45406,7 +45430,7 @@ l2371:
 	VXORPD Z6, Z6, Z6
 	XORL   R13, R13
 
-l2372:
+l2380:
 	VMOVUPD       (SI)(R13*1), Z7
 	VFMADD231PD   (R10)(R13*1), Z7, Z3
 	VFMADD231PD   (R11)(R13*1), Z7, Z4
@@ -45429,7 +45453,7 @@ l2372:
 	VFMADD231PD   192(R9)(R13*1), Z7, Z6
 	ADDQ          $0x00000100, R13
 	CMPQ          R13, termFrame_rowBytes+0(AX)
-	JB            l2372
+	JB            l2380
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -45455,7 +45479,7 @@ l2372:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2371
+	JB            l2379
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -45471,17 +45495,17 @@ l2372:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2369
+	JMP           l2377
 
-l2370:
+l2378:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2373
+	JNE    l2381
 	MOVQ   term_a+0(CX), DI
 	MOVQ   (DI), DI
 	VXORPD Z1, Z1, Z1
 	XORL   R8, R8
 
-l2374:
+l2382:
 	VMOVUPD       (SI)(R8*1), Z2
 	VFMADD231PD   (DI)(R8*1), Z2, Z1
 	VMOVUPD       64(SI)(R8*1), Z2
@@ -45492,7 +45516,7 @@ l2374:
 	VFMADD231PD   192(DI)(R8*1), Z2, Z1
 	ADDQ          $0x00000100, R8
 	CMPQ          R8, termFrame_rowBytes+0(AX)
-	JB            l2374
+	JB            l2382
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -45504,11 +45528,11 @@ l2374:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2369
+	JMP           l2377
 
-l2373:
+l2381:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2375
+	JNE          l2383
 	MOVQ         BX, (SP)
 	MOVQ         DX, 8(SP)
 	MOVQ         term_entries+0(CX), DX
@@ -45519,7 +45543,7 @@ l2373:
 	VMOVUPD      128(SI), Z3
 	VMOVUPD      192(SI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2377
+	JNE          l2385
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -45528,9 +45552,9 @@ l2373:
 	XORL         DI, DI
 	MOVLQSX      term_count+0(CX), R8
 
-l2378:
+l2386:
 	CMPQ          DX, BX
-	JAE           l2380
+	JAE           l2388
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -45561,9 +45585,9 @@ l2378:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2379
+	JMP           l2387
 
-l2380:
+l2388:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -45588,7 +45612,7 @@ l2380:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2381:
+l2389:
 	VMOVUPD       (SI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -45611,7 +45635,7 @@ l2381:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2381
+	JB            l2389
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -45626,7 +45650,7 @@ l2381:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2379:
+l2387:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(DI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -45640,7 +45664,7 @@ l2379:
 	VMOVUPD       Y6, (R9)(DI*8)
 	ADDQ          $0x04, DI
 	CMPQ          DI, R8
-	JB            l2378
+	JB            l2386
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -45648,16 +45672,16 @@ l2379:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2376
+	JMP           l2384
 
-l2377:
+l2385:
 	VXORPD  Z5, Z5, Z5
 	XORL    DI, DI
 	MOVLQSX term_count+0(CX), R8
 
-l2382:
+l2390:
 	CMPQ          DX, BX
-	JAE           l2384
+	JAE           l2392
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -45688,9 +45712,9 @@ l2382:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2383
+	JMP           l2391
 
-l2384:
+l2392:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -45715,7 +45739,7 @@ l2384:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2385:
+l2393:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -45738,7 +45762,7 @@ l2385:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2385
+	JB            l2393
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -45753,9 +45777,9 @@ l2385:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2383:
+l2391:
 	CMPQ          DX, BX
-	JAE           l2387
+	JAE           l2395
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -45786,9 +45810,9 @@ l2383:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2386
+	JMP           l2394
 
-l2387:
+l2395:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -45813,7 +45837,7 @@ l2387:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2388:
+l2396:
 	VMOVUPD       (SI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -45836,7 +45860,7 @@ l2388:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2388
+	JB            l2396
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -45851,7 +45875,7 @@ l2388:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2386:
+l2394:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(DI*8), Z6, Z6
@@ -45925,7 +45949,7 @@ l2386:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, DI
 	CMPQ             DI, R8
-	JB               l2382
+	JB               l2390
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -45936,14 +45960,14 @@ l2386:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2376:
+l2384:
 	MOVQ (SP), BX
 	MOVQ 8(SP), DX
-	JMP  l2369
+	JMP  l2377
 
-l2375:
+l2383:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2389
+	JNE          l2397
 	MOVQ         BX, 16(SP)
 	MOVQ         DX, 24(SP)
 	MOVQ         term_sparse+0(CX), DX
@@ -45957,9 +45981,9 @@ l2375:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2390
+	JAE          l2398
 
-l2391:
+l2399:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (SI)(R11*8), X8
@@ -45973,9 +45997,9 @@ l2391:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2393
+	JAE         l2401
 
-l2392:
+l2400:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (SI)(R12*8), X9
@@ -45989,18 +46013,18 @@ l2392:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2392
+	JB          l2400
 
-l2393:
+l2401:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2394
+	JE         l2402
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2394:
+l2402:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -46013,15 +46037,15 @@ l2394:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2391
+	JB        l2399
 
-l2390:
+l2398:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2395
+	JAE    l2403
 
-l2396:
+l2404:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (SI)(DX*8), X10
@@ -46042,9 +46066,9 @@ l2396:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2396
+	JB          l2404
 
-l2395:
+l2403:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -46062,15 +46086,15 @@ l2395:
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        16(SP), BX
 	MOVQ        24(SP), DX
-	JMP         l2369
+	JMP         l2377
 
-l2389:
+l2397:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2397
+	JNE          l2405
 	MOVQ         term_entries+0(CX), DI
 	XORL         R8, R8
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2399
+	JNE          l2407
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -46079,7 +46103,7 @@ l2389:
 	XORL         R9, R9
 	MOVLQSX      term_count+0(CX), R10
 
-l2400:
+l2408:
 	VMOVUPD       (SI)(R8*8), Y5
 	VMULPD        (DI)(R8*8), Y5, Y5
 	ADDQ          $0x04, R8
@@ -46096,7 +46120,7 @@ l2400:
 	VMOVUPD       Y6, (R11)(R9*8)
 	ADDQ          $0x04, R9
 	CMPQ          R9, R10
-	JB            l2400
+	JB            l2408
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -46104,14 +46128,14 @@ l2400:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2398
+	JMP           l2406
 
-l2399:
+l2407:
 	VXORPD  Z1, Z1, Z1
 	XORL    R9, R9
 	MOVLQSX term_count+0(CX), R10
 
-l2401:
+l2409:
 	VMOVUPD          (SI)(R8*8), Y0
 	VMULPD           (DI)(R8*8), Y0, Y0
 	ADDQ             $0x04, R8
@@ -46191,7 +46215,7 @@ l2401:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R9
 	CMPQ             R9, R10
-	JB               l2401
+	JB               l2409
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -46202,16 +46226,16 @@ l2401:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2398:
-	JMP l2369
+l2406:
+	JMP l2377
 
-l2397:
-l2369:
+l2405:
+l2377:
 	ADDQ $term__size, CX
 	CMPQ CX, DX
-	JB   l2368
+	JB   l2376
 
-l2367:
+l2375:
 	VZEROUPPER
 	RET
 
@@ -46229,7 +46253,7 @@ TEXT ·descendAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 
-l2402:
+l2410:
 	MOVQ    termFrame_start+0(AX), DI
 	MOVLQSX 4(DI)(DX*4), DI
 	IMUL3Q  $term__size, DI, DI
@@ -46237,11 +46261,11 @@ l2402:
 	MOVQ    DX, (SP)
 	MOVQ    CX, DX
 	CMPQ    SI, DI
-	JE      l2404
+	JE      l2412
 
-l2405:
+l2413:
 	CMPB         termFrame_evaluated+0(AX), $0x00
-	JNE          l2406
+	JNE          l2414
 	MOVQ         termFrame_points+0(AX), R8
 	ADDQ         BX, R8
 	MOVQ         BX, 8(SP)
@@ -46249,7 +46273,7 @@ l2405:
 	MOVQ         CX, 24(SP)
 	MOVQ         DX, 32(SP)
 	CMPL         term_form+0(SI), $const_formSum
-	JNE          l2408
+	JNE          l2416
 	MOVQ         term_entries+0(SI), CX
 	MOVQ         term_regularBytes+0(SI), DX
 	ADDQ         CX, DX
@@ -46258,7 +46282,7 @@ l2405:
 	VMOVUPD      128(R8), Z2
 	VMOVUPD      192(R8), Z3
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2410
+	JNE          l2418
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y4
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y5
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y6
@@ -46267,9 +46291,9 @@ l2405:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2411:
+l2419:
 	CMPQ          CX, DX
-	JAE           l2413
+	JAE           l2421
 	VMULPD        (CX), Z0, Z8
 	VMULPD        256(CX), Z0, Z9
 	VMULPD        512(CX), Z0, Z10
@@ -46300,9 +46324,9 @@ l2411:
 	VSHUFPD       $0x00, Y9, Y8, Y10
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
-	JMP           l2412
+	JMP           l2420
 
-l2413:
+l2421:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -46327,7 +46351,7 @@ l2413:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2414:
+l2422:
 	VMOVUPD       (R8)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z8
 	VFMADD231PD   (R11)(R9*1), Z12, Z9
@@ -46350,7 +46374,7 @@ l2414:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2414
+	JB            l2422
 	VSHUFF64X2    $0x44, Z10, Z8, Z12
 	VSHUFF64X2    $0xee, Z10, Z8, Z8
 	VADDPD        Z12, Z8, Z8
@@ -46365,7 +46389,7 @@ l2414:
 	VSHUFPD       $0xff, Y9, Y8, Y8
 	VADDPD        Y10, Y8, Y8
 
-l2412:
+l2420:
 	MOVQ    term_b+0(SI), R9
 	VSUBPD  (R9)(BX*8), Y8, Y8
 	VMULPD  Y8, Y4, Y8
@@ -46376,17 +46400,17 @@ l2412:
 	VMOVUPD Y8, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2411
-	JMP     l2409
+	JB      l2419
+	JMP     l2417
 
-l2410:
+l2418:
 	VXORPD  Z5, Z5, Z5
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2415:
+l2423:
 	CMPQ          CX, DX
-	JAE           l2417
+	JAE           l2425
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -46417,9 +46441,9 @@ l2415:
 	VSHUFPD       $0x00, Y4, Y5, Y6
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
-	JMP           l2416
+	JMP           l2424
 
-l2417:
+l2425:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -46444,7 +46468,7 @@ l2417:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2418:
+l2426:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -46467,7 +46491,7 @@ l2418:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2418
+	JB            l2426
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -46482,9 +46506,9 @@ l2418:
 	VSHUFPD       $0xff, Y4, Y5, Y4
 	VADDPD        Y6, Y4, Y4
 
-l2416:
+l2424:
 	CMPQ          CX, DX
-	JAE           l2420
+	JAE           l2428
 	VMULPD        (CX), Z0, Z5
 	VMULPD        256(CX), Z0, Z6
 	VMULPD        512(CX), Z0, Z7
@@ -46515,9 +46539,9 @@ l2416:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2419
+	JMP           l2427
 
-l2420:
+l2428:
 	MOVQ    term_entries+0(SI), R9
 	ADDQ    term_bytes+0(SI), R9
 	MOVQ    CX, R10
@@ -46542,7 +46566,7 @@ l2420:
 	VXORPD  Z8, Z8, Z8
 	XORL    R9, R9
 
-l2421:
+l2429:
 	VMOVUPD       (R8)(R9*1), Z9
 	VFMADD231PD   (R10)(R9*1), Z9, Z5
 	VFMADD231PD   (R11)(R9*1), Z9, Z6
@@ -46565,7 +46589,7 @@ l2421:
 	VFMADD231PD   192(R13)(R9*1), Z9, Z8
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2421
+	JB            l2429
 	VSHUFF64X2    $0x44, Z7, Z5, Z9
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z9, Z5, Z5
@@ -46580,7 +46604,7 @@ l2421:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2419:
+l2427:
 	VINSERTF64X4     $0x01, Y5, Z4, Z5
 	MOVQ             term_b+0(SI), R9
 	VSUBPD           (R9)(BX*8), Z5, Z5
@@ -46629,18 +46653,18 @@ l2419:
 	VMOVUPD          Z8, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2415
+	JB               l2423
 
-l2409:
-	JMP l2407
+l2417:
+	JMP l2415
 
-l2408:
+l2416:
 	CMPL         term_form+0(SI), $const_formDiagonal
-	JNE          l2422
+	JNE          l2430
 	MOVQ         term_entries+0(SI), CX
 	XORL         DX, DX
 	CMPB         term_logistic+0(SI), $0x00
-	JNE          l2424
+	JNE          l2432
 	VBROADCASTSD term_loss+clamp_gain+0(SI), Y0
 	VBROADCASTSD term_loss+clamp_low+0(SI), Y1
 	VBROADCASTSD term_loss+clamp_high+0(SI), Y2
@@ -46649,7 +46673,7 @@ l2408:
 	XORL         BX, BX
 	MOVLQSX      term_count+0(SI), DI
 
-l2425:
+l2433:
 	VMOVUPD (R8)(DX*8), Y4
 	VMULPD  (CX)(DX*8), Y4, Y4
 	ADDQ    $0x04, DX
@@ -46663,15 +46687,15 @@ l2425:
 	VMOVUPD Y4, (R9)(BX*8)
 	ADDQ    $0x04, BX
 	CMPQ    BX, DI
-	JB      l2425
-	JMP     l2423
+	JB      l2433
+	JMP     l2431
 
-l2424:
+l2432:
 	VXORPD  Z0, Z0, Z0
 	XORL    BX, BX
 	MOVLQSX term_count+0(SI), DI
 
-l2426:
+l2434:
 	VMOVUPD          (R8)(DX*8), Y4
 	VMULPD           (CX)(DX*8), Y4, Y4
 	ADDQ             $0x04, DX
@@ -46726,14 +46750,14 @@ l2426:
 	VMOVUPD          Z3, (R9)(BX*8)
 	ADDQ             $0x08, BX
 	CMPQ             BX, DI
-	JB               l2426
+	JB               l2434
 
-l2423:
-	JMP l2407
+l2431:
+	JMP l2415
 
-l2422:
+l2430:
 	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2427
+	JNE          l2435
 	MOVQ         termFrame_constants+0(AX), CX
 	VBROADCASTSD constantTable_minusInf+0(CX), Y4
 	VXORPD       Y6, Y6, Y6
@@ -46742,7 +46766,7 @@ l2422:
 	XORL         CX, CX
 	MOVLQSX      term_count+0(SI), DX
 
-l2428:
+l2436:
 	MOVQ   term_a+0(SI), BX
 	MOVQ   (BX)(CX*8), DI
 	MOVQ   8(BX)(CX*8), R9
@@ -46754,7 +46778,7 @@ l2428:
 	VXORPD Z3, Z3, Z3
 	XORL   R11, R11
 
-l2429:
+l2437:
 	VMOVUPD       (R8)(R11*1), Z5
 	VFMADD231PD   (DI)(R11*1), Z5, Z0
 	VFMADD231PD   (R9)(R11*1), Z5, Z1
@@ -46777,7 +46801,7 @@ l2429:
 	VFMADD231PD   192(BX)(R11*1), Z5, Z3
 	ADDQ          $0x00000100, R11
 	CMPQ          R11, termFrame_rowBytes+0(AX)
-	JB            l2429
+	JB            l2437
 	VSHUFF64X2    $0x44, Z2, Z0, Z5
 	VSHUFF64X2    $0xee, Z2, Z0, Z0
 	VADDPD        Z5, Z0, Z0
@@ -46803,7 +46827,7 @@ l2429:
 	VPADDQ        Y0, Y7, Y7
 	ADDQ          $0x04, CX
 	CMPQ          CX, DX
-	JB            l2428
+	JB            l2436
 	VPERM2F128    $0x01, Y4, Y4, Y0
 	VMAXPD        Y4, Y0, Y1
 	VPERMILPD     $0x05, Y1, Y0
@@ -46819,34 +46843,34 @@ l2429:
 	VMOVSD        term_offset+0(SI), X1
 	VFMADD231SD   term_weight+0(SI), X0, X1
 	VMOVSD        X1, term_value+0(SI)
-	JMP           l2407
+	JMP           l2415
 
-l2427:
-l2407:
+l2435:
+l2415:
 	MOVQ 8(SP), BX
 	MOVQ 16(SP), DI
 	MOVQ 24(SP), CX
 	MOVQ 32(SP), DX
 
-l2406:
+l2414:
 	XORL R8, R8
 
-l2430:
+l2438:
 	VMOVUPD (DX)(R8*1), Z0
 	VMOVUPD 64(DX)(R8*1), Z1
 	VMOVUPD 128(DX)(R8*1), Z2
 	VMOVUPD 192(DX)(R8*1), Z3
 	CMPL    term_form+0(SI), $const_formSum
-	JNE     l2432
+	JNE     l2440
 	MOVQ    term_entries+0(SI), R9
 	MOVQ    term_ahead+0(SI), R10
 	MOVQ    term_factors+0(SI), R11
 	MOVQ    term_regularBytes+0(SI), R12
 	ADDQ    R9, R12
 	CMPQ    R9, R12
-	JAE     l2433
+	JAE     l2441
 
-l2434:
+l2442:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -46886,16 +46910,16 @@ l2434:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2434
+	JB           l2442
 
-l2433:
+l2441:
 	MOVQ term_entries+0(SI), R12
 	ADDQ term_bytes+0(SI), R12
 	ADDQ R8, R9
 	CMPQ R9, R12
-	JAE  l2435
+	JAE  l2443
 
-l2436:
+l2444:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z0
 	VFMADD231PD  64(R9), Z5, Z1
@@ -46908,72 +46932,72 @@ l2436:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2436
+	JB           l2444
 
-l2435:
-	JMP l2431
-
-l2432:
-	CMPL         term_form+0(SI), $const_formLargest
-	JNE          l2437
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Z5
-	VFMADD231PD  (R9)(R8*1), Z5, Z0
-	VFMADD231PD  64(R9)(R8*1), Z5, Z1
-	VFMADD231PD  128(R9)(R8*1), Z5, Z2
-	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2431
-
-l2437:
-	CMPL         term_form+0(SI), $const_formSingle
-	JNE          l2438
-	MOVQ         term_chosen+0(SI), R9
-	MOVQ         term_a+0(SI), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(SI), Z5
-	VFMADD231PD  (R9)(R8*1), Z5, Z0
-	VFMADD231PD  64(R9)(R8*1), Z5, Z1
-	VFMADD231PD  128(R9)(R8*1), Z5, Z2
-	VFMADD231PD  192(R9)(R8*1), Z5, Z3
-	JMP          l2431
-
-l2438:
-	CMPL        term_form+0(SI), $const_formDiagonal
-	JNE         l2439
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Z5
-	VFMADD231PD (R9)(R8*1), Z5, Z0
-	VMOVUPD     64(R10)(R8*1), Z5
-	VFMADD231PD 64(R9)(R8*1), Z5, Z1
-	VMOVUPD     128(R10)(R8*1), Z5
-	VFMADD231PD 128(R9)(R8*1), Z5, Z2
-	VMOVUPD     192(R10)(R8*1), Z5
-	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2431
-
-l2439:
-	CMPL        term_form+0(SI), $const_formCustom
-	JNE         l2440
-	MOVQ        term_entries+0(SI), R9
-	MOVQ        term_factors+0(SI), R10
-	VMOVUPD     (R10)(R8*1), Z5
-	VFMADD231PD (R9)(R8*1), Z5, Z0
-	VMOVUPD     64(R10)(R8*1), Z5
-	VFMADD231PD 64(R9)(R8*1), Z5, Z1
-	VMOVUPD     128(R10)(R8*1), Z5
-	VFMADD231PD 128(R9)(R8*1), Z5, Z2
-	VMOVUPD     192(R10)(R8*1), Z5
-	VFMADD231PD 192(R9)(R8*1), Z5, Z3
-	JMP         l2431
+l2443:
+	JMP l2439
 
 l2440:
-l2431:
+	CMPL         term_form+0(SI), $const_formLargest
+	JNE          l2445
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Z5
+	VFMADD231PD  (R9)(R8*1), Z5, Z0
+	VFMADD231PD  64(R9)(R8*1), Z5, Z1
+	VFMADD231PD  128(R9)(R8*1), Z5, Z2
+	VFMADD231PD  192(R9)(R8*1), Z5, Z3
+	JMP          l2439
+
+l2445:
+	CMPL         term_form+0(SI), $const_formSingle
+	JNE          l2446
+	MOVQ         term_chosen+0(SI), R9
+	MOVQ         term_a+0(SI), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(SI), Z5
+	VFMADD231PD  (R9)(R8*1), Z5, Z0
+	VFMADD231PD  64(R9)(R8*1), Z5, Z1
+	VFMADD231PD  128(R9)(R8*1), Z5, Z2
+	VFMADD231PD  192(R9)(R8*1), Z5, Z3
+	JMP          l2439
+
+l2446:
+	CMPL        term_form+0(SI), $const_formDiagonal
+	JNE         l2447
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z5
+	VFMADD231PD (R9)(R8*1), Z5, Z0
+	VMOVUPD     64(R10)(R8*1), Z5
+	VFMADD231PD 64(R9)(R8*1), Z5, Z1
+	VMOVUPD     128(R10)(R8*1), Z5
+	VFMADD231PD 128(R9)(R8*1), Z5, Z2
+	VMOVUPD     192(R10)(R8*1), Z5
+	VFMADD231PD 192(R9)(R8*1), Z5, Z3
+	JMP         l2439
+
+l2447:
+	CMPL        term_form+0(SI), $const_formCustom
+	JNE         l2448
+	MOVQ        term_entries+0(SI), R9
+	MOVQ        term_factors+0(SI), R10
+	VMOVUPD     (R10)(R8*1), Z5
+	VFMADD231PD (R9)(R8*1), Z5, Z0
+	VMOVUPD     64(R10)(R8*1), Z5
+	VFMADD231PD 64(R9)(R8*1), Z5, Z1
+	VMOVUPD     128(R10)(R8*1), Z5
+	VFMADD231PD 128(R9)(R8*1), Z5, Z2
+	VMOVUPD     192(R10)(R8*1), Z5
+	VFMADD231PD 192(R9)(R8*1), Z5, Z3
+	JMP         l2439
+
+l2448:
+l2439:
 	LEAQ         term__size+0(SI), R9
 	CMPQ         R9, DI
-	JB           l2442
+	JB           l2450
 	MOVQ         termFrame_from+0(AX), R9
 	ADDQ         BX, R9
 	MOVQ         termFrame_next+0(AX), R10
@@ -46987,26 +47011,26 @@ l2431:
 	VMOVUPD      Z1, 64(R10)(R8*1)
 	VMOVUPD      Z2, 128(R10)(R8*1)
 	VMOVUPD      Z3, 192(R10)(R8*1)
-	JMP          l2441
+	JMP          l2449
 
-l2442:
+l2450:
 	MOVQ    termFrame_spare+0(AX), R9
 	VMOVUPD Z0, (R9)(R8*1)
 	VMOVUPD Z1, 64(R9)(R8*1)
 	VMOVUPD Z2, 128(R9)(R8*1)
 	VMOVUPD Z3, 192(R9)(R8*1)
 
-l2441:
+l2449:
 	ADDQ $0x00000100, R8
 	CMPQ R8, termFrame_rowBytes+0(AX)
-	JB   l2430
+	JB   l2438
 	MOVQ termFrame_spare+0(AX), DX
 	ADDQ $term__size, SI
 	CMPQ SI, DI
-	JB   l2405
-	JMP  l2403
+	JB   l2413
+	JMP  l2411
 
-l2404:
+l2412:
 	VBROADCASTSD termFrame_length+0(AX), Z0
 	MOVQ         termFrame_from+0(AX), SI
 	ADDQ         BX, SI
@@ -47014,7 +47038,7 @@ l2404:
 	ADDQ         BX, R8
 	XORL         R9, R9
 
-l2443:
+l2451:
 	VMOVUPD      (DX)(R9*1), Z1
 	VMOVUPD      64(DX)(R9*1), Z2
 	VMOVUPD      128(DX)(R9*1), Z3
@@ -47029,16 +47053,16 @@ l2443:
 	VMOVUPD      Z5, 192(R8)(R9*1)
 	ADDQ         $0x00000100, R9
 	CMPQ         R9, termFrame_rowBytes+0(AX)
-	JB           l2443
+	JB           l2451
 
-l2403:
+l2411:
 	ADDQ termFrame_costBytes+0(AX), CX
 	MOVQ (SP), DX
 	MOVQ DI, SI
 	ADDQ termFrame_rowBytes+0(AX), BX
 	ADDQ $0x01, DX
 	CMPQ DX, termFrame_hi+0(AX)
-	JB   l2402
+	JB   l2410
 	VZEROUPPER
 	RET
 
@@ -47053,25 +47077,25 @@ TEXT ·penaliseAVX512x4(SB), NOSPLIT, $40-8
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    termFrame_terms+0(AX), BX
 
-l2444:
+l2452:
 	MOVQ    termFrame_start+0(AX), SI
 	MOVLQSX 4(SI)(CX*4), SI
 	IMUL3Q  $term__size, SI, SI
 	ADDQ    termFrame_terms+0(AX), SI
 	MOVQ    CX, (SP)
 	CMPB    termFrame_evaluated+0(AX), $0x00
-	JNE     l2445
+	JNE     l2453
 	MOVQ    BX, CX
 	MOVQ    termFrame_points+0(AX), DI
 	ADDQ    DX, DI
 	MOVQ    DX, 8(SP)
 	MOVQ    BX, 16(SP)
 	CMPQ    CX, SI
-	JAE     l2446
+	JAE     l2454
 
-l2447:
+l2455:
 	CMPL         term_form+0(CX), $const_formLargest
-	JNE          l2449
+	JNE          l2457
 	MOVQ         termFrame_constants+0(AX), DX
 	VBROADCASTSD constantTable_minusInf+0(DX), Y0
 	VXORPD       Y1, Y1, Y1
@@ -47080,7 +47104,7 @@ l2447:
 	XORL         DX, DX
 	MOVLQSX      term_count+0(CX), BX
 
-l2450:
+l2458:
 	MOVQ   term_a+0(CX), R8
 	MOVQ   (R8)(DX*8), R9
 	MOVQ   8(R8)(DX*8), R10
@@ -47092,7 +47116,7 @@ l2450:
 	VXORPD Z6, Z6, Z6
 	XORL   R12, R12
 
-l2451:
+l2459:
 	VMOVUPD       (DI)(R12*1), Z7
 	VFMADD231PD   (R9)(R12*1), Z7, Z3
 	VFMADD231PD   (R10)(R12*1), Z7, Z4
@@ -47115,7 +47139,7 @@ l2451:
 	VFMADD231PD   192(R8)(R12*1), Z7, Z6
 	ADDQ          $0x00000100, R12
 	CMPQ          R12, termFrame_rowBytes+0(AX)
-	JB            l2451
+	JB            l2459
 	VSHUFF64X2    $0x44, Z5, Z3, Z7
 	VSHUFF64X2    $0xee, Z5, Z3, Z3
 	VADDPD        Z7, Z3, Z3
@@ -47141,7 +47165,7 @@ l2451:
 	VPADDQ        Y3, Y2, Y2
 	ADDQ          $0x04, DX
 	CMPQ          DX, BX
-	JB            l2450
+	JB            l2458
 	VPERM2F128    $0x01, Y0, Y0, Y2
 	VMAXPD        Y0, Y2, Y3
 	VPERMILPD     $0x05, Y3, Y2
@@ -47157,17 +47181,17 @@ l2451:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2448
+	JMP           l2456
 
-l2449:
+l2457:
 	CMPL   term_form+0(CX), $const_formSingle
-	JNE    l2452
+	JNE    l2460
 	MOVQ   term_a+0(CX), DX
 	MOVQ   (DX), DX
 	VXORPD Z1, Z1, Z1
 	XORL   BX, BX
 
-l2453:
+l2461:
 	VMOVUPD       (DI)(BX*1), Z2
 	VFMADD231PD   (DX)(BX*1), Z2, Z1
 	VMOVUPD       64(DI)(BX*1), Z2
@@ -47178,7 +47202,7 @@ l2453:
 	VFMADD231PD   192(DX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2453
+	JB            l2461
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -47190,11 +47214,11 @@ l2453:
 	VMOVSD        term_offset+0(CX), X1
 	VFMADD231SD   term_weight+0(CX), X0, X1
 	VMOVSD        X1, term_value+0(CX)
-	JMP           l2448
+	JMP           l2456
 
-l2452:
+l2460:
 	CMPL         term_form+0(CX), $const_formSum
-	JNE          l2454
+	JNE          l2462
 	MOVQ         SI, 24(SP)
 	MOVQ         term_entries+0(CX), DX
 	MOVQ         term_regularBytes+0(CX), BX
@@ -47204,7 +47228,7 @@ l2452:
 	VMOVUPD      128(DI), Z3
 	VMOVUPD      192(DI), Z4
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2456
+	JNE          l2464
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y13
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y14
@@ -47213,9 +47237,9 @@ l2452:
 	XORL         SI, SI
 	MOVLQSX      term_count+0(CX), R8
 
-l2457:
+l2465:
 	CMPQ          DX, BX
-	JAE           l2459
+	JAE           l2467
 	VMULPD        (DX), Z1, Z5
 	VMULPD        256(DX), Z1, Z6
 	VMULPD        512(DX), Z1, Z7
@@ -47246,9 +47270,9 @@ l2457:
 	VSHUFPD       $0x00, Y6, Y5, Y7
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
-	JMP           l2458
+	JMP           l2466
 
-l2459:
+l2467:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -47273,7 +47297,7 @@ l2459:
 	VXORPD  Z11, Z11, Z11
 	XORL    R9, R9
 
-l2460:
+l2468:
 	VMOVUPD       (DI)(R9*1), Z12
 	VFMADD231PD   (R10)(R9*1), Z12, Z5
 	VFMADD231PD   (R11)(R9*1), Z12, Z6
@@ -47296,7 +47320,7 @@ l2460:
 	VFMADD231PD   192(R13)(R9*1), Z12, Z11
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2460
+	JB            l2468
 	VSHUFF64X2    $0x44, Z7, Z5, Z12
 	VSHUFF64X2    $0xee, Z7, Z5, Z5
 	VADDPD        Z12, Z5, Z5
@@ -47311,7 +47335,7 @@ l2460:
 	VSHUFPD       $0xff, Y6, Y5, Y5
 	VADDPD        Y7, Y5, Y5
 
-l2458:
+l2466:
 	MOVQ          term_b+0(CX), R9
 	VSUBPD        (R9)(SI*8), Y5, Y5
 	VMULPD        Y5, Y0, Y6
@@ -47325,7 +47349,7 @@ l2458:
 	VMOVUPD       Y6, (R9)(SI*8)
 	ADDQ          $0x04, SI
 	CMPQ          SI, R8
-	JB            l2457
+	JB            l2465
 	VEXTRACTF64X2 $0x01, Y16, X0
 	VADDPD        X16, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -47333,16 +47357,16 @@ l2458:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2455
+	JMP           l2463
 
-l2456:
+l2464:
 	VXORPD  Z5, Z5, Z5
 	XORL    SI, SI
 	MOVLQSX term_count+0(CX), R8
 
-l2461:
+l2469:
 	CMPQ          DX, BX
-	JAE           l2463
+	JAE           l2471
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -47373,9 +47397,9 @@ l2461:
 	VSHUFPD       $0x00, Y0, Y6, Y7
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
-	JMP           l2462
+	JMP           l2470
 
-l2463:
+l2471:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -47400,7 +47424,7 @@ l2463:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2464:
+l2472:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -47423,7 +47447,7 @@ l2464:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2464
+	JB            l2472
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -47438,9 +47462,9 @@ l2464:
 	VSHUFPD       $0xff, Y0, Y6, Y0
 	VADDPD        Y7, Y0, Y0
 
-l2462:
+l2470:
 	CMPQ          DX, BX
-	JAE           l2466
+	JAE           l2474
 	VMULPD        (DX), Z1, Z6
 	VMULPD        256(DX), Z1, Z7
 	VMULPD        512(DX), Z1, Z11
@@ -47471,9 +47495,9 @@ l2462:
 	VSHUFPD       $0x00, Y7, Y6, Y11
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
-	JMP           l2465
+	JMP           l2473
 
-l2466:
+l2474:
 	MOVQ    term_entries+0(CX), R9
 	ADDQ    term_bytes+0(CX), R9
 	MOVQ    DX, R10
@@ -47498,7 +47522,7 @@ l2466:
 	VXORPD  Z12, Z12, Z12
 	XORL    R9, R9
 
-l2467:
+l2475:
 	VMOVUPD       (DI)(R9*1), Z13
 	VFMADD231PD   (R10)(R9*1), Z13, Z6
 	VFMADD231PD   (R11)(R9*1), Z13, Z7
@@ -47521,7 +47545,7 @@ l2467:
 	VFMADD231PD   192(R13)(R9*1), Z13, Z12
 	ADDQ          $0x00000100, R9
 	CMPQ          R9, termFrame_rowBytes+0(AX)
-	JB            l2467
+	JB            l2475
 	VSHUFF64X2    $0x44, Z11, Z6, Z13
 	VSHUFF64X2    $0xee, Z11, Z6, Z6
 	VADDPD        Z13, Z6, Z6
@@ -47536,7 +47560,7 @@ l2467:
 	VSHUFPD       $0xff, Y7, Y6, Y6
 	VADDPD        Y11, Y6, Y6
 
-l2465:
+l2473:
 	VINSERTF64X4     $0x01, Y6, Z0, Z6
 	MOVQ             term_b+0(CX), R9
 	VSUBPD           (R9)(SI*8), Z6, Z6
@@ -47610,7 +47634,7 @@ l2465:
 	VADDPD           Z6, Z5, Z5
 	ADDQ             $0x08, SI
 	CMPQ             SI, R8
-	JB               l2461
+	JB               l2469
 	VEXTRACTF64X4    $0x01, Z5, Y0
 	VADDPD           Y5, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -47621,13 +47645,13 @@ l2465:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2455:
+l2463:
 	MOVQ 24(SP), SI
-	JMP  l2448
+	JMP  l2456
 
-l2454:
+l2462:
 	CMPL         term_form+0(CX), $const_formSparse
-	JNE          l2468
+	JNE          l2476
 	MOVQ         SI, 32(SP)
 	MOVQ         term_sparse+0(CX), DX
 	MOVQ         termFrame_constants+0(AX), BX
@@ -47640,9 +47664,9 @@ l2454:
 	IMUL3Q       $sparseQuad__size, sparseRows_firstBounds+0(DX), R10
 	ADDQ         sparseRows_quads+0(DX), R10
 	CMPQ         R9, R10
-	JAE          l2469
+	JAE          l2477
 
-l2470:
+l2478:
 	MOVWQZX     (R8)(BX*2), R11
 	MOVWQZX     2(R8)(BX*2), R12
 	VMOVSD      (DI)(R11*8), X8
@@ -47656,9 +47680,9 @@ l2470:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2472
+	JAE         l2480
 
-l2471:
+l2479:
 	MOVWQZX     (R8)(BX*2), R12
 	MOVWQZX     2(R8)(BX*2), R13
 	VMOVSD      (DI)(R12*8), X9
@@ -47672,18 +47696,18 @@ l2471:
 	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
 	CMPQ        BX, R11
-	JB          l2471
+	JB          l2479
 
-l2472:
+l2480:
 	CMPB       sparseQuad_spread+0(R9), $0x00
-	JE         l2473
+	JE         l2481
 	VPERM2F128 $0x01, Y8, Y8, Y2
 	VADDPD     Y8, Y2, Y3
 	VPERMILPD  $0x05, Y3, Y2
 	VADDPD     Y2, Y3, Y3
 	VMOVAPD    Y3, Y8
 
-l2473:
+l2481:
 	VSUBPD    sparseQuad_b+0(R9), Y8, Y8
 	VANDPD    sparseQuad_sign+0(R9), Y8, Y2
 	VXORPD    Y2, Y8, Y8
@@ -47696,15 +47720,15 @@ l2473:
 	VMOVDQA64 Y2, K2, Y1
 	ADDQ      $sparseQuad__size, R9
 	CMPQ      R9, R10
-	JB        l2470
+	JB        l2478
 
-l2469:
+l2477:
 	IMUL3Q $sparseQuad__size, sparseRows_quads+8(DX), R10
 	ADDQ   sparseRows_quads+0(DX), R10
 	CMPQ   R9, R10
-	JAE    l2474
+	JAE    l2482
 
-l2475:
+l2483:
 	MOVWQZX     (R8)(BX*2), DX
 	MOVWQZX     2(R8)(BX*2), R11
 	VMOVSD      (DI)(DX*8), X10
@@ -47725,9 +47749,9 @@ l2475:
 	VMOVDQA64   Y2, K2, Y1
 	ADDQ        $sparseQuad__size, R9
 	CMPQ        R9, R10
-	JB          l2475
+	JB          l2483
 
-l2474:
+l2482:
 	VPERM2F128  $0x01, Y0, Y0, Y2
 	VMAXPD      Y0, Y2, Y3
 	VPERMILPD   $0x05, Y3, Y2
@@ -47744,15 +47768,15 @@ l2474:
 	VFMADD231SD term_weight+0(CX), X0, X1
 	VMOVSD      X1, term_value+0(CX)
 	MOVQ        32(SP), SI
-	JMP         l2448
+	JMP         l2456
 
-l2468:
+l2476:
 	CMPL         term_form+0(CX), $const_formDiagonal
-	JNE          l2476
+	JNE          l2484
 	MOVQ         term_entries+0(CX), DX
 	XORL         BX, BX
 	CMPB         term_logistic+0(CX), $0x00
-	JNE          l2478
+	JNE          l2486
 	VBROADCASTSD term_loss+clamp_gain+0(CX), Y0
 	VBROADCASTSD term_loss+clamp_low+0(CX), Y1
 	VBROADCASTSD term_loss+clamp_high+0(CX), Y2
@@ -47761,7 +47785,7 @@ l2468:
 	XORL         R8, R8
 	MOVLQSX      term_count+0(CX), R9
 
-l2479:
+l2487:
 	VMOVUPD       (DI)(BX*8), Y5
 	VMULPD        (DX)(BX*8), Y5, Y5
 	ADDQ          $0x04, BX
@@ -47778,7 +47802,7 @@ l2479:
 	VMOVUPD       Y6, (R10)(R8*8)
 	ADDQ          $0x04, R8
 	CMPQ          R8, R9
-	JB            l2479
+	JB            l2487
 	VEXTRACTF64X2 $0x01, Y4, X0
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X1
@@ -47786,14 +47810,14 @@ l2479:
 	VMOVSD        term_offset+0(CX), X0
 	VFMADD231SD   term_weight+0(CX), X1, X0
 	VMOVSD        X0, term_value+0(CX)
-	JMP           l2477
+	JMP           l2485
 
-l2478:
+l2486:
 	VXORPD  Z1, Z1, Z1
 	XORL    R8, R8
 	MOVLQSX term_count+0(CX), R9
 
-l2480:
+l2488:
 	VMOVUPD          (DI)(BX*8), Y0
 	VMULPD           (DX)(BX*8), Y0, Y0
 	ADDQ             $0x04, BX
@@ -47873,7 +47897,7 @@ l2480:
 	VADDPD           Z2, Z1, Z1
 	ADDQ             $0x08, R8
 	CMPQ             R8, R9
-	JB               l2480
+	JB               l2488
 	VEXTRACTF64X4    $0x01, Z1, Y0
 	VADDPD           Y1, Y0, Y0
 	VEXTRACTF64X2    $0x01, Y0, X1
@@ -47884,87 +47908,87 @@ l2480:
 	VFMADD231SD      term_weight+0(CX), X0, X1
 	VMOVSD           X1, term_value+0(CX)
 
-l2477:
-	JMP l2448
+l2485:
+	JMP l2456
 
-l2476:
-l2448:
+l2484:
+l2456:
 	ADDQ $term__size, CX
 	CMPQ CX, SI
-	JB   l2447
+	JB   l2455
 
-l2446:
+l2454:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 
-l2445:
+l2453:
 	VMOVSD termFrame_length+0(AX), X0
 	VMOVSD termFrame_threshold+0(AX), X6
 	XORL   CX, CX
 	CMPQ   BX, SI
-	JAE    l2481
+	JAE    l2489
 
-l2482:
+l2490:
 	MOVQ    BX, DI
 	VMOVSD  term_value+0(BX), X1
 	MOVLQSX term_span+0(BX), R8
 	MOVQ    $0x00000001, R9
 	CMPQ    R9, R8
-	JAE     l2483
+	JAE     l2491
 
-l2484:
+l2492:
 	ADDQ   $term__size, BX
 	VADDSD term_value+0(BX), X1, X1
 	ADDQ   $0x01, R9
 	CMPQ   R9, R8
-	JB     l2484
+	JB     l2492
 
-l2483:
+l2491:
 	VUCOMISD X1, X6
-	JCC      l2485
+	JCC      l2493
 	VMOVAPD  X1, X6
 	MOVQ     DI, CX
-	JPC      l2486
+	JPC      l2494
 	VMOVAPD  X1, X0
 	MOVQ     SI, BX
 
-l2486:
-l2485:
+l2494:
+l2493:
 	ADDQ $term__size, BX
 	CMPQ BX, SI
-	JB   l2482
+	JB   l2490
 
-l2481:
+l2489:
 	TESTQ   CX, CX
-	JZ      l2487
+	JZ      l2495
 	CMPL    term_form+0(CX), $const_formSparse
-	JE      l2489
+	JE      l2497
 	MOVLQSX term_span+0(CX), BX
 	IMUL3Q  $term__size, BX, BX
 	ADDQ    CX, BX
 	CMPB    termFrame_polyak+0(AX), $0x00
-	JE      l2491
+	JE      l2499
 	XORL    DI, DI
 
-l2492:
+l2500:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	MOVQ   CX, R8
 
-l2493:
+l2501:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2495
+	JNE  l2503
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2496
+	JAE  l2504
 
-l2497:
+l2505:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -48004,16 +48028,16 @@ l2497:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2497
+	JB           l2505
 
-l2496:
+l2504:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2498
+	JAE  l2506
 
-l2499:
+l2507:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -48026,72 +48050,72 @@ l2499:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2499
+	JB           l2507
 
-l2498:
-	JMP l2494
-
-l2495:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2500
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z5
-	VFMADD231PD  (R9)(DI*1), Z5, Z1
-	VFMADD231PD  64(R9)(DI*1), Z5, Z2
-	VFMADD231PD  128(R9)(DI*1), Z5, Z3
-	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2494
-
-l2500:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2501
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z5
-	VFMADD231PD  (R9)(DI*1), Z5, Z1
-	VFMADD231PD  64(R9)(DI*1), Z5, Z2
-	VFMADD231PD  128(R9)(DI*1), Z5, Z3
-	VFMADD231PD  192(R9)(DI*1), Z5, Z4
-	JMP          l2494
-
-l2501:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2502
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z5
-	VFMADD231PD (R9)(DI*1), Z5, Z1
-	VMOVUPD     64(R10)(DI*1), Z5
-	VFMADD231PD 64(R9)(DI*1), Z5, Z2
-	VMOVUPD     128(R10)(DI*1), Z5
-	VFMADD231PD 128(R9)(DI*1), Z5, Z3
-	VMOVUPD     192(R10)(DI*1), Z5
-	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2494
-
-l2502:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2503
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z5
-	VFMADD231PD (R9)(DI*1), Z5, Z1
-	VMOVUPD     64(R10)(DI*1), Z5
-	VFMADD231PD 64(R9)(DI*1), Z5, Z2
-	VMOVUPD     128(R10)(DI*1), Z5
-	VFMADD231PD 128(R9)(DI*1), Z5, Z3
-	VMOVUPD     192(R10)(DI*1), Z5
-	VFMADD231PD 192(R9)(DI*1), Z5, Z4
-	JMP         l2494
+l2506:
+	JMP l2502
 
 l2503:
-l2494:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l2508
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z5
+	VFMADD231PD  (R9)(DI*1), Z5, Z1
+	VFMADD231PD  64(R9)(DI*1), Z5, Z2
+	VFMADD231PD  128(R9)(DI*1), Z5, Z3
+	VFMADD231PD  192(R9)(DI*1), Z5, Z4
+	JMP          l2502
+
+l2508:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l2509
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z5
+	VFMADD231PD  (R9)(DI*1), Z5, Z1
+	VFMADD231PD  64(R9)(DI*1), Z5, Z2
+	VFMADD231PD  128(R9)(DI*1), Z5, Z3
+	VFMADD231PD  192(R9)(DI*1), Z5, Z4
+	JMP          l2502
+
+l2509:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l2510
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z5
+	VFMADD231PD (R9)(DI*1), Z5, Z1
+	VMOVUPD     64(R10)(DI*1), Z5
+	VFMADD231PD 64(R9)(DI*1), Z5, Z2
+	VMOVUPD     128(R10)(DI*1), Z5
+	VFMADD231PD 128(R9)(DI*1), Z5, Z3
+	VMOVUPD     192(R10)(DI*1), Z5
+	VFMADD231PD 192(R9)(DI*1), Z5, Z4
+	JMP         l2502
+
+l2510:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l2511
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z5
+	VFMADD231PD (R9)(DI*1), Z5, Z1
+	VMOVUPD     64(R10)(DI*1), Z5
+	VFMADD231PD 64(R9)(DI*1), Z5, Z2
+	VMOVUPD     128(R10)(DI*1), Z5
+	VFMADD231PD 128(R9)(DI*1), Z5, Z3
+	VMOVUPD     192(R10)(DI*1), Z5
+	VFMADD231PD 192(R9)(DI*1), Z5, Z4
+	JMP         l2502
+
+l2511:
+l2502:
 	ADDQ    $term__size, R8
 	CMPQ    R8, BX
-	JB      l2493
+	JB      l2501
 	MOVQ    termFrame_spare+0(AX), R8
 	VMOVUPD Z1, (R8)(DI*1)
 	VMOVUPD Z2, 64(R8)(DI*1)
@@ -48099,12 +48123,12 @@ l2494:
 	VMOVUPD Z4, 192(R8)(DI*1)
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, termFrame_rowBytes+0(AX)
-	JB      l2492
+	JB      l2500
 	MOVQ    termFrame_spare+0(AX), CX
 	VXORPD  Z1, Z1, Z1
 	XORL    BX, BX
 
-l2504:
+l2512:
 	VMOVUPD       (CX)(BX*1), Z2
 	VFMADD231PD   (CX)(BX*1), Z2, Z1
 	VMOVUPD       64(CX)(BX*1), Z2
@@ -48115,7 +48139,7 @@ l2504:
 	VFMADD231PD   192(CX)(BX*1), Z2, Z1
 	ADDQ          $0x00000100, BX
 	CMPQ          BX, termFrame_rowBytes+0(AX)
-	JB            l2504
+	JB            l2512
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VADDPD        Y1, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X1
@@ -48129,7 +48153,7 @@ l2504:
 	VBROADCASTSD  X0, Z1
 	XORL          BX, BX
 
-l2505:
+l2513:
 	VMOVUPD      (CX)(BX*1), Z2
 	VMOVUPD      64(CX)(BX*1), Z3
 	VMOVUPD      128(CX)(BX*1), Z4
@@ -48146,32 +48170,32 @@ l2505:
 	VMOVUPD      Z5, 192(DI)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, termFrame_rowBytes+0(AX)
-	JB           l2505
-	JMP          l2490
+	JB           l2513
+	JMP          l2498
 
-l2491:
+l2499:
 	VBROADCASTSD X0, Z1
 	XORL         DI, DI
 
-l2506:
+l2514:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	MOVQ   CX, R8
 
-l2507:
+l2515:
 	CMPL term_form+0(R8), $const_formSum
-	JNE  l2509
+	JNE  l2517
 	MOVQ term_entries+0(R8), R9
 	MOVQ term_ahead+0(R8), R10
 	MOVQ term_factors+0(R8), R11
 	MOVQ term_regularBytes+0(R8), R12
 	ADDQ R9, R12
 	CMPQ R9, R12
-	JAE  l2510
+	JAE  l2518
 
-l2511:
+l2519:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -48211,16 +48235,16 @@ l2511:
 	ADDQ         $0x20, R11
 	ADDQ         $0x00000400, R9
 	CMPQ         R9, R12
-	JB           l2511
+	JB           l2519
 
-l2510:
+l2518:
 	MOVQ term_entries+0(R8), R12
 	ADDQ term_bytes+0(R8), R12
 	ADDQ DI, R9
 	CMPQ R9, R12
-	JAE  l2512
+	JAE  l2520
 
-l2513:
+l2521:
 	VBROADCASTSD (R11), Z6
 	VFMADD231PD  (R9), Z6, Z2
 	VFMADD231PD  64(R9), Z6, Z3
@@ -48233,72 +48257,72 @@ l2513:
 	ADDQ         $0x08, R11
 	ADDQ         termFrame_rowBytes+0(AX), R9
 	CMPQ         R9, R12
-	JB           l2513
+	JB           l2521
 
-l2512:
-	JMP l2508
-
-l2509:
-	CMPL         term_form+0(R8), $const_formLargest
-	JNE          l2514
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z6
-	VFMADD231PD  (R9)(DI*1), Z6, Z2
-	VFMADD231PD  64(R9)(DI*1), Z6, Z3
-	VFMADD231PD  128(R9)(DI*1), Z6, Z4
-	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2508
-
-l2514:
-	CMPL         term_form+0(R8), $const_formSingle
-	JNE          l2515
-	MOVQ         term_chosen+0(R8), R9
-	MOVQ         term_a+0(R8), R10
-	MOVQ         (R10)(R9*8), R9
-	VBROADCASTSD term_weight+0(R8), Z6
-	VFMADD231PD  (R9)(DI*1), Z6, Z2
-	VFMADD231PD  64(R9)(DI*1), Z6, Z3
-	VFMADD231PD  128(R9)(DI*1), Z6, Z4
-	VFMADD231PD  192(R9)(DI*1), Z6, Z5
-	JMP          l2508
-
-l2515:
-	CMPL        term_form+0(R8), $const_formDiagonal
-	JNE         l2516
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z6
-	VFMADD231PD (R9)(DI*1), Z6, Z2
-	VMOVUPD     64(R10)(DI*1), Z6
-	VFMADD231PD 64(R9)(DI*1), Z6, Z3
-	VMOVUPD     128(R10)(DI*1), Z6
-	VFMADD231PD 128(R9)(DI*1), Z6, Z4
-	VMOVUPD     192(R10)(DI*1), Z6
-	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2508
-
-l2516:
-	CMPL        term_form+0(R8), $const_formCustom
-	JNE         l2517
-	MOVQ        term_entries+0(R8), R9
-	MOVQ        term_factors+0(R8), R10
-	VMOVUPD     (R10)(DI*1), Z6
-	VFMADD231PD (R9)(DI*1), Z6, Z2
-	VMOVUPD     64(R10)(DI*1), Z6
-	VFMADD231PD 64(R9)(DI*1), Z6, Z3
-	VMOVUPD     128(R10)(DI*1), Z6
-	VFMADD231PD 128(R9)(DI*1), Z6, Z4
-	VMOVUPD     192(R10)(DI*1), Z6
-	VFMADD231PD 192(R9)(DI*1), Z6, Z5
-	JMP         l2508
+l2520:
+	JMP l2516
 
 l2517:
-l2508:
+	CMPL         term_form+0(R8), $const_formLargest
+	JNE          l2522
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z6
+	VFMADD231PD  (R9)(DI*1), Z6, Z2
+	VFMADD231PD  64(R9)(DI*1), Z6, Z3
+	VFMADD231PD  128(R9)(DI*1), Z6, Z4
+	VFMADD231PD  192(R9)(DI*1), Z6, Z5
+	JMP          l2516
+
+l2522:
+	CMPL         term_form+0(R8), $const_formSingle
+	JNE          l2523
+	MOVQ         term_chosen+0(R8), R9
+	MOVQ         term_a+0(R8), R10
+	MOVQ         (R10)(R9*8), R9
+	VBROADCASTSD term_weight+0(R8), Z6
+	VFMADD231PD  (R9)(DI*1), Z6, Z2
+	VFMADD231PD  64(R9)(DI*1), Z6, Z3
+	VFMADD231PD  128(R9)(DI*1), Z6, Z4
+	VFMADD231PD  192(R9)(DI*1), Z6, Z5
+	JMP          l2516
+
+l2523:
+	CMPL        term_form+0(R8), $const_formDiagonal
+	JNE         l2524
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z6
+	VFMADD231PD (R9)(DI*1), Z6, Z2
+	VMOVUPD     64(R10)(DI*1), Z6
+	VFMADD231PD 64(R9)(DI*1), Z6, Z3
+	VMOVUPD     128(R10)(DI*1), Z6
+	VFMADD231PD 128(R9)(DI*1), Z6, Z4
+	VMOVUPD     192(R10)(DI*1), Z6
+	VFMADD231PD 192(R9)(DI*1), Z6, Z5
+	JMP         l2516
+
+l2524:
+	CMPL        term_form+0(R8), $const_formCustom
+	JNE         l2525
+	MOVQ        term_entries+0(R8), R9
+	MOVQ        term_factors+0(R8), R10
+	VMOVUPD     (R10)(DI*1), Z6
+	VFMADD231PD (R9)(DI*1), Z6, Z2
+	VMOVUPD     64(R10)(DI*1), Z6
+	VFMADD231PD 64(R9)(DI*1), Z6, Z3
+	VMOVUPD     128(R10)(DI*1), Z6
+	VFMADD231PD 128(R9)(DI*1), Z6, Z4
+	VMOVUPD     192(R10)(DI*1), Z6
+	VFMADD231PD 192(R9)(DI*1), Z6, Z5
+	JMP         l2516
+
+l2525:
+l2516:
 	ADDQ         $term__size, R8
 	CMPQ         R8, BX
-	JB           l2507
+	JB           l2515
 	MOVQ         termFrame_next+0(AX), R8
 	ADDQ         DX, R8
 	VFNMADD213PD (R8)(DI*1), Z1, Z2
@@ -48311,12 +48335,12 @@ l2508:
 	VMOVUPD      Z5, 192(R8)(DI*1)
 	ADDQ         $0x00000100, DI
 	CMPQ         DI, termFrame_rowBytes+0(AX)
-	JB           l2506
+	JB           l2514
 
-l2490:
-	JMP l2488
+l2498:
+	JMP l2496
 
-l2489:
+l2497:
 	MOVQ   termFrame_next+0(AX), BX
 	ADDQ   DX, BX
 	MOVQ   term_sparse+0(CX), DI
@@ -48326,11 +48350,11 @@ l2489:
 	IMUL3Q $sparseRow__size, R8, R8
 	ADDQ   sparseRows_rows+0(DI), R8
 	CMPB   termFrame_polyak+0(AX), $0x00
-	JE     l2518
+	JE     l2526
 	VMULSD X6, X0, X0
 	VDIVSD sparseRow_squares+0(R8), X0, X0
 
-l2518:
+l2526:
 	SHLQ   $0x3f, CX
 	VMOVQ  CX, X1
 	VXORPD X0, X1, X1
@@ -48339,26 +48363,26 @@ l2518:
 	MOVQ   sparseRow_first+0(R8), R9
 	MOVQ   sparseRow_end+0(R8), R10
 	CMPQ   R9, R10
-	JAE    l2519
+	JAE    l2527
 
-l2520:
+l2528:
 	MOVWQZX      (DI)(R9*2), R11
 	VMOVSD       (BX)(R11*8), X0
 	VFNMADD231SD (CX)(R9*8), X1, X0
 	VMOVSD       X0, (BX)(R11*8)
 	ADDQ         sparseRow_step+0(R8), R9
 	CMPQ         R9, R10
-	JB           l2520
+	JB           l2528
 
-l2519:
-l2488:
-l2487:
+l2527:
+l2496:
+l2495:
 	MOVQ (SP), CX
 	MOVQ SI, BX
 	ADDQ termFrame_rowBytes+0(AX), DX
 	ADDQ $0x01, CX
 	CMPQ CX, termFrame_hi+0(AX)
-	JB   l2444
+	JB   l2452
 	VZEROUPPER
 	RET
 
@@ -48367,7 +48391,7 @@ l2487:
 TEXT ·iterateAVX512x4(SB), NOSPLIT, $16-8
 	MOVQ f+0(FP), AX
 
-l2521:
+l2529:
 	VBROADCASTSD frame_position+0(AX), Y1
 	VMOVUPD      frame_polynomial+224(AX), Y0
 	VFMADD213PD  frame_polynomial+192(AX), Y1, Y0
@@ -48379,7 +48403,7 @@ l2521:
 	VFMADD213PD  frame_polynomial+0(AX), Y1, Y0
 	VMOVUPD      Y0, frame_a+0(AX)
 	CMPQ         frame_descent+0(AX), $0x00
-	JE           l2523
+	JE           l2531
 	MOVQ         AX, (SP)
 	CALL         ·mixAVX512x4(SB)
 	MOVQ         f+0(FP), AX
@@ -48391,23 +48415,23 @@ l2521:
 	MOVQ         CX, termFrame_next+0(DX)
 	MOVQ         frame_descent+0(AX), CX
 	CMPB         termFrame_evaluated+0(CX), $0x00
-	JE           l2524
+	JE           l2532
 	MOVQ         frame_descent+0(AX), AX
 	MOVQ         AX, (SP)
 	CALL         ·evaluateAVX512x4(SB)
 	MOVQ         f+0(FP), AX
 
-l2524:
+l2532:
 	MOVQ frame_descent+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·descendAVX512x4(SB)
 	MOVQ f+0(FP), AX
-	JMP  l2522
+	JMP  l2530
 
-l2523:
+l2531:
 	XORL CX, CX
 
-l2525:
+l2533:
 	MOVQ         frame_lo+0(AX), DX
 	MOVQ         frame_x+0(AX), BX
 	ADDQ         CX, BX
@@ -48427,16 +48451,16 @@ l2525:
 	MOVQ         frame_costBytes+0(AX), R13
 	MOVQ         CX, 8(SP)
 
-l2526:
+l2534:
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX 4(DI)(DX*4), CX
 	CMPQ    R8, CX
-	JAE     l2527
+	JAE     l2535
 
-l2528:
+l2536:
 	MOVLQSX      (R9)(R8*4), R14
 	VBROADCASTSD (R10)(R8*8), Z5
 	VFMADD231PD  (BX)(R14*8), Z5, Z1
@@ -48445,9 +48469,9 @@ l2528:
 	VFMADD231PD  192(BX)(R14*8), Z5, Z4
 	ADDQ         $0x01, R8
 	CMPQ         R8, CX
-	JB           l2528
+	JB           l2536
 
-l2527:
+l2535:
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	VMOVUPD      Z3, 128(SI)
@@ -48464,15 +48488,15 @@ l2527:
 	ADDQ         frame_rowBytes+0(AX), SI
 	ADDQ         $0x01, DX
 	CMPQ         DX, frame_hi+0(AX)
-	JB           l2526
+	JB           l2534
 	MOVQ         8(SP), CX
 	ADDQ         $0x00000100, CX
 	CMPQ         CX, frame_rowBytes+0(AX)
-	JB           l2525
+	JB           l2533
 
-l2522:
+l2530:
 	CMPQ frame_penalty+0(AX), $0x00
-	JE   l2529
+	JE   l2537
 	MOVQ frame_c+0(AX), CX
 	MOVQ frame_penalty+0(AX), DX
 	MOVQ CX, termFrame_threshold+0(DX)
@@ -48484,25 +48508,25 @@ l2522:
 	MOVQ CX, termFrame_next+0(DX)
 	MOVQ frame_penalty+0(AX), CX
 	CMPB termFrame_evaluated+0(CX), $0x00
-	JE   l2530
+	JE   l2538
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·evaluateAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2530:
+l2538:
 	MOVQ frame_penalty+0(AX), AX
 	MOVQ AX, (SP)
 	CALL ·penaliseAVX512x4(SB)
 	MOVQ f+0(FP), AX
 
-l2529:
+l2537:
 	MOVQ frame_x+0(AX), CX
 	MOVQ frame_next+0(AX), DX
 	MOVQ CX, frame_next+0(AX)
 	MOVQ DX, frame_x+0(AX)
 	DECQ frame_count+0(AX)
-	JNZ  l2521
+	JNZ  l2529
 	VZEROUPPER
 	RET
 
@@ -48512,10 +48536,10 @@ TEXT ·lanesAVX512x1(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2531:
+l2539:
 	XORL DX, DX
 
-l2532:
+l2540:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -48553,33 +48577,33 @@ l2532:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2533:
+l2541:
 	VXORPD  Z0, Z0, Z0
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2534
+	JAE     l2542
 
-l2535:
+l2543:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z4
 	ADDQ        $0x04, BX
 	VFMADD231PD (R8)(R11*1), Z4, Z0
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2535
+	JB          l2543
 
-l2534:
+l2542:
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD Z3, Z5
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2536
+	JAE     l2544
 
-l2537:
+l2545:
 	VMOVUPD (DI), Z6
 	VMULPD  Z6, Z0, Z7
 	VSUBPD  64(DI), Z7, Z7
@@ -48588,9 +48612,9 @@ l2537:
 	VMOVUPD Z6, K1, Z4
 	ADDQ    $0x00000080, DI
 	CMPQ    DI, R10
-	JB      l2537
+	JB      l2545
 
-l2536:
+l2544:
 	VMOVUPD      Z1, Z5
 	VMOVUPD      Z2, Z6
 	VFNMADD231PD (DI), Z5, Z0
@@ -48600,17 +48624,17 @@ l2536:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2533
+	JB           l2541
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2532
+	JB           l2540
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2531
+	JB           l2539
 	VZEROUPPER
 	RET
 
@@ -48620,10 +48644,10 @@ TEXT ·lanesAVX512x2(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2538:
+l2546:
 	XORL DX, DX
 
-l2539:
+l2547:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -48661,16 +48685,16 @@ l2539:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2540:
+l2548:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	MOVLQSX (BX), R10
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2541
+	JAE     l2549
 
-l2542:
+l2550:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z5
 	ADDQ        $0x04, BX
@@ -48678,9 +48702,9 @@ l2542:
 	VFMADD231PD 64(R8)(R11*1), Z5, Z4
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2542
+	JB          l2550
 
-l2541:
+l2549:
 	VXORPD  Z5, Z5, Z5
 	VXORPD  Z6, Z6, Z6
 	VMOVUPD Z3, Z7
@@ -48688,9 +48712,9 @@ l2541:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2543
+	JAE     l2551
 
-l2544:
+l2552:
 	VMOVUPD (DI), Z8
 	VMOVUPD 64(DI), Z9
 	VMULPD  Z8, Z0, Z10
@@ -48703,9 +48727,9 @@ l2544:
 	VMOVUPD Z9, K1, Z6
 	ADDQ    $0x000000c0, DI
 	CMPQ    DI, R10
-	JB      l2544
+	JB      l2552
 
-l2543:
+l2551:
 	VMOVUPD      Z1, Z7
 	VMOVUPD      Z2, Z8
 	VFNMADD231PD (DI), Z7, Z0
@@ -48718,17 +48742,17 @@ l2543:
 	ADDQ         $0x00000080, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2540
+	JB           l2548
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2539
+	JB           l2547
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2538
+	JB           l2546
 	VZEROUPPER
 	RET
 
@@ -48738,10 +48762,10 @@ TEXT ·lanesAVX512x3(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2545:
+l2553:
 	XORL DX, DX
 
-l2546:
+l2554:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -48779,7 +48803,7 @@ l2546:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2547:
+l2555:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -48787,9 +48811,9 @@ l2547:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2548
+	JAE     l2556
 
-l2549:
+l2557:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z6
 	ADDQ        $0x04, BX
@@ -48798,9 +48822,9 @@ l2549:
 	VFMADD231PD 128(R8)(R11*1), Z6, Z5
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2549
+	JB          l2557
 
-l2548:
+l2556:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
@@ -48809,9 +48833,9 @@ l2548:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2550
+	JAE     l2558
 
-l2551:
+l2559:
 	VMOVUPD (DI), Z10
 	VMOVUPD 64(DI), Z11
 	VMOVUPD 128(DI), Z12
@@ -48828,9 +48852,9 @@ l2551:
 	VMOVUPD Z12, K1, Z8
 	ADDQ    $0x00000100, DI
 	CMPQ    DI, R10
-	JB      l2551
+	JB      l2559
 
-l2550:
+l2558:
 	VMOVUPD      Z1, Z9
 	VMOVUPD      Z2, Z10
 	VFNMADD231PD (DI), Z9, Z0
@@ -48846,17 +48870,17 @@ l2550:
 	ADDQ         $0x000000c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2547
+	JB           l2555
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2546
+	JB           l2554
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2545
+	JB           l2553
 	VZEROUPPER
 	RET
 
@@ -48866,10 +48890,10 @@ TEXT ·lanesAVX512x4(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2552:
+l2560:
 	XORL DX, DX
 
-l2553:
+l2561:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -48907,7 +48931,7 @@ l2553:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2554:
+l2562:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -48916,9 +48940,9 @@ l2554:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2555
+	JAE     l2563
 
-l2556:
+l2564:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z7
 	ADDQ        $0x04, BX
@@ -48928,9 +48952,9 @@ l2556:
 	VFMADD231PD 192(R8)(R11*1), Z7, Z6
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2556
+	JB          l2564
 
-l2555:
+l2563:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
@@ -48940,9 +48964,9 @@ l2555:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2557
+	JAE     l2565
 
-l2558:
+l2566:
 	VMOVUPD (DI), Z12
 	VMOVUPD 64(DI), Z13
 	VMOVUPD 128(DI), Z14
@@ -48963,9 +48987,9 @@ l2558:
 	VMOVUPD Z15, K1, Z10
 	ADDQ    $0x00000140, DI
 	CMPQ    DI, R10
-	JB      l2558
+	JB      l2566
 
-l2557:
+l2565:
 	VMOVUPD      Z1, Z11
 	VMOVUPD      Z2, Z12
 	VFNMADD231PD (DI), Z11, Z0
@@ -48984,17 +49008,17 @@ l2557:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2554
+	JB           l2562
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2553
+	JB           l2561
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2552
+	JB           l2560
 	VZEROUPPER
 	RET
 
@@ -49004,10 +49028,10 @@ TEXT ·lanesAVX512x5(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2559:
+l2567:
 	XORL DX, DX
 
-l2560:
+l2568:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -49045,7 +49069,7 @@ l2560:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2561:
+l2569:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -49055,9 +49079,9 @@ l2561:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2562
+	JAE     l2570
 
-l2563:
+l2571:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z8
 	ADDQ        $0x04, BX
@@ -49068,9 +49092,9 @@ l2563:
 	VFMADD231PD 256(R8)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2563
+	JB          l2571
 
-l2562:
+l2570:
 	VXORPD  Z8, Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
@@ -49081,9 +49105,9 @@ l2562:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2564
+	JAE     l2572
 
-l2565:
+l2573:
 	VMOVUPD (DI), Z14
 	VMOVUPD 64(DI), Z15
 	VMOVUPD 128(DI), Z16
@@ -49108,9 +49132,9 @@ l2565:
 	VMOVUPD Z18, K1, Z12
 	ADDQ    $0x00000180, DI
 	CMPQ    DI, R10
-	JB      l2565
+	JB      l2573
 
-l2564:
+l2572:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VFNMADD231PD (DI), Z13, Z0
@@ -49132,17 +49156,17 @@ l2564:
 	ADDQ         $0x00000140, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2561
+	JB           l2569
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2560
+	JB           l2568
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2559
+	JB           l2567
 	VZEROUPPER
 	RET
 
@@ -49152,10 +49176,10 @@ TEXT ·lanesAVX512x6(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2566:
+l2574:
 	XORL DX, DX
 
-l2567:
+l2575:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -49193,7 +49217,7 @@ l2567:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2568:
+l2576:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -49204,9 +49228,9 @@ l2568:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2569
+	JAE     l2577
 
-l2570:
+l2578:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z9
 	ADDQ        $0x04, BX
@@ -49218,9 +49242,9 @@ l2570:
 	VFMADD231PD 320(R8)(R11*1), Z9, Z8
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2570
+	JB          l2578
 
-l2569:
+l2577:
 	VXORPD  Z9, Z9, Z9
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
@@ -49232,9 +49256,9 @@ l2569:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2571
+	JAE     l2579
 
-l2572:
+l2580:
 	VMOVUPD (DI), Z16
 	VMOVUPD 64(DI), Z17
 	VMOVUPD 128(DI), Z18
@@ -49263,9 +49287,9 @@ l2572:
 	VMOVUPD Z21, K1, Z14
 	ADDQ    $0x000001c0, DI
 	CMPQ    DI, R10
-	JB      l2572
+	JB      l2580
 
-l2571:
+l2579:
 	VMOVUPD      Z1, Z15
 	VMOVUPD      Z2, Z16
 	VFNMADD231PD (DI), Z15, Z0
@@ -49290,17 +49314,17 @@ l2571:
 	ADDQ         $0x00000180, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2568
+	JB           l2576
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2567
+	JB           l2575
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2566
+	JB           l2574
 	VZEROUPPER
 	RET
 
@@ -49310,10 +49334,10 @@ TEXT ·lanesAVX512x7(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2573:
+l2581:
 	XORL DX, DX
 
-l2574:
+l2582:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -49351,7 +49375,7 @@ l2574:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2575:
+l2583:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -49363,9 +49387,9 @@ l2575:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2576
+	JAE     l2584
 
-l2577:
+l2585:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z10
 	ADDQ        $0x04, BX
@@ -49378,9 +49402,9 @@ l2577:
 	VFMADD231PD 384(R8)(R11*1), Z10, Z9
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2577
+	JB          l2585
 
-l2576:
+l2584:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
@@ -49393,9 +49417,9 @@ l2576:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2578
+	JAE     l2586
 
-l2579:
+l2587:
 	VMOVUPD (DI), Z18
 	VMOVUPD 64(DI), Z19
 	VMOVUPD 128(DI), Z20
@@ -49427,9 +49451,9 @@ l2579:
 	VMOVUPD 384(DI), K1, Z16
 	ADDQ    $0x00000200, DI
 	CMPQ    DI, R10
-	JB      l2579
+	JB      l2587
 
-l2578:
+l2586:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VFNMADD231PD (DI), Z17, Z0
@@ -49457,17 +49481,17 @@ l2578:
 	ADDQ         $0x000001c0, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2575
+	JB           l2583
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2574
+	JB           l2582
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2573
+	JB           l2581
 	VZEROUPPER
 	RET
 
@@ -49477,10 +49501,10 @@ TEXT ·lanesAVX512x8(SB), NOSPLIT, $0-8
 	MOVQ f+0(FP), AX
 	XORL CX, CX
 
-l2580:
+l2588:
 	XORL DX, DX
 
-l2581:
+l2589:
 	VMOVUPD      laneFrame_position+0(AX)(DX*1), Z0
 	VMOVUPD      laneFrame_polynomial+448(AX)(DX*1), Z1
 	VFMADD213PD  laneFrame_polynomial+384(AX)(DX*1), Z0, Z1
@@ -49518,7 +49542,7 @@ l2581:
 	MOVQ         laneFrame_next+0(AX), R9
 	ADDQ         DX, R9
 
-l2582:
+l2590:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
@@ -49531,9 +49555,9 @@ l2582:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2583
+	JAE     l2591
 
-l2584:
+l2592:
 	MOVLQSX     (BX), R11
 	VMOVUPD     (DI), Z11
 	ADDQ        $0x04, BX
@@ -49547,9 +49571,9 @@ l2584:
 	VFMADD231PD 448(R8)(R11*1), Z11, Z10
 	ADDQ        $0x00000040, DI
 	CMPQ        DI, R10
-	JB          l2584
+	JB          l2592
 
-l2583:
+l2591:
 	VXORPD  Z11, Z11, Z11
 	VXORPD  Z12, Z12, Z12
 	VXORPD  Z13, Z13, Z13
@@ -49563,9 +49587,9 @@ l2583:
 	ADDQ    $0x04, BX
 	ADDQ    DI, R10
 	CMPQ    DI, R10
-	JAE     l2585
+	JAE     l2593
 
-l2586:
+l2594:
 	VMOVUPD (DI), Z20
 	VMOVUPD 64(DI), Z21
 	VMOVUPD 128(DI), Z22
@@ -49600,9 +49624,9 @@ l2586:
 	VMOVUPD 448(DI), K1, Z18
 	ADDQ    $0x00000240, DI
 	CMPQ    DI, R10
-	JB      l2586
+	JB      l2594
 
-l2585:
+l2593:
 	VMOVUPD      Z1, Z19
 	VMOVUPD      Z2, Z20
 	VFNMADD231PD (DI), Z19, Z0
@@ -49633,16 +49657,16 @@ l2585:
 	ADDQ         $0x00000200, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, laneFrame_agents+0(AX)
-	JB           l2582
+	JB           l2590
 	ADDQ         $0x40, DX
 	CMPQ         DX, $0x40
-	JB           l2581
+	JB           l2589
 	MOVQ         laneFrame_x+0(AX), DX
 	MOVQ         laneFrame_next+0(AX), BX
 	MOVQ         DX, laneFrame_next+0(AX)
 	MOVQ         BX, laneFrame_x+0(AX)
 	ADDQ         $0x01, CX
 	CMPQ         CX, laneFrame_count+0(AX)
-	JB           l2580
+	JB           l2588
 	VZEROUPPER
 	RET

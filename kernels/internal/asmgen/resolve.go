@@ -1,9 +1,6 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "github.com/mmcloughlin/avo/reg"
 
 var suspectSize = constant("suspect__size")
 
@@ -54,13 +51,16 @@ func stepOnWorstRows() {
 	ifSet("polyak", func() { g.VXORPD(rest, rest, rest) }, nil)
 	loop(suspect, suspectSize, suspectAt(load("suspectsCount")), func() {
 		slope, length := copyOf(member(suspect, "suspect_slope")), scalar(field("b"))
-		g.CMPB(field("polyak"), operand.U8(0))
-		unless(g.JE, func() {
-			squared := dot(slope, slope)
-			g.VMAXSD(number("shortest"), squared, squared)
-			g.VMULSD(member(suspect, "suspect_value"), length, length)
-			g.VDIVSD(squared, length, length)
-		})
+		ifSet("polyak", func() {
+			// Without a row, a large c over the shortest slope would overflow.
+			g.CMPQ(slope, field("slopes"))
+			unless(g.JE, func() {
+				squared := dot(slope, slope)
+				g.VMAXSD(number("shortest"), squared, squared)
+				g.VMULSD(member(suspect, "suspect_value"), length, length)
+				g.VDIVSD(squared, length, length)
+			})
+		}, nil)
 		factor, next := broadcast(length), rowOf("next", member(suspect, "suspect_agent"))
 		point, cost := copyOf(member(suspect, "suspect_point")), rowOf("cost", member(suspect, "suspect_agent"))
 		eachChunk(func(offset reg.Register) {
