@@ -28,11 +28,13 @@ type team struct {
 	// team times both ways and mostly uses the quicker.
 	adaptive bool
 	pace     [2]float64 // seconds an iteration, alone and together
-	turn     int
+	// The turns until the next trial of the slower way, and between the last and that.
+	turnsLeft, turnsApart int
 }
 
 func newTeam(r *Run, size int, adaptive bool) *team {
 	t := &team{adaptive: adaptive, shares: divide(r, size), whole: []*share{{hi: r.agents}}}
+	t.turnsLeft, t.turnsApart = firstTrial, firstTrial
 	t.barrier.size = int64(size)
 	for range size {
 		t.workers = append(t.workers, newWorker(r))
@@ -40,29 +42,45 @@ func newTeam(r *Run, size int, adaptive bool) *team {
 	return t
 }
 
+const (
+	trialLength = 16 // iterations, which outweigh waking the threads
+	// Trials are frequent at first, while an iteration's cost is still falling, and while the two
+	// ways are close. Each slows the turns after it too, so one that loses clearly puts the next off.
+	firstTrial, closeTrials, farthestTrials = 2, 32, 1024 // turns
+	clearLoss, backOff                      = 1.3, 4
+)
+
 // advance makes up to count iterations, and returns how many.
 func (t *team) advance(count int) int {
-	const (
-		trialLength        = 16 // iterations, which outweigh waking the threads
-		turnsBetweenTrials = 32 // so that trials of the slower way cost under 1%
-	)
 	switch {
 	case len(t.workers) == 1 || t.adaptive && count < trialLength/2:
 		t.alone(count)
 	case !t.adaptive:
 		t.together(count)
 	default:
-		way := 0
-		if t.pace[1] > 0 && t.pace[1] < t.pace[0] {
-			way = 1
-		}
-		// Trials are frequent at first, while an iteration's cost is still falling.
-		t.turn++
-		if t.turn == 2 || t.turn == 12 || t.turn%turnsBetweenTrials == 0 {
-			way, count = 1-way, min(count, trialLength)
-		}
-		t.timed(way, count)
+		count = t.adapt(count)
 	}
+	return count
+}
+
+// adapt takes a turn in the quicker way, or tries the other.
+func (t *team) adapt(count int) int {
+	way := 0
+	if t.pace[1] > 0 && t.pace[1] < t.pace[0] {
+		way = 1
+	}
+	t.turnsLeft--
+	if t.turnsLeft > 0 {
+		t.timed(way, count)
+		return count
+	}
+	count = min(count, trialLength)
+	t.timed(1-way, count)
+	t.turnsApart = min(backOff*t.turnsApart, farthestTrials)
+	if t.pace[1-way] < clearLoss*t.pace[way] {
+		t.turnsApart = min(t.turnsApart, closeTrials)
+	}
+	t.turnsLeft = t.turnsApart
 	return count
 }
 
