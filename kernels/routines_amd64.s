@@ -3328,12 +3328,14 @@ l144:
 	JAE          l156
 
 l157:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -3344,12 +3346,14 @@ l157:
 	JAE         l159
 
 l158:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X13
 	VMOVHPD     (SI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -3392,12 +3396,14 @@ l156:
 	JAE    l161
 
 l162:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X14
 	VMOVHPD     (SI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -5197,12 +5203,14 @@ l212:
 	JAE          l224
 
 l225:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -5213,12 +5221,14 @@ l225:
 	JAE         l227
 
 l226:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X13
 	VMOVHPD     (DI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -5261,12 +5271,14 @@ l224:
 	JAE    l229
 
 l230:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X14
 	VMOVHPD     (DI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -8937,12 +8949,14 @@ l424:
 	JAE          l436
 
 l437:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -8953,12 +8967,14 @@ l437:
 	JAE         l439
 
 l438:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X13
 	VMOVHPD     (SI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -9001,12 +9017,14 @@ l436:
 	JAE    l441
 
 l442:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X14
 	VMOVHPD     (SI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -10991,12 +11009,14 @@ l492:
 	JAE          l504
 
 l505:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -11007,12 +11027,14 @@ l505:
 	JAE         l507
 
 l506:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X13
 	VMOVHPD     (DI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -11055,12 +11077,14 @@ l504:
 	JAE    l509
 
 l510:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X14
 	VMOVHPD     (DI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -15416,12 +15440,14 @@ l740:
 	JAE          l755
 
 l756:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -15432,12 +15458,14 @@ l756:
 	JAE         l758
 
 l757:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X13
 	VMOVHPD     (SI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -15480,12 +15508,14 @@ l755:
 	JAE    l760
 
 l761:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X14
 	VMOVHPD     (SI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -17710,12 +17740,14 @@ l819:
 	JAE          l834
 
 l835:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -17726,12 +17758,14 @@ l835:
 	JAE         l837
 
 l836:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X13
 	VMOVHPD     (DI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -17774,12 +17808,14 @@ l834:
 	JAE    l839
 
 l840:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X14
 	VMOVHPD     (DI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -22656,12 +22692,14 @@ l1075:
 	JAE          l1090
 
 l1091:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X12
 	VMOVHPD     (SI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -22672,12 +22710,14 @@ l1091:
 	JAE         l1093
 
 l1092:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X13
 	VMOVHPD     (SI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -22720,12 +22760,14 @@ l1090:
 	JAE    l1095
 
 l1096:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X14
 	VMOVHPD     (SI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -25135,12 +25177,14 @@ l1154:
 	JAE          l1169
 
 l1170:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X12
 	VMOVHPD     (DI)(R12*8), X12, X12
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y12, Y12
@@ -25151,12 +25195,14 @@ l1170:
 	JAE         l1172
 
 l1171:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X13
 	VMOVHPD     (DI)(R13*8), X13, X13
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
@@ -25199,12 +25245,14 @@ l1169:
 	JAE    l1174
 
 l1175:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X14
 	VMOVHPD     (DI)(R11*8), X14, X14
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y14, Y14
@@ -30377,12 +30425,14 @@ l1431:
 	JAE          l1443
 
 l1444:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -30393,12 +30443,14 @@ l1444:
 	JAE         l1446
 
 l1445:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X9
 	VMOVHPD     (SI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -30439,12 +30491,14 @@ l1443:
 	JAE    l1448
 
 l1449:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X10
 	VMOVHPD     (SI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -31732,12 +31786,14 @@ l1499:
 	JAE          l1511
 
 l1512:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -31748,12 +31804,14 @@ l1512:
 	JAE         l1514
 
 l1513:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X9
 	VMOVHPD     (DI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -31794,12 +31852,14 @@ l1511:
 	JAE    l1516
 
 l1517:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X10
 	VMOVHPD     (DI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -34963,12 +35023,14 @@ l1712:
 	JAE          l1724
 
 l1725:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -34979,12 +35041,14 @@ l1725:
 	JAE         l1727
 
 l1726:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X9
 	VMOVHPD     (SI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -35025,12 +35089,14 @@ l1724:
 	JAE    l1729
 
 l1730:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X10
 	VMOVHPD     (SI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -36409,12 +36475,14 @@ l1780:
 	JAE          l1792
 
 l1793:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -36425,12 +36493,14 @@ l1793:
 	JAE         l1795
 
 l1794:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X9
 	VMOVHPD     (DI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -36471,12 +36541,14 @@ l1792:
 	JAE    l1797
 
 l1798:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X10
 	VMOVHPD     (DI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -40229,12 +40301,14 @@ l2038:
 	JAE          l2053
 
 l2054:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -40245,12 +40319,14 @@ l2054:
 	JAE         l2056
 
 l2055:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X9
 	VMOVHPD     (SI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -40291,12 +40367,14 @@ l2053:
 	JAE    l2058
 
 l2059:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X10
 	VMOVHPD     (SI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -41821,12 +41899,14 @@ l2117:
 	JAE          l2132
 
 l2133:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -41837,12 +41917,14 @@ l2133:
 	JAE         l2135
 
 l2134:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X9
 	VMOVHPD     (DI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -41883,12 +41965,14 @@ l2132:
 	JAE    l2137
 
 l2138:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X10
 	VMOVHPD     (DI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -45984,12 +46068,14 @@ l2383:
 	JAE          l2398
 
 l2399:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X8
 	VMOVHPD     (SI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (SI)(R11*8), X2
 	VMOVHPD     (SI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -46000,12 +46086,14 @@ l2399:
 	JAE         l2401
 
 l2400:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X9
 	VMOVHPD     (SI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (SI)(R12*8), X2
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -46046,12 +46134,14 @@ l2398:
 	JAE    l2403
 
 l2404:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X10
 	VMOVHPD     (SI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (SI)(DX*8), X2
 	VMOVHPD     (SI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10
@@ -47667,12 +47757,14 @@ l2462:
 	JAE          l2477
 
 l2478:
-	MOVWQZX     (R8)(BX*2), R11
-	MOVWQZX     2(R8)(BX*2), R12
+	MOVL        (R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X8
 	VMOVHPD     (DI)(R12*8), X8, X8
-	MOVWQZX     4(R8)(BX*2), R11
-	MOVWQZX     6(R8)(BX*2), R12
+	MOVL        4(R8)(BX*2), R12
+	MOVWLZX     R12, R11
+	SHRL        $0x10, R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVHPD     (DI)(R12*8), X2, X2
 	VINSERTF128 $0x01, X2, Y8, Y8
@@ -47683,12 +47775,14 @@ l2478:
 	JAE         l2480
 
 l2479:
-	MOVWQZX     (R8)(BX*2), R12
-	MOVWQZX     2(R8)(BX*2), R13
+	MOVL        (R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X9
 	VMOVHPD     (DI)(R13*8), X9, X9
-	MOVWQZX     4(R8)(BX*2), R12
-	MOVWQZX     6(R8)(BX*2), R13
+	MOVL        4(R8)(BX*2), R13
+	MOVWLZX     R13, R12
+	SHRL        $0x10, R13
 	VMOVSD      (DI)(R12*8), X2
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
@@ -47729,12 +47823,14 @@ l2477:
 	JAE    l2482
 
 l2483:
-	MOVWQZX     (R8)(BX*2), DX
-	MOVWQZX     2(R8)(BX*2), R11
+	MOVL        (R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X10
 	VMOVHPD     (DI)(R11*8), X10, X10
-	MOVWQZX     4(R8)(BX*2), DX
-	MOVWQZX     6(R8)(BX*2), R11
+	MOVL        4(R8)(BX*2), R11
+	MOVWLZX     R11, DX
+	SHRL        $0x10, R11
 	VMOVSD      (DI)(DX*8), X2
 	VMOVHPD     (DI)(R11*8), X2, X2
 	VINSERTF128 $0x01, X2, Y10, Y10

@@ -152,7 +152,7 @@ func (p *packer) sparseTerm(inequalities, equalities Rows) term {
 	s := &sparseRows{rows: make([]sparseRow, len(rows))}
 	for len(rows) > quad || s.quads == nil {
 		// Spreading a row costs about as much as padding one by this many entries.
-		const mostPadding = 16
+		const mostPadding = 5
 		count := quad
 		if len(rows[0].columns)-len(rows[quad-1].columns) > mostPadding {
 			count = 1

@@ -126,9 +126,11 @@ func largestSparse(term, point reg.Register) {
 func gather(point reg.Register, columns mem) vector {
 	z, upper := g.YMM(), g.XMM()
 	for half, pair := range []operand.Op{z.AsX(), upper} {
+		// Loads are what bounds this, so two columns come in one.
 		first, second := g.GP64(), g.GP64()
-		g.MOVWQZX(columns.Offset(4*half), first)
-		g.MOVWQZX(columns.Offset(4*half+2), second)
+		g.MOVL(columns.Offset(4*half), second.As32())
+		g.MOVWLZX(second.As16(), first.As32())
+		g.SHRL(operand.U8(16), second.As32())
 		g.VMOVSD(index(point, first, 8), pair)
 		g.VMOVHPD(index(point, second, 8), pair, pair)
 	}
