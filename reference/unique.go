@@ -84,7 +84,7 @@ func hasFullRank(ctx context.Context, rows []*lp.Row, n int) bool {
 		})
 	}
 	var qr mat.QR
-	err := detach.Run(ctx, func() {
+	err := detach.RunUnlessSmall(ctx, len(rows)*columns, func() {
 		equilibrate(matrix)
 		qr.Factorize(matrix)
 	})

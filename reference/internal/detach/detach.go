@@ -23,3 +23,14 @@ func Run(ctx context.Context, work func()) error {
 		return ctx.Err()
 	}
 }
+
+// RunUnlessSmall is [Run] for work on a matrix with so many entries. Work on a
+// small one is just called: it is over in less time than waking a thread can take.
+func RunUnlessSmall(ctx context.Context, entries int, work func()) error {
+	const small = 1000
+	if entries > small || ctx.Err() != nil {
+		return Run(ctx, work)
+	}
+	work()
+	return ctx.Err()
+}

@@ -213,7 +213,7 @@ func (s Solver) correct(ctx context.Context, it *iterate, u units, aim float64) 
 			dz, dMultipliers, err = s.solve(ctx, program)
 		}
 	}
-	if stopped := detach.Run(ctx, work); stopped != nil {
+	if stopped := detach.RunUnlessSmall(ctx, len(program.value), work); stopped != nil {
 		return stopped
 	}
 	if err != nil {
