@@ -87,12 +87,12 @@ func (f *termFrame) termsOf(lo, hi int) []term {
 }
 
 func (f *termFrame) row(first *float64, i int) []float64 {
-	return unsafe.Slice(&partAt(first, i*f.stride)[0], f.stride)
+	return unsafe.Slice(itemAt(first, i*f.stride), f.stride)
 }
 
 // pointOf returns the point at which a term is evaluated.
 func (f *termFrame) pointOf(t *term) []float64 {
-	return unsafe.Slice(&partAt(f.points, int(t.place)-f.lo*f.stride)[0], f.stride)
+	return unsafe.Slice(itemAt(f.points, int(t.place)-f.lo*f.stride), f.stride)
 }
 
 // routines are the kernels for one instruction set and one size of chunk.

@@ -14,7 +14,7 @@ func aligned(length int) []float64 {
 	if 8*length >= hugePage/2 {
 		unit = hugePage / 8
 	}
-	size := (length + unit - 1) / unit * unit
+	size := roundUp(length, unit)
 	raw := make([]float64, size+unit-1)
 	skip := int(-uintptr(unsafe.Pointer(&raw[0])) / 8 % uintptr(unit))
 	whole := raw[skip:][:size]
@@ -39,6 +39,9 @@ func onHugePages[T any](length int) []T {
 	return s
 }
 
+// largestBlock is the most numbers that an arena allocates ahead of need.
+const largestBlock = 1 << 20
+
 // arena hands out padded rows from large blocks.
 type arena struct {
 	free      []float64
@@ -47,7 +50,7 @@ type arena struct {
 
 func (a *arena) take(length int) []float64 {
 	if len(a.free) < length {
-		a.blockSize = min(max(2*a.blockSize, 128), 1<<20)
+		a.blockSize = min(max(2*a.blockSize, 128), largestBlock)
 		a.free = aligned(max(a.blockSize, length))
 	}
 	row := a.free[:length:length]

@@ -32,7 +32,7 @@ type packed struct {
 type packer struct {
 	*packed
 	copies, slopeRows, numbers arena      // for rows that are read, rows that are written, and the rest
-	sums                       arena      // for the rows of sums, which are read in the order that they are packed
+	sums                       arena      // for the rows of sums
 	slopes                     []*float64 // room for the terms' lists of rows
 	zeros, ones                []float64
 	patterns                   map[matrixID]*pattern
@@ -59,7 +59,7 @@ func pack(m Model, general bool) (*packed, error) {
 	if m.Agents > math.MaxInt32/p.stride {
 		return nil, errTooLarge(m.Agents, p.stride)
 	}
-	rows, terms, summed := 0, 0, 0
+	rows, terms := 0, 0
 	for i := range m.Agents {
 		a := m.Agent(i)
 		if err := a.validate(m.Dimension); err != nil {
@@ -67,7 +67,6 @@ func pack(m Model, general bool) (*packed, error) {
 		}
 		rows += p.width - p.dimension + len(a.Inequalities.B) + 2*len(a.Equalities.B)
 		terms += len(a.Objective) + len(a.Constraints)
-		summed += p.rowsToCopy(a.Objective) + p.rowsToCopy(a.Constraints)
 		general = general || !a.affine() || p.sparse(a.Inequalities, a.Equalities)
 	}
 	if rows+terms >= math.MaxInt32 {
@@ -75,7 +74,6 @@ func pack(m Model, general bool) (*packed, error) {
 	}
 	p.general, p.cost, p.rowStart = general, aligned(m.Agents*p.stride), onHugePages[int32](m.Agents+1)
 	if general {
-		p.sums.free = aligned(summed * p.stride)
 		p.packTerms(m)
 		return p.packed, nil
 	}

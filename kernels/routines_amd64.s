@@ -3343,9 +3343,9 @@ l157:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l159
+	JAE         l158
 
-l158:
+l159:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -3358,12 +3358,12 @@ l158:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (DI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l158
+	JB          l159
 
-l159:
+l158:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l160
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -5218,9 +5218,9 @@ l225:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l227
+	JAE         l226
 
-l226:
+l227:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -5233,12 +5233,12 @@ l226:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (SI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l226
+	JB          l227
 
-l227:
+l226:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l228
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -8964,9 +8964,9 @@ l437:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l439
+	JAE         l438
 
-l438:
+l439:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -8979,12 +8979,12 @@ l438:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (DI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l438
+	JB          l439
 
-l439:
+l438:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l440
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -11024,9 +11024,9 @@ l505:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l507
+	JAE         l506
 
-l506:
+l507:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -11039,12 +11039,12 @@ l506:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (SI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l506
+	JB          l507
 
-l507:
+l506:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l508
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -15455,9 +15455,9 @@ l756:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l758
+	JAE         l757
 
-l757:
+l758:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -15470,12 +15470,12 @@ l757:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (DI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l757
+	JB          l758
 
-l758:
+l757:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l759
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -17755,9 +17755,9 @@ l835:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l837
+	JAE         l836
 
-l836:
+l837:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -17770,12 +17770,12 @@ l836:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (SI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l836
+	JB          l837
 
-l837:
+l836:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l838
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -22707,9 +22707,9 @@ l1091:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1093
+	JAE         l1092
 
-l1092:
+l1093:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -22722,12 +22722,12 @@ l1092:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (DI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1092
+	JB          l1093
 
-l1093:
+l1092:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1094
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -25192,9 +25192,9 @@ l1170:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1172
+	JAE         l1171
 
-l1171:
+l1172:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -25207,12 +25207,12 @@ l1171:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y13, Y13
 	VMULPD      (SI)(BX*8), Y13, Y13
-	ADDQ        $0x04, BX
 	VADDPD      Y13, Y12, Y12
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1171
+	JB          l1172
 
-l1172:
+l1171:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1173
 	VPERM2F128 $0x01, Y12, Y12, Y2
@@ -30440,9 +30440,9 @@ l1444:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1446
+	JAE         l1445
 
-l1445:
+l1446:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -30455,12 +30455,12 @@ l1445:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (DI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1445
+	JB          l1446
 
-l1446:
+l1445:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1447
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -31801,9 +31801,9 @@ l1512:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1514
+	JAE         l1513
 
-l1513:
+l1514:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -31816,12 +31816,12 @@ l1513:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (SI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1513
+	JB          l1514
 
-l1514:
+l1513:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1515
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -35038,9 +35038,9 @@ l1725:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1727
+	JAE         l1726
 
-l1726:
+l1727:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -35053,12 +35053,12 @@ l1726:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (DI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1726
+	JB          l1727
 
-l1727:
+l1726:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1728
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -36490,9 +36490,9 @@ l1793:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l1795
+	JAE         l1794
 
-l1794:
+l1795:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -36505,12 +36505,12 @@ l1794:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (SI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l1794
+	JB          l1795
 
-l1795:
+l1794:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l1796
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -40316,9 +40316,9 @@ l2054:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2056
+	JAE         l2055
 
-l2055:
+l2056:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -40331,12 +40331,12 @@ l2055:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (DI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l2055
+	JB          l2056
 
-l2056:
+l2055:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l2057
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -41914,9 +41914,9 @@ l2133:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2135
+	JAE         l2134
 
-l2134:
+l2135:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -41929,12 +41929,12 @@ l2134:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (SI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l2134
+	JB          l2135
 
-l2135:
+l2134:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l2136
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -46083,9 +46083,9 @@ l2399:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2401
+	JAE         l2400
 
-l2400:
+l2401:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -46098,12 +46098,12 @@ l2400:
 	VMOVHPD     (SI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (DI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l2400
+	JB          l2401
 
-l2401:
+l2400:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l2402
 	VPERM2F128 $0x01, Y8, Y8, Y2
@@ -47772,9 +47772,9 @@ l2478:
 	ADDQ        $0x04, BX
 	MOVQ        sparseQuad_end+0(R9), R11
 	CMPQ        BX, R11
-	JAE         l2480
+	JAE         l2479
 
-l2479:
+l2480:
 	MOVL        (R8)(BX*2), R13
 	MOVWLZX     R13, R12
 	SHRL        $0x10, R13
@@ -47787,12 +47787,12 @@ l2479:
 	VMOVHPD     (DI)(R13*8), X2, X2
 	VINSERTF128 $0x01, X2, Y9, Y9
 	VMULPD      (SI)(BX*8), Y9, Y9
-	ADDQ        $0x04, BX
 	VADDPD      Y9, Y8, Y8
+	ADDQ        $0x04, BX
 	CMPQ        BX, R11
-	JB          l2479
+	JB          l2480
 
-l2480:
+l2479:
 	CMPB       sparseQuad_spread+0(R9), $0x00
 	JE         l2481
 	VPERM2F128 $0x01, Y8, Y8, Y2

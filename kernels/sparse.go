@@ -167,7 +167,7 @@ func (p *packer) sparseTerm(inequalities, equalities Rows) term {
 // addQuad adds four rows, the longest first, or spreads one.
 func (s *sparseRows) addQuad(rows []sourceRow) {
 	first, step := len(s.values), len(rows)
-	size := quad * max(1, (step*len(rows[0].columns)+quad-1)/quad)
+	size := roundUp(max(1, step*len(rows[0].columns)), quad)
 	s.values, s.columns = append(s.values, make([]float64, size)...), append(s.columns, make([]uint16, size)...)
 	q := sparseQuad{end: first + size, spread: step == 1}
 	for lane := range quad {

@@ -78,15 +78,21 @@ func (o *Oracle) evaluate(list *termList, f *termFrame, lo, hi int, points *floa
 	}
 }
 
+// prepare is evaluate, unless the routine that steps on these terms is to evaluate them as it goes.
+func (o *Oracle) prepare(list *termList, f *termFrame, lo, hi int, points *float64) {
+	if list.evaluateFirst() {
+		o.evaluate(list, f, lo, hi, points)
+	} else {
+		f.lo, f.hi, f.points, f.evaluated = lo, hi, points, false
+	}
+}
+
 // descend sets next to from − a·u for the agents from lo to hi, with u taken
 // at ξ. Here and below, a pointer is to the row of agent lo.
 func (o *Oracle) descend(lo, hi int, xi, from, next *float64, a float64) {
 	f := &o.descent
-	f.evaluated = o.objective.evaluateFirst()
-	if f.evaluated {
-		o.evaluate(&o.objective, f, lo, hi, xi)
-	}
-	f.lo, f.hi, f.points, f.from, f.next, f.length = lo, hi, xi, from, next, a
+	o.prepare(&o.objective, f, lo, hi, xi)
+	f.from, f.next, f.length = from, next, a
 	o.routines.descend(f)
 }
 
@@ -99,11 +105,7 @@ func (o *Oracle) step(lo, hi int, xi, next *float64, a, b, c float64, polyak boo
 		xi = next
 	}
 	f := &o.penalty
-	f.evaluated = o.constraints.evaluateFirst()
-	if f.evaluated {
-		o.evaluate(&o.constraints, f, lo, hi, xi)
-	}
-	f.lo, f.hi, f.points = lo, hi, xi
+	o.prepare(&o.constraints, f, lo, hi, xi)
 	f.next, f.length, f.threshold, f.polyak = next, b, c, polyak
 	o.routines.penalise(f)
 }

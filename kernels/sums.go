@@ -50,22 +50,20 @@ func (p *packer) residualsOf(r Rows, group int, idle float64) term {
 	}
 }
 
-// rowsToCopy returns how many rows denseSum will copy for these terms.
-func (p *packer) rowsToCopy(terms []Term) (rows int) {
-	for _, t := range terms {
-		summed := t.Kind != Linear && t.Kind != Max && t.Kind != Custom && !t.absent()
-		if summed && p.dimension < p.stride && p.diagonalOf(t.Rows) == nil {
-			rows += len(t.B)
-		}
+// roomForSum returns zeros for the rows of a sum. They follow the last sum's, as they are read
+// in that order, in blocks that hold a sum of this size for many agents.
+func (p *packer) roomForSum(length int) []float64 {
+	if len(p.sums.free) < length {
+		p.sums.free = aligned(length * min(p.agents, max(1, largestBlock/length)))
 	}
-	return rows
+	return p.sums.take(length)
 }
 
 // denseSum reads rows that need no padding in place, and copies others.
 func (p *packer) denseSum(r Rows, group int, idle float64) term {
 	entries := r.A
 	if p.dimension < p.stride {
-		entries = p.sums.take(len(r.B) * p.stride)
+		entries = p.roomForSum(len(r.B) * p.stride)
 		for k := range r.B {
 			copy(entries[k*p.stride:], r.row(k))
 		}

@@ -69,7 +69,7 @@ func largestDense(term, point reg.Register) {
 			rows[j] = copyOf(index(list, k, 8).Offset(8 * j))
 		}
 		r := productsOfQuad(rows, point)
-		g.VSUBPD(index(copyOf(member(term, "term_b")), k, 8), r, r)
+		g.VSUBPD(entry(term, "b", k), r, r)
 		best.admit(r, id)
 		g.VPADDQ(quadOf(number("quad")), id, id)
 	})
@@ -88,21 +88,15 @@ func largestSparse(term, point reg.Register) {
 		g.ADDQ(member(sparse, "sparseRows_quads"), end)
 		loop(q, constant("sparseQuad__size"), end, body)
 	}
-	nextProducts := func() vector {
-		products := gather(point, index(columns, entry, 2))
-		g.VMULPD(index(values, entry, 8), products, products)
-		g.ADDQ(operand.U8(quad), entry)
-		return products
+	products := func() vector {
+		z := gather(point, index(columns, entry, 2))
+		g.VMULPD(index(values, entry, 8), z, z)
+		return z
 	}
 	eachQuad(member(sparse, "sparseRows_firstBounds"), func() {
-		r, more, end := nextProducts(), label(), copyOf(member(q, "sparseQuad_end"))
-		g.CMPQ(entry, end)
-		unless(g.JAE, func() {
-			g.Label(more)
-			g.VADDPD(nextProducts(), r, r)
-			g.CMPQ(entry, end)
-			g.JB(operand.LabelRef(more))
-		})
+		r := products()
+		g.ADDQ(operand.U8(quad), entry)
+		loop(entry, operand.U8(quad), copyOf(member(q, "sparseQuad_end")), func() { g.VADDPD(products(), r, r) })
 		g.CMPB(member(q, "sparseQuad_spread"), operand.U8(0))
 		unless(g.JE, func() { g.VMOVAPD(across(g.VADDPD, r), r) })
 		id := g.YMM()
@@ -114,7 +108,8 @@ func largestSparse(term, point reg.Register) {
 		best.admit(r, id)
 	})
 	eachQuad(member(sparse, "sparseRows_quads").Offset(8), func() {
-		r, id := nextProducts(), g.YMM()
+		r, id := products(), g.YMM()
+		g.ADDQ(operand.U8(quad), entry)
 		g.VSUBPD(member(q, "sparseQuad_b"), r, r)
 		g.VMOVDQU(member(q, "sparseQuad_id"), id)
 		best.admit(r, id)
