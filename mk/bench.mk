@@ -23,7 +23,7 @@ bench-peers: bin/perron-bench ## race the kernels against NumPy and C, also on L
 	scripts/install-packages gcc python3-numpy python3-scipy
 	bin/perron-bench peers --rounds 5 $(addprefix --lp ,$(LP))
 	PERRON_ISA=avx2 bin/perron-bench peers --rounds 5 batch
-	PERRON_ISA=portable bin/perron-bench peers --rounds 5 tiny batch in-cache wide large sparse abs abs-small
+	PERRON_ISA=portable bin/perron-bench peers --rounds 5 tiny batch in-cache wide large dense million sparse abs abs-small
 
 bench-scaling: bin/perron-bench ## time each stage from a thousand to a million agents
 	bin/perron-bench scaling
